@@ -1,0 +1,3 @@
+//! rolesync.
+
+mod source;

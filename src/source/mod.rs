@@ -1,0 +1,1 @@
+//! Lists and downloads a drop folder. Knows nothing of roles.
