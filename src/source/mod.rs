@@ -1,1 +1,130 @@
-//! Lists and downloads a drop folder. Knows nothing of roles.
+//! Lists and downloads the drop folder. Knows nothing of what the files mean.
+//!
+//! A source is never written to, and an error is never absence: a file is missing only when a
+//! complete listing of its folder does not show it.
+
+mod address;
+mod checksums;
+mod download;
+mod error;
+mod listing;
+mod local;
+mod session;
+mod settings;
+
+use std::time::Duration;
+
+pub use error::SourceError;
+pub use listing::Listing;
+pub use settings::Settings;
+
+use session::Session;
+
+/// How many `settle` periods a run waits for an upload to finish.
+const SETTLE_ROUNDS: u32 = 6;
+/// Servers drop idle clients, so a longer wait than this is spent disconnected.
+const LONGEST_IDLE: Duration = Duration::from_secs(20);
+
+/// Which part of the drop matters. Paths are `/`-separated, relative to the drop's root and
+/// spelled as on the server.
+pub trait Selection: Sync {
+    /// Whether to list this folder. The root is always listed.
+    fn enters(&self, folder: &str) -> bool;
+    /// Whether to download this file.
+    fn reads(&self, file: &str) -> bool;
+}
+
+/// The selected files, all as they were at one moment.
+#[derive(Debug)]
+pub struct Snapshot {
+    pub listing: Listing,
+    /// Sorted by path.
+    pub files: Vec<File>,
+}
+
+pub struct File {
+    pub path: String,
+    pub bytes: Vec<u8>,
+}
+
+impl std::fmt::Debug for File {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{} ({} bytes)", self.path, self.bytes.len())
+    }
+}
+
+/// Lists the selected folders once, without waiting or downloading.
+pub async fn list(settings: &Settings, selection: &dyn Selection) -> Result<Listing, SourceError> {
+    let mut session = session::open(settings).await?;
+    let listing = Listing::walk(&mut *session, selection).await?;
+    session.close().await;
+    Ok(listing)
+}
+
+/// Downloads the selected files once they have stopped changing.
+pub async fn fetch(
+    settings: &Settings,
+    selection: &dyn Selection,
+) -> Result<Snapshot, SourceError> {
+    let (mut session, listing) = settle(settings, selection).await?;
+    listing.check_sizes()?;
+    let files = download(&mut *session, listing.selected()).await?;
+    let manifests = download(&mut *session, listing.manifests()).await?;
+    let afterwards = Listing::walk(&mut *session, selection).await?;
+    session.close().await;
+    if let Some(path) = listing.first_change(&afterwards) {
+        return Err(SourceError::changed(path));
+    }
+    let files = checksums::verify(files, &manifests, selection).await?;
+    Ok(Snapshot { listing, files })
+}
+
+/// Lists until two listings one `settle` apart agree. File times are only ever compared with each
+/// other, because the server's clock may be wrong.
+async fn settle(
+    settings: &Settings,
+    selection: &dyn Selection,
+) -> Result<(Box<dyn Session>, Listing), SourceError> {
+    let mut session = session::open(settings).await?;
+    let mut listing = Listing::walk(&mut *session, selection).await?;
+    if settings.settle.is_zero() {
+        return Ok((session, listing));
+    }
+    let period = humantime::format_duration(settings.settle);
+    let mut moving = String::new();
+    for _ in 0..SETTLE_ROUNDS {
+        tracing::debug!(settle = %period, "Waiting to see that the files have stopped changing");
+        if settings.settle > LONGEST_IDLE {
+            session.close().await;
+            tokio::time::sleep(settings.settle).await;
+            session = session::open(settings).await?;
+        } else {
+            tokio::time::sleep(settings.settle).await;
+        }
+        let later = Listing::walk(&mut *session, selection).await?;
+        match listing.first_change(&later) {
+            None => return Ok((session, later)),
+            Some(path) => path.clone_into(&mut moving),
+        }
+        tracing::info!(file = moving, "A file is still changing; waiting for it");
+        listing = later;
+    }
+    Err(SourceError::transient(format!(
+        "{moving} is still changing after {SETTLE_ROUNDS} waits of {period} (source.settle). \
+         Sync again when the upload has finished"
+    )))
+}
+
+async fn download(
+    session: &mut dyn Session,
+    wanted: Vec<(&str, &session::Stamp)>,
+) -> Result<Vec<File>, SourceError> {
+    let mut files = Vec::with_capacity(wanted.len());
+    for (path, stamp) in wanted {
+        let bytes = session.read(path, stamp).await?;
+        tracing::debug!(file = path, bytes = bytes.len(), "Downloaded a file");
+        let path = path.to_owned();
+        files.push(File { path, bytes });
+    }
+    Ok(files)
+}

@@ -1,0 +1,116 @@
+//! Collects one file, and notices when it is not the size that was listed.
+
+use std::time::Duration;
+
+use tokio::io::{AsyncRead, AsyncReadExt};
+
+use super::SourceError;
+use super::error::within;
+
+const MAX_FILE_BYTES: u64 = 1 << 30;
+
+pub fn check_size(path: &str, size: u64) -> Result<(), SourceError> {
+    if size <= MAX_FILE_BYTES {
+        return Ok(());
+    }
+    Err(SourceError::permanent(format!(
+        "{path} has {size} bytes, over the limit of 1 GiB a file. \
+         Split it into several sets (user1.csv, user2.csv and so on)"
+    )))
+}
+
+/// A buffer that is allocated once and never grows, however much the source sends.
+pub struct Download {
+    path: String,
+    size: usize,
+    bytes: Vec<u8>,
+}
+
+impl Download {
+    pub fn new(path: &str, size: u64) -> Result<Self, SourceError> {
+        check_size(path, size)?;
+        let size = size as usize;
+        Ok(Self {
+            path: path.to_owned(),
+            size,
+            // The spare byte is where growth shows.
+            bytes: Vec::with_capacity(size + 1),
+        })
+    }
+
+    pub fn push(&mut self, chunk: &[u8]) -> Result<(), SourceError> {
+        if self.bytes.len() + chunk.len() > self.size {
+            return Err(SourceError::changed(&self.path));
+        }
+        self.bytes.extend_from_slice(chunk);
+        Ok(())
+    }
+
+    /// Reads to the end of a stream that may be silent for at most `limit` at a time.
+    pub async fn drain(
+        &mut self,
+        stream: &mut (impl AsyncRead + Unpin),
+        limit: Duration,
+    ) -> Result<(), SourceError> {
+        let doing = format!("read {}", self.path);
+        while self.bytes.len() <= self.size {
+            match within(limit, &doing, stream.read_buf(&mut self.bytes)).await? {
+                Ok(0) => return Ok(()),
+                Ok(_) => {}
+                Err(error) => return Err(SourceError::interrupted(&doing, error)),
+            }
+        }
+        Err(SourceError::changed(&self.path))
+    }
+
+    /// Reads at most `step` more bytes, blocking. Returns whether the file has ended.
+    pub fn step(&mut self, file: impl std::io::Read, step: usize) -> std::io::Result<bool> {
+        use std::io::Read;
+        let room = step.min(self.size + 1 - self.bytes.len());
+        let read = file.take(room as u64).read_to_end(&mut self.bytes)?;
+        Ok(read < room || self.bytes.len() > self.size)
+    }
+
+    pub fn finish(self) -> Result<Vec<u8>, SourceError> {
+        let Self { path, size, bytes } = self;
+        match bytes.len() {
+            got if got == size => Ok(bytes),
+            got if got > size => Err(SourceError::changed(&path)),
+            got => Err(SourceError::transient(format!(
+                "{path} ended after {got} of {size} bytes: the transfer was cut or the file \
+                 changed. Sync again when the upload has finished"
+            ))),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn an_endless_file_is_given_up_at_its_listed_size() {
+        let mut download = Download::new("user.csv", 10).unwrap();
+        let mut endless = tokio::io::repeat(b'x');
+        let drained = download.drain(&mut endless, Duration::from_secs(60)).await;
+        assert!(drained.unwrap_err().to_string().contains("changed while"));
+        assert_eq!(download.bytes.len(), 11);
+    }
+
+    #[test]
+    fn a_short_or_long_file_is_a_passing_failure() {
+        for (content, message) in [("abc", "3 of 5 bytes"), ("abcdefgh", "changed while")] {
+            let mut download = Download::new("user.csv", 5).unwrap();
+            assert!(download.step(content.as_bytes(), 100).unwrap());
+            let error = download.finish().unwrap_err();
+            assert!(error.is_transient() && error.to_string().contains(message));
+        }
+    }
+
+    #[test]
+    fn the_limit_is_exactly_one_gibibyte() {
+        assert!(check_size("user.csv", 1 << 30).is_ok());
+        let error = check_size("user.csv", (1 << 30) + 1).unwrap_err();
+        assert!(!error.is_transient());
+    }
+}

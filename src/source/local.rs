@@ -1,0 +1,119 @@
+//! `file://`: a folder on this machine, which may be a network mount that hangs.
+
+use std::fs;
+use std::io::{self, ErrorKind};
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use async_trait::async_trait;
+
+use super::SourceError;
+use super::download::Download;
+use super::error::within;
+use super::session::{Entry, Kind, Session, Stamp, listing_of};
+
+/// How much is read between two looks at the clock.
+const STEP_BYTES: usize = 4 << 20;
+
+pub struct Folder {
+    root: PathBuf,
+    timeout: Duration,
+}
+
+impl Folder {
+    pub fn new(root: PathBuf, timeout: Duration) -> Self {
+        Self { root, timeout }
+    }
+
+    async fn blocking<T: Send + 'static>(
+        &self,
+        doing: &str,
+        work: impl FnOnce() -> io::Result<T> + Send + 'static,
+    ) -> Result<io::Result<T>, SourceError> {
+        within(self.timeout, doing, tokio::task::spawn_blocking(work))
+            .await?
+            .map_err(|error| SourceError::interrupted(doing, error))
+    }
+}
+
+#[async_trait]
+impl Session for Folder {
+    async fn entries(&mut self, folder: &str) -> Result<Vec<Entry>, SourceError> {
+        let (doing, full) = (listing_of(folder), self.root.join(folder));
+        let entries = self.blocking(&doing, move || read_folder(&full)).await?;
+        entries.map_err(|error| match folder {
+            "" => SourceError::no_root(self.root.display(), error),
+            _ => explain(&doing, folder, error),
+        })
+    }
+
+    async fn inspect(&mut self, path: &str, listed: Kind) -> Result<Kind, SourceError> {
+        if listed != Kind::Link {
+            return Ok(listed);
+        }
+        let (doing, full) = (format!("follow the link {path}"), self.root.join(path));
+        let target = self.blocking(&doing, move || fs::metadata(full)).await?;
+        target
+            .map(|target| kind_of(&target))
+            .map_err(|_| SourceError::dangling(path))
+    }
+
+    async fn read(&mut self, path: &str, stamp: &Stamp) -> Result<Vec<u8>, SourceError> {
+        let (doing, full) = (format!("read {path}"), self.root.join(path));
+        let failed = |error| explain(&doing, path, error);
+        let opened = self.blocking(&doing, move || fs::File::open(full)).await?;
+        let mut file = opened.map_err(failed)?;
+        let mut download = Download::new(path, stamp.size)?;
+        let mut ended = false;
+        while !ended {
+            let step = move || Ok((download.step(&file, STEP_BYTES)?, download, file));
+            (ended, download, file) = self.blocking(&doing, step).await?.map_err(failed)?;
+        }
+        download.finish()
+    }
+}
+
+fn read_folder(folder: &Path) -> io::Result<Vec<Entry>> {
+    let mut entries = Vec::new();
+    for entry in fs::read_dir(folder)? {
+        let entry = entry?;
+        let kind = match entry.metadata() {
+            Ok(metadata) => kind_of(&metadata),
+            // Renamed just now: the next listing shows what became of it.
+            Err(error) if error.kind() == ErrorKind::NotFound => continue,
+            Err(error) => return Err(error),
+        };
+        let name = entry.file_name().to_string_lossy().into_owned();
+        entries.push(Entry { name, kind });
+    }
+    Ok(entries)
+}
+
+fn kind_of(metadata: &fs::Metadata) -> Kind {
+    if metadata.is_file() {
+        // The change time gives away a replacement that kept the modification time.
+        let modified = (metadata.mtime(), metadata.mtime_nsec());
+        let changed = (metadata.ctime(), metadata.ctime_nsec());
+        Kind::File(Stamp {
+            size: metadata.len(),
+            version: format!("{}.{} {}.{}", modified.0, modified.1, changed.0, changed.1),
+        })
+    } else if metadata.is_dir() {
+        Kind::Folder
+    } else if metadata.is_symlink() {
+        Kind::Link
+    } else {
+        Kind::Other
+    }
+}
+
+fn explain(doing: &str, path: &str, error: io::Error) -> SourceError {
+    match error.kind() {
+        ErrorKind::PermissionDenied => SourceError::denied(doing, "permission denied"),
+        ErrorKind::NotFound => SourceError::changed(path),
+        _ => SourceError::transient(format!(
+            "cannot {doing}: {error}. Check the disk or the mount, then sync again"
+        )),
+    }
+}
