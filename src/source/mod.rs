@@ -4,13 +4,17 @@
 //! complete listing of its folder does not show it.
 
 mod address;
+mod box_api;
 mod checksums;
 mod download;
 mod error;
+mod ftp;
 mod listing;
 mod local;
 mod session;
 mod settings;
+mod sftp;
+mod tls;
 
 use std::time::Duration;
 
@@ -68,7 +72,16 @@ pub async fn fetch(
 ) -> Result<Snapshot, SourceError> {
     let (mut session, listing) = settle(settings, selection).await?;
     listing.check_sizes()?;
-    let files = download(&mut *session, listing.selected()).await?;
+    let files = match download(&mut *session, listing.selected()).await {
+        Ok(files) => files,
+        Err(error) if error.is_transient() => return Err(error),
+        // FTP and Box refuse a file that has just gone in the same words as a forbidden one.
+        Err(error) => {
+            let now = Listing::walk(&mut *session, selection).await.ok();
+            let change = now.as_ref().and_then(|now| listing.first_change(now));
+            return Err(change.map_or(error, SourceError::changed));
+        }
+    };
     let manifests = download(&mut *session, listing.manifests()).await?;
     let afterwards = Listing::walk(&mut *session, selection).await?;
     session.close().await;

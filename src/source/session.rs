@@ -1,9 +1,13 @@
 //! What every protocol provides.
 
-use async_trait::async_trait;
+use std::time::Duration;
 
-use super::address::Address;
-use super::{Settings, SourceError, local};
+use async_trait::async_trait;
+use tokio::net::TcpStream;
+
+use super::address::{Address, Server};
+use super::error::within;
+use super::{Settings, SourceError, box_api, ftp, local, sftp};
 
 /// What tells one state of a file from the next.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -49,8 +53,24 @@ pub trait Session: Send {
 pub async fn open(settings: &Settings) -> Result<Box<dyn Session>, SourceError> {
     Ok(match settings.address().map_err(SourceError::permanent)? {
         Address::Local(root) => Box::new(local::Folder::new(root, settings.timeout)),
-        _ => return Err(SourceError::permanent("only file:// is supported")),
+        Address::Sftp(server) => Box::new(sftp::Sftp::open(settings, &server).await?),
+        Address::Ftp(server) => Box::new(ftp::Ftp::open(settings, &server, None).await?),
+        Address::Ftps(server) => {
+            let mode = Some(settings.tls_mode(&server));
+            Box::new(ftp::Ftp::open(settings, &server, mode).await?)
+        }
+        Address::Box { folder_id } => Box::new(box_api::Folder::open(settings, folder_id).await?),
     })
+}
+
+/// Opens the TCP connection that SFTP and FTP start with.
+pub async fn dial(server: &Server, port: u16, limit: Duration) -> Result<TcpStream, SourceError> {
+    let peer = server.authority(Some(port));
+    let connecting = TcpStream::connect((server.host.as_str(), port));
+    let connected = within(limit, &format!("connect to {peer}"), connecting).await?;
+    connected
+        .and_then(|socket| socket.set_nodelay(true).map(|()| socket))
+        .map_err(|error| SourceError::unreachable(peer, error))
 }
 
 /// Joins two `/`-separated paths, either of which may be empty.

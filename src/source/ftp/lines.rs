@@ -1,0 +1,212 @@
+//! Reads FTP listings: MLSD, Unix `ls -l` and the DOS style of IIS.
+//!
+//! suppaftp's parsers give up on ACL marks, pipes, four-digit years and MLSD links, and guess the
+//! year from this machine's clock. Here times stay text, and a line that is not understood is an
+//! error, because skipping it could make a file look absent.
+
+use crate::source::session::{Entry, Kind, Stamp};
+
+/// The entries, or the first line that could not be read.
+pub fn parse(listing: &str, mlsd: bool) -> Result<Vec<Entry>, &str> {
+    let entry = |line| match mlsd {
+        true => machine(line),
+        false => unix(line).or_else(|| dos(line)),
+    };
+    listing
+        .lines()
+        .filter(|line| !line.trim().is_empty() && !line.starts_with("total "))
+        .map(|line| entry(line).ok_or(line))
+        .collect()
+}
+
+/// `type=file;size=12;modify=20260102030405; user.csv`
+fn machine(line: &str) -> Option<Entry> {
+    let (facts, name) = line.split_once("; ").or_else(|| line.split_once(' '))?;
+    let facts = facts.to_lowercase();
+    let fact = |key: &str| {
+        let mut facts = facts.split(';').filter_map(|fact| fact.split_once('='));
+        facts.find_map(|(name, value)| (name == key).then_some(value))
+    };
+    let size = fact("size").and_then(|size| size.parse().ok());
+    let (name, kind) = match (fact("type"), size) {
+        (Some("cdir" | "pdir"), _) => (".", Kind::Folder),
+        (Some("dir"), _) => (name, Kind::Folder),
+        (Some("file"), Some(size)) => (name, file(size, fact("modify").unwrap_or_default())),
+        // A link, or anything else that needs a closer look.
+        _ => (name, Kind::Link),
+    };
+    let name = name.to_owned();
+    Some(Entry { name, kind })
+}
+
+/// `-rw-r--r--+ 1 owner a group 12 Jan  2 03:04 user.csv`, or with `2026-01-02 03:04`.
+fn unix(line: &str) -> Option<Entry> {
+    let fields = fields(line);
+    let mode = fields.first()?.0;
+    if mode.len() < 10 || !mode.starts_with(['-', 'd', 'l', 'p', 's', 'b', 'c']) {
+        return None;
+    }
+    let is_time = |text: &str| text.contains(':') || (text.len() == 4 && is_number(text));
+    let (size, date) = (2..fields.len()).find_map(|at| {
+        let date = match fields[at + 1..] {
+            [(day, _), (time, _), _, ..] if day.matches('-').count() == 2 && is_time(time) => 2,
+            [(a, _), (b, _), (time, _), _, ..] if is_number(a) != is_number(b) && is_time(time) => {
+                let day = if is_number(a) { a } else { b };
+                (day.len() <= 2).then_some(3)?
+            }
+            _ => return None,
+        };
+        Some((fields[at].0.parse().ok()?, &fields[at + 1..=at + date]))
+    })?;
+    let name = date.last()?.1.trim_start();
+    let version: Vec<_> = date.iter().map(|(field, _)| *field).collect();
+    let (name, kind) = match mode.as_bytes()[0] {
+        b'-' => (name, file(size, &version.join(" "))),
+        b'd' => (name, Kind::Folder),
+        b'l' => (name.split(" -> ").next()?, Kind::Link),
+        _ => (name, Kind::Other),
+    };
+    let name = name.to_owned();
+    Some(Entry { name, kind })
+}
+
+/// `01-02-26  03:04AM  1,234 user.csv`, with `<DIR>` in place of a folder's size.
+fn dos(line: &str) -> Option<Entry> {
+    let mut fields = fields(line);
+    if matches!(fields.get(2)?.0, "AM" | "PM") {
+        fields.remove(2);
+    }
+    let [(date, _), (time, _), (size, name), _, ..] = fields[..] else {
+        return None;
+    };
+    let kind = match size {
+        _ if !time.contains(':') => return None,
+        "<DIR>" => Kind::Folder,
+        _ => file(
+            size.replace(',', "").parse().ok()?,
+            &format!("{date} {time}"),
+        ),
+    };
+    let name = name.trim_start().to_owned();
+    Some(Entry { name, kind })
+}
+
+/// Each field of a line, with the rest of the line after it.
+fn fields(mut line: &str) -> Vec<(&str, &str)> {
+    let mut fields = Vec::new();
+    while !line.trim_start().is_empty() {
+        let field = line.trim_start();
+        let (field, rest) = field.split_once(' ').unwrap_or((field, ""));
+        fields.push((field, rest));
+        line = rest;
+    }
+    fields
+}
+
+fn is_number(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+fn file(size: u64, version: &str) -> Kind {
+    let version = version.to_owned();
+    Kind::File(Stamp { size, version })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[track_caller]
+    fn assert_reads(line: &str, mlsd: bool, name: &str, kind: Kind) {
+        let name = name.to_owned();
+        assert_eq!(parse(line, mlsd), Ok(vec![Entry { name, kind }]));
+    }
+
+    #[test]
+    fn unix_and_dos_listings_are_read() {
+        let noon = || file(12, "Jan 2 12:00");
+        for (line, name, kind) in [
+            (
+                "total 4\r\n-rw-r--r-- 1 0 0 12 Jan  2 12:00 a  b.csv\r\n",
+                "a  b.csv",
+                noon(),
+            ),
+            (
+                "-rw-r--r--+ 1 hr domain users 12 Jan 2 12:00 a",
+                "a",
+                noon(),
+            ),
+            (
+                "-rw-r--r-- 1 hr 12 Jan 2 12:00 7 Feb 3 2020 a",
+                "7 Feb 3 2020 a",
+                noon(),
+            ),
+            (
+                "-rw-r--r-- 1 1000 hr 2026 Jan 2 2025 a",
+                "a",
+                file(2026, "Jan 2 2025"),
+            ),
+            (
+                "-rw-r--r-- 1 5 hr 12 2026-01-02 12:00 a",
+                "a",
+                file(12, "2026-01-02 12:00"),
+            ),
+            (
+                "-rw-r--r-- 1 0 0 12 2 févr. 12:00 a",
+                "a",
+                file(12, "2 févr. 12:00"),
+            ),
+            (
+                "drwxr-xr-x. 2 0 0 4096 Feb 29 12:00 import",
+                "import",
+                Kind::Folder,
+            ),
+            (
+                "lrwxrwxrwx 1 0 0 3 Jan 2 12:00 a.csv -> b",
+                "a.csv",
+                Kind::Link,
+            ),
+            ("prw-r--r-- 1 0 0 0 Jan 2 12:00 pipe", "pipe", Kind::Other),
+            (
+                "01-02-26  03:04AM  <DIR>   user role",
+                "user role",
+                Kind::Folder,
+            ),
+            (
+                "01-02-2026  03:04 PM  1,234 a",
+                "a",
+                file(1234, "01-02-2026 03:04"),
+            ),
+        ] {
+            assert_reads(line, false, name, kind);
+        }
+    }
+
+    #[test]
+    fn machine_listings_are_read() {
+        for (line, name, kind) in [
+            (
+                "Type=file;Size=12;Modify=2026; A; b.csv",
+                "A; b.csv",
+                file(12, "2026"),
+            ),
+            ("type=cdir;modify=2026; import", ".", Kind::Folder),
+            ("type=dir; import", "import", Kind::Folder),
+            ("type=OS.unix=slink:/a b;size=4; a.csv", "a.csv", Kind::Link),
+            ("type=file; a.csv", "a.csv", Kind::Link),
+        ] {
+            assert_reads(line, true, name, kind);
+        }
+    }
+
+    #[test]
+    fn a_line_that_is_not_understood_is_never_skipped() {
+        for line in [
+            "role.csv",
+            "-rw-r--r-- 1 0 0 12 Jan",
+            "ls: .: Permission denied",
+        ] {
+            assert_eq!(parse(line, false), Err(line));
+        }
+    }
+}
