@@ -57,7 +57,7 @@ impl Download {
             match within(limit, &doing, stream.read_buf(&mut self.bytes)).await? {
                 Ok(0) => return Ok(()),
                 Ok(_) => {}
-                Err(error) => return Err(SourceError::interrupted(&doing, error)),
+                Err(_) => return Err(SourceError::interrupted(&doing, "the transfer was cut")),
             }
         }
         Err(SourceError::changed(&self.path))

@@ -8,7 +8,7 @@ use russh::client::{AuthResult, Handle, KeyboardInteractiveAuthResponse as Dialo
 use russh::keys::{PrivateKey, PrivateKeyWithHashAlg, decode_secret_key};
 use secrecy::{ExposeSecret, SecretString};
 
-use super::connect::{Connection, Gate};
+use super::connect::{Connection, Gate, Refusal};
 use crate::source::address::Server;
 use crate::source::error::within;
 use crate::source::{Settings, SourceError};
@@ -38,15 +38,11 @@ pub async fn log_in(
     let attempt = authenticate(&mut connection.ssh, &server.user, key, password);
     match within(settings.timeout, &doing, attempt).await? {
         Ok(true) => Ok(()),
-        // russh reports a connection that was cut during login as a refusal.
-        Ok(false) if connection.ssh.is_closed() => {
-            Err(SourceError::interrupted(&doing, "the server hung up"))
-        }
         Ok(false) => Err(SourceError::permanent(format!(
             "cannot {doing}: the server refused the {offered}. \
              Check the user in source.url and {remedy}"
         ))),
-        Err(error) => Err(SourceError::interrupted(&doing, error)),
+        Err(_) => Err(SourceError::interrupted(&doing, "the connection was lost")),
     }
 }
 
@@ -75,15 +71,29 @@ async fn authenticate(
         Some(password),
     ) = (&first, password)
     else {
-        return Ok(first.success());
+        return verdict(ssh, &first).await;
     };
     // The password is tried once, in one way: a second failure could lock the account.
     if remaining_methods.contains(&MethodKind::Password) {
-        Ok(ssh.authenticate_password(user, password).await?.success())
+        let second = ssh.authenticate_password(user, password).await?;
+        verdict(ssh, &second).await
     } else if remaining_methods.contains(&MethodKind::KeyboardInteractive) {
         answer_prompt(ssh, user, password).await
     } else {
-        Ok(false)
+        verdict(ssh, &first).await
+    }
+}
+
+/// russh reports a cut connection as a refusal with no method left. How it ended tells them apart.
+async fn verdict(ssh: &mut Handle<Gate>, result: &AuthResult) -> Result<bool, russh::Error> {
+    match result {
+        AuthResult::Failure {
+            remaining_methods, ..
+        } if remaining_methods.is_empty() => match ssh.await {
+            Ok(()) | Err(Refusal::Ssh(russh::Error::NoAuthMethod)) => Ok(false),
+            Err(_) => Err(russh::Error::Disconnect),
+        },
+        _ => Ok(result.success()),
     }
 }
 
