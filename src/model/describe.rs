@@ -1,0 +1,171 @@
+//! Events in words, for plans and the audit trail.
+
+use std::collections::BTreeSet;
+use std::fmt::Display;
+
+use serde::de::DeserializeOwned;
+use serde_json::{Map, Value};
+
+use super::text::printable;
+use super::{
+    Activity, Entity, Event, FolderScope, Org, OrgId, OrgRef, Role, Source, Subject, User,
+};
+
+impl Event {
+    /// What changed: `role "Author"`, `assignment ada@example.com → "Author"`.
+    pub fn target(&self) -> String {
+        let user = self.user.as_ref().map(|user| user.name.as_str()).unwrap_or_default();
+        let role = self.role.as_ref().map(|role| role.name.as_str()).unwrap_or_default();
+        let name = match self.subject {
+            Subject::User => user.to_owned(),
+            Subject::Role => format!("\"{role}\""),
+            Subject::Assignment => format!("{user} → \"{role}\""),
+            _ => format!("\"{}\"", self.object.as_deref().unwrap_or_default()),
+        };
+        format!("{} {}", self.subject, printable(&name))
+    }
+
+    /// How it changed, with old and new values. May be empty.
+    pub fn details(&self) -> String {
+        let mut differences = Differences::default();
+        match self.subject {
+            Subject::User => differences.of_user(self.snapshots()),
+            Subject::Role => differences.of_role(self.snapshots()),
+            Subject::Org => differences.of_org(self.snapshots()),
+            Subject::Assignment => differences.of_assignment(self.source, self.snapshots()),
+            _ => differences.of_object(self.snapshots()),
+        }
+        printable(&differences.0.join("; ")).into_owned()
+    }
+
+    pub fn sentence(&self) -> String {
+        let headline = match (self.activity, &self.user, &self.role) {
+            (Activity::Assigned, Some(user), Some(role)) => {
+                format!("Assigned role \"{}\" to {}", role.name, user.name)
+            }
+            (Activity::Revoked, Some(user), Some(role)) => {
+                format!("Revoked role \"{}\" from {}", role.name, user.name)
+            }
+            (activity, ..) => {
+                let (first, rest) = activity.as_str().split_at(1);
+                format!("{}{rest} {}", first.to_uppercase(), self.target())
+            }
+        };
+        match self.details().as_str() {
+            "" => format!("{}.", printable(&headline)),
+            details => format!("{}: {details}.", printable(&headline)),
+        }
+    }
+
+    /// The before and after, where present and of this type.
+    pub fn snapshots<T: DeserializeOwned>(&self) -> (Option<T>, Option<T>) {
+        let read = |json: &Option<String>| serde_json::from_str(json.as_deref()?).ok();
+        (read(&self.before), read(&self.after))
+    }
+}
+
+#[derive(Default)]
+struct Differences(Vec<String>);
+
+impl Differences {
+    /// Notes `old → new`. Of something made or deleted it notes the one value, unless that is empty.
+    fn note<T, V: Display>(
+        &mut self,
+        label: &str,
+        sides: &(Option<T>, Option<T>),
+        value: impl Fn(&T) -> V,
+    ) {
+        let text = |side: &Option<T>| side.as_ref().map(|it| value(it).to_string());
+        let shown = |value: &str| if value.is_empty() { "(none)" } else { value }.to_owned();
+        match (text(&sides.0), text(&sides.1)) {
+            (Some(old), Some(new)) if old != new => {
+                self.0.push(format!("{label} {} → {}", shown(&old), shown(&new)));
+            }
+            (Some(only), None) | (None, Some(only)) if !matches!(&*only, "" | "NONE") => {
+                self.0.push(format!("{label} {only}"));
+            }
+            _ => {}
+        }
+    }
+
+    fn of_user(&mut self, sides: (Option<User>, Option<User>)) {
+        self.note("name", &sides, |user| user.name.clone());
+        let (Some(old), Some(new)) = &sides else { return };
+        self.note("email", &sides, |user| user.email.clone());
+        self.note("manager", &sides, |user| user.manager.clone().unwrap_or_default());
+        self.note("profile", &sides, |user| user.profile.clone());
+        self.note("self_registration", &sides, |user| user.self_registration.clone());
+        self.note("ext_registration", &sides, |user| user.ext_registration.clone());
+        self.note("groups", &sides, |user| user.groups.join("|"));
+        for name in old.attributes.keys().chain(new.attributes.keys()).collect::<BTreeSet<_>>() {
+            self.note(name, &sides, |user| user.attributes.get(name).cloned().unwrap_or_default());
+        }
+        self.note("source", &sides, |user| user.source);
+    }
+
+    fn of_role(&mut self, sides: (Option<Role>, Option<Role>)) {
+        let any = |test: fn(&Role) -> bool| sides.0.iter().chain(&sides.1).any(test);
+        if sides.0.is_some() && sides.1.is_some() {
+            self.note("name", &sides, |role| role.name().to_owned());
+            self.note("description", &sides, |role| role.definition.description.clone());
+        }
+        if any(|role| !role.definition.active) {
+            self.note(
+                "state",
+                &sides,
+                |role| if role.definition.active { "ACTIVE" } else { "INACTIVE" },
+            );
+        }
+        for entity in Entity::ALL {
+            self.note(entity.as_str(), &sides, |role| role.definition.permissions.on(*entity));
+        }
+        self.note("catalog scope", &sides, |role| role.definition.catalogs.clone());
+        self.note("user scope", &sides, |role| role.definition.user_scope.clone());
+        if any(|role| role.definition.folders != FolderScope::All) {
+            self.note("folders", &sides, |role| role.definition.folders.clone());
+        }
+        self.note_parent("org", &sides, |role| (role.org.as_ref(), role.feed_org_id));
+    }
+
+    fn of_org(&mut self, sides: (Option<Org>, Option<Org>)) {
+        self.note("name", &sides, |org| org.name.clone());
+        self.note_parent("parent", &sides, |org| (org.parent.as_ref(), org.feed_parent_id));
+    }
+
+    /// `parents` gives the actual parent and the one that the feed last stated.
+    fn note_parent<T>(
+        &mut self,
+        label: &str,
+        sides: &(Option<T>, Option<T>),
+        parents: impl Fn(&T) -> (Option<&OrgRef>, Option<OrgId>),
+    ) {
+        let noted = self.0.len();
+        self.note(label, sides, |it| {
+            parents(it).0.map(|org| org.customer_id.clone()).unwrap_or_default()
+        });
+        let moved_in_ui = |it: &T| parents(it).0.map(|org| org.id) != parents(it).1;
+        if let (Some(old), Some(new), Some(note)) = (&sides.0, &sides.1, self.0.get_mut(noted))
+            && moved_in_ui(old)
+            && !moved_in_ui(new)
+        {
+            note.push_str(", which undoes a move made in the UI");
+        }
+    }
+
+    fn of_assignment(&mut self, source: Source, (before, _): (Option<Value>, Option<Value>)) {
+        if source != Source::Ui && before.is_some_and(|owner| owner["source"] == "ui") {
+            self.0.push("it had been assigned in the UI".to_owned());
+        }
+    }
+
+    fn of_object(&mut self, sides: (Option<Map<String, Value>>, Option<Map<String, Value>>)) {
+        let keys: BTreeSet<_> = sides.0.iter().chain(&sides.1).flat_map(Map::keys).collect();
+        for key in keys {
+            self.note(key, &sides, |object| match object.get(key) {
+                None | Some(Value::Null) => String::new(),
+                Some(Value::String(text)) => text.clone(),
+                Some(other) => other.to_string(),
+            });
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! One line of the audit trail, or of a plan.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use super::{Org, Owner, Role, RoleId, Source, User, UserDetails, UserId};
+
+keyword_enum! {
+    /// The kind of thing that changed.
+    pub enum Subject {
+        User = "user",
+        Role = "role",
+        Assignment = "assignment",
+        Org = "org",
+        Group = "group",
+        Schedule = "schedule",
+        Administrator = "administrator",
+        Token = "token",
+    }
+}
+
+keyword_enum! {
+    pub enum Activity {
+        Created = "created",
+        Updated = "updated",
+        Deleted = "deleted",
+        Deactivated = "deactivated",
+        Reactivated = "reactivated",
+        Assigned = "assigned",
+        Revoked = "revoked",
+    }
+}
+
+impl Activity {
+    /// How a plan marks the line.
+    pub fn sign(self) -> char {
+        match self {
+            Self::Created | Self::Reactivated | Self::Assigned => '+',
+            Self::Updated => '~',
+            Self::Deleted | Self::Deactivated | Self::Revoked => '-',
+        }
+    }
+
+    fn between<T>(before: Option<&T>, after: Option<&T>) -> Self {
+        match (before, after) {
+            (None, _) => Self::Created,
+            (_, None) => Self::Deleted,
+            _ => Self::Updated,
+        }
+    }
+}
+
+/// Who made a change: an email, `token:NAME`, `cli:LOGIN`, `schedule`, `signal` or `watch`.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Actor(pub String);
+
+impl fmt::Display for Actor {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.0)
+    }
+}
+
+/// An id with the name it had at the time, so that the trail outlives the row.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Named<Id> {
+    pub id: Id,
+    pub name: String,
+}
+
+impl<Id> Named<Id> {
+    pub fn new(id: Id, name: &str) -> Self {
+        Self { id, name: name.to_owned() }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Event {
+    pub subject: Subject,
+    pub activity: Activity,
+    /// The way the change came in.
+    pub source: Source,
+    pub user: Option<Named<UserId>>,
+    pub role: Option<Named<RoleId>>,
+    /// The name of a subject that is neither user nor role.
+    pub object: Option<String>,
+    /// JSON.
+    pub before: Option<String>,
+    pub after: Option<String>,
+}
+
+impl Event {
+    /// A change to anything that has a name and a JSON form.
+    pub fn object<T: Serialize>(
+        source: Source,
+        subject: Subject,
+        name: &str,
+        before: Option<&T>,
+        after: Option<&T>,
+    ) -> Self {
+        Self { object: Some(name.to_owned()), ..Self::between(source, subject, before, after) }
+    }
+
+    pub fn user(source: Source, id: UserId, before: Option<&User>, after: &User) -> Self {
+        let event = Self::between(source, Subject::User, before, Some(after));
+        let activity = match before.map(|before| (before.active, after.active)) {
+            Some((true, false)) => Activity::Deactivated,
+            Some((false, true)) => Activity::Reactivated,
+            _ => event.activity,
+        };
+        Self { activity, user: Some(Named::new(id, &after.email)), ..event }
+    }
+
+    /// Like [`Self::user`] for a new user of a file, of whom there may be a million.
+    pub fn new_user(id: UserId, details: &UserDetails<'_>, active: bool, file: &str) -> Self {
+        Self {
+            user: Some(Named::new(id, details.email)),
+            after: Some(details.snapshot(active, Owner::csv(file))),
+            ..Self::between::<()>(Source::Csv, Subject::User, None, None)
+        }
+    }
+
+    pub fn role(source: Source, before: Option<&Role>, after: Option<&Role>) -> Self {
+        let role = after.or(before).map(|role| Named::new(role.id, role.name()));
+        Self { role, ..Self::between(source, Subject::Role, before, after) }
+    }
+
+    pub fn org(source: Source, before: Option<&Org>, after: Option<&Org>) -> Self {
+        let object = after.or(before).map(|org| org.customer_id.clone());
+        Self { object, ..Self::between(source, Subject::Org, before, after) }
+    }
+
+    /// `activity` is `Assigned` or `Revoked`; `owner` is the assignment's own.
+    pub fn assignment(
+        source: Source,
+        activity: Activity,
+        user: Named<UserId>,
+        role: Named<RoleId>,
+        owner: Owner<'_>,
+    ) -> Self {
+        let (before, after) = match activity {
+            Activity::Revoked => (Some(&owner), None),
+            _ => (None, Some(&owner)),
+        };
+        let event = Self::between(source, Subject::Assignment, before, after);
+        Self { activity, user: Some(user), role: Some(role), ..event }
+    }
+
+    fn between<T: Serialize>(
+        source: Source,
+        subject: Subject,
+        before: Option<&T>,
+        after: Option<&T>,
+    ) -> Self {
+        let json =
+            |value: &T| serde_json::to_string(value).expect("snapshots have only string keys");
+        Self {
+            subject,
+            activity: Activity::between(before, after),
+            source,
+            user: None,
+            role: None,
+            object: None,
+            before: before.map(json),
+            after: after.map(json),
+        }
+    }
+}

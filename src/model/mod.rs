@@ -1,0 +1,32 @@
+//! Entities, actions, scopes, roles and users, and the rules about them. No I/O.
+
+mod action;
+mod describe;
+mod entity;
+mod event;
+pub mod graph;
+mod ids;
+mod names;
+mod org;
+mod problem;
+mod role;
+mod scope;
+pub mod text;
+mod user;
+mod wanted;
+
+pub use action::{Action, Actions};
+pub use entity::{Entity, EntityKind};
+pub use event::{Activity, Actor, Event, Named, Subject};
+pub use ids::{OrgId, Owner, RoleId, RunId, Source, UserId};
+pub use names::{Key, Name, Names};
+pub use org::{Org, OrgRef};
+pub use problem::{Problem, ProblemGroup, ProblemReport, Problems, Severity, Site};
+pub use role::{FullScopeFeatures, Permissions, Role, RoleDefinition};
+pub use scope::{CatalogScope, FolderScope, UserScope};
+pub use text::{Email, Label};
+pub use user::{Attributes, Digest, PackedUser, User, UserDetails};
+pub use wanted::{
+    FeedFile, FileIndex, FileKind, Mode, Place, Wanted, WantedAssignment, WantedNode, WantedRole,
+    WantedUser,
+};

@@ -1,0 +1,127 @@
+//! An interner for emails and role names, so that later stages compare and index by number.
+
+use std::borrow::Cow;
+use std::hash::BuildHasher;
+
+use foldhash::fast::RandomState;
+use hashbrown::HashTable;
+
+use super::text::fold;
+
+/// One spelling.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Name(u32);
+
+/// What all spellings of one name have in common.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Key(u32);
+
+impl Key {
+    /// Below [`Names::slots`].
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Names {
+    text: String,
+    entries: Vec<Entry>,
+    /// An entry's number beside its hash, so that growing the table never reads the text.
+    table: HashTable<(u32, u32)>,
+    hasher: RandomState,
+}
+
+#[derive(Debug)]
+struct Entry {
+    start: usize,
+    length: u32,
+    key: Key,
+}
+
+impl Names {
+    pub fn intern(&mut self, spelling: &str) -> Name {
+        let hash = self.hasher.hash_one(spelling) as u32;
+        if let Some(name) = self.find_spelling(spelling, hash) {
+            return name;
+        }
+        let key = match fold(spelling) {
+            Cow::Borrowed(folded) if folded.len() == spelling.len() => None,
+            folded => Some(self.intern_folded(&folded)),
+        };
+        // Text that is not ASCII may turn out to be its own folded form.
+        let known = key.and_then(|_| self.find_spelling(spelling, hash));
+        known.unwrap_or_else(|| self.push(spelling, hash, key))
+    }
+
+    /// The key of any spelling of an interned name.
+    pub fn find(&self, spelling: &str) -> Option<Key> {
+        let folded = fold(spelling);
+        let hash = self.hasher.hash_one(&*folded) as u32;
+        self.find_spelling(&folded, hash).map(|name| Key(name.0))
+    }
+
+    pub fn key(&self, name: Name) -> Key {
+        self.entries[name.0 as usize].key
+    }
+
+    pub fn spelling(&self, name: Name) -> &str {
+        let entry = &self.entries[name.0 as usize];
+        &self.text[entry.start..][..entry.length as usize]
+    }
+
+    pub fn folded(&self, key: Key) -> &str {
+        self.spelling(Name(key.0))
+    }
+
+    /// The length of a table that is indexed by key.
+    pub fn slots(&self) -> usize {
+        self.entries.len()
+    }
+
+    fn intern_folded(&mut self, folded: &str) -> Key {
+        let hash = self.hasher.hash_one(folded) as u32;
+        let known = self.find_spelling(folded, hash);
+        Key(known.unwrap_or_else(|| self.push(folded, hash, None)).0)
+    }
+
+    fn find_spelling(&self, spelling: &str, hash: u32) -> Option<Name> {
+        let is_it = |&(index, its_hash): &(u32, u32)| {
+            its_hash == hash && self.spelling(Name(index)) == spelling
+        };
+        self.table.find(spread(hash), is_it).map(|(index, _)| Name(*index))
+    }
+
+    fn push(&mut self, spelling: &str, hash: u32, key: Option<Key>) -> Name {
+        let index = self.entries.len() as u32;
+        let key = key.unwrap_or(Key(index));
+        self.entries.push(Entry { start: self.text.len(), length: spelling.len() as u32, key });
+        self.text.push_str(spelling);
+        self.table.insert_unique(spread(hash), (index, hash), |(_, hash)| spread(*hash));
+        Name(index)
+    }
+}
+
+/// The table uses both ends of a 64-bit hash.
+fn spread(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn spellings_are_kept_and_share_a_key() {
+        let mut names = Names::default();
+        let spellings =
+            ["ZOË", "zoë", "Zoe\u{308}"].map(|spelling| (spelling, names.intern(spelling)));
+        let other = names.intern("zoe");
+        for (spelling, name) in spellings {
+            assert_eq!(names.spelling(name), spelling);
+            assert_eq!(Some(names.key(name)), names.find(" zoË"));
+            assert_ne!(names.key(name), names.key(other));
+        }
+        assert_eq!(names.find("nobody"), None);
+    }
+}

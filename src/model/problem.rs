@@ -1,0 +1,197 @@
+//! What is wrong with a drop. Every problem is counted; a bounded number are kept.
+
+use std::fmt;
+
+use foldhash::{HashMap, HashSet};
+use serde::{Deserialize, Serialize};
+
+use super::text::{excerpt, printable};
+
+const KEPT_PER_GROUP: u64 = 5_000;
+const KEPT_IN_ALL: usize = 20_000;
+
+keyword_enum! {
+    pub enum Severity { Error = "error", Warning = "warning" }
+}
+
+/// Where a problem is: a file, a row or a cell.
+#[derive(Debug, Clone, Copy)]
+pub struct Site<'a> {
+    pub file: &'a str,
+    pub line: Option<u32>,
+    pub column: &'a str,
+}
+
+impl<'a> Site<'a> {
+    pub fn file(file: &'a str) -> Self {
+        Self { file, line: None, column: "" }
+    }
+
+    pub fn line(self, line: u32) -> Self {
+        Self { line: Some(line), ..self }
+    }
+
+    pub fn column(self, column: &'a str) -> Self {
+        Self { column, ..self }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, utoipa::ToSchema)]
+pub struct Problem {
+    pub severity: Severity,
+    pub file: String,
+    pub line: Option<u32>,
+    pub column: String,
+    pub value: String,
+    /// A fixed word for the kind of problem.
+    pub code: String,
+    pub message: String,
+}
+
+impl Problem {
+    /// `role.csv:3 [Course]`.
+    pub fn location(&self) -> String {
+        let line = self.line.map(|line| format!(":{line}")).unwrap_or_default();
+        let column =
+            if self.column.is_empty() { String::new() } else { format!(" [{}]", self.column) };
+        format!("{}{line}{column}", self.file)
+    }
+}
+
+impl fmt::Display for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.location(), self.message)
+    }
+}
+
+/// The problems of one kind in one column of one file.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ProblemGroup {
+    /// How many there were, kept or not.
+    pub count: u64,
+    /// The first of them; never empty.
+    pub problems: Vec<Problem>,
+}
+
+/// The finished list, as it is stored and shown.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct ProblemReport {
+    pub groups: Vec<ProblemGroup>,
+    pub rejected_rows: u64,
+}
+
+impl ProblemReport {
+    pub fn count(&self, severity: Severity) -> u64 {
+        let is_it = |group: &&ProblemGroup| group.problems.iter().any(|it| it.severity == severity);
+        self.groups.iter().filter(is_it).map(|group| group.count).sum()
+    }
+
+    /// The first `per_group` problems of each group, by file and line.
+    pub fn listed(&self, per_group: usize) -> Vec<&Problem> {
+        let firsts = self.groups.iter().flat_map(|group| group.problems.iter().take(per_group));
+        let mut problems: Vec<_> = firsts.collect();
+        problems.sort_by_key(|problem| (&problem.file, problem.line));
+        problems
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Problems {
+    groups: Vec<ProblemGroup>,
+    group_index: HashMap<String, usize>,
+    group_key: String,
+    kept: usize,
+    rejected_lines: HashMap<String, HashSet<u32>>,
+    refusal: Option<String>,
+}
+
+impl Problems {
+    /// `message` runs only for a problem that is kept.
+    pub fn warn(
+        &mut self,
+        code: &str,
+        site: Site<'_>,
+        value: &str,
+        message: impl FnOnce() -> String,
+    ) {
+        self.add(Severity::Warning, code, site, value, message);
+    }
+
+    /// Reports a row that is left out while the rest is applied.
+    pub fn reject(
+        &mut self,
+        code: &str,
+        site: Site<'_>,
+        value: &str,
+        message: impl FnOnce() -> String,
+    ) {
+        let line = site.line.unwrap_or_default();
+        match self.rejected_lines.get_mut(site.file) {
+            Some(lines) => drop(lines.insert(line)),
+            None => {
+                drop(self.rejected_lines.insert(site.file.to_owned(), HashSet::from_iter([line])))
+            }
+        }
+        self.add(Severity::Error, code, site, value, message);
+    }
+
+    /// Reports a file that cannot be trusted, which stops the whole run.
+    pub fn refuse(&mut self, code: &str, site: Site<'_>, message: String) {
+        let line = site.line.map(|line| format!(" line {line}")).unwrap_or_default();
+        self.refusal.get_or_insert_with(|| format!("{}{line}: {message}", printable(site.file)));
+        self.add(Severity::Error, code, site, "", || message);
+    }
+
+    /// Why the drop was refused, if it was.
+    pub fn refusal(&self) -> Option<&str> {
+        self.refusal.as_deref()
+    }
+
+    pub fn rejected_rows(&self) -> u64 {
+        self.rejected_lines.values().map(|lines| lines.len() as u64).sum()
+    }
+
+    /// Errors come first.
+    pub fn into_report(self) -> ProblemReport {
+        let rejected_rows = self.rejected_rows();
+        let mut groups = self.groups;
+        for group in &mut groups {
+            group.problems.sort_by_key(|problem| problem.line);
+        }
+        groups.sort_by_key(|group| group.problems.first().map(|problem| problem.severity));
+        ProblemReport { groups, rejected_rows }
+    }
+
+    fn add(
+        &mut self,
+        severity: Severity,
+        code: &str,
+        site: Site<'_>,
+        value: &str,
+        message: impl FnOnce() -> String,
+    ) {
+        // Problems of a whole file or of its header are grouped by kind alone, however many there are.
+        let (file, column) = if site.line.is_some() { (site.file, site.column) } else { ("", "") };
+        self.group_key.clear();
+        self.group_key.extend([severity.as_str(), code, "\0", file, "\0", column]);
+        let index = self.group_index.get(&self.group_key).copied().unwrap_or_else(|| {
+            self.group_index.insert(self.group_key.clone(), self.groups.len());
+            self.groups.push(ProblemGroup { count: 0, problems: Vec::new() });
+            self.groups.len() - 1
+        });
+        let group = &mut self.groups[index];
+        group.count += 1;
+        if group.count == 1 || (group.count <= KEPT_PER_GROUP && self.kept < KEPT_IN_ALL) {
+            self.kept += 1;
+            group.problems.push(Problem {
+                severity,
+                file: printable(site.file).into_owned(),
+                line: site.line,
+                column: excerpt(site.column),
+                value: excerpt(value),
+                code: code.to_owned(),
+                message: message(),
+            });
+        }
+    }
+}

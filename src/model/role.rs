@@ -1,0 +1,136 @@
+//! A role, and the full-scope rule.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Actions, CatalogScope, Entity, FolderScope, OrgId, OrgRef, RoleId, Source, UserScope};
+
+/// Explicit grants. An entity with no grant has no entry.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(from = "BTreeMap<Entity, Actions>")]
+pub struct Permissions(BTreeMap<Entity, Actions>);
+
+impl Permissions {
+    pub fn on(&self, entity: Entity) -> Actions {
+        self.0.get(&entity).copied().unwrap_or_default()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (Entity, Actions)> {
+        self.0.iter().map(|(entity, actions)| (*entity, *actions))
+    }
+}
+
+impl From<BTreeMap<Entity, Actions>> for Permissions {
+    fn from(grants: BTreeMap<Entity, Actions>) -> Self {
+        grants.into_iter().collect()
+    }
+}
+
+impl FromIterator<(Entity, Actions)> for Permissions {
+    fn from_iter<I: IntoIterator<Item = (Entity, Actions)>>(grants: I) -> Self {
+        Self(grants.into_iter().filter(|(_, actions)| *actions != Actions::NONE).collect())
+    }
+}
+
+/// What a role.csv row or the role editor states.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct RoleDefinition {
+    pub name: String,
+    pub description: String,
+    pub permissions: Permissions,
+    pub catalogs: CatalogScope,
+    pub user_scope: UserScope,
+    pub folders: FolderScope,
+    /// An inactive role is kept but grants nothing.
+    pub active: bool,
+}
+
+impl RoleDefinition {
+    /// A role that grants nothing.
+    pub fn empty(name: &str) -> Self {
+        Self {
+            name: name.to_owned(),
+            description: String::new(),
+            permissions: Permissions::default(),
+            catalogs: CatalogScope::default(),
+            user_scope: UserScope::Nobody,
+            folders: FolderScope::All,
+            active: true,
+        }
+    }
+}
+
+/// A stored role. Its JSON is the audit trail's before and after.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Role {
+    pub id: RoleId,
+    #[serde(flatten)]
+    pub definition: RoleDefinition,
+    pub source: Source,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub customer_id: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub org: Option<OrgRef>,
+    /// Where the feed last put it. It differs from `org` after a move in the UI.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub feed_org_id: Option<OrgId>,
+    /// Kept by the database; carried here so that a restored role does not start again at 1.
+    pub scope_revision: i64,
+}
+
+impl Role {
+    pub fn new(id: RoleId, source: Source, definition: RoleDefinition) -> Self {
+        Self {
+            id,
+            definition,
+            source,
+            file: None,
+            customer_id: None,
+            org: None,
+            feed_org_id: None,
+            scope_revision: 1,
+        }
+    }
+
+    pub fn name(&self) -> &str {
+        &self.definition.name
+    }
+}
+
+/// The entities that cannot be limited to a scope once they are granted in full.
+#[derive(Debug, Clone, PartialEq, Eq, Deserialize)]
+pub struct FullScopeFeatures(pub Vec<Entity>);
+
+impl Default for FullScopeFeatures {
+    fn default() -> Self {
+        Self(vec![
+            Entity::Announcement,
+            Entity::Skill,
+            Entity::Gamification,
+            Entity::User,
+            Entity::LearningPlan,
+            Entity::EmailTemplate,
+            Entity::AccountSummaryReport,
+        ])
+    }
+}
+
+impl FullScopeFeatures {
+    /// Makes both scopes FULL if the role has such a feature. Returns the features when that
+    /// overrode a narrower scope.
+    pub fn widen(&self, role: &mut RoleDefinition) -> Vec<Entity> {
+        if role.catalogs == CatalogScope::All && role.user_scope == UserScope::All {
+            return Vec::new();
+        }
+        let in_full = |entity: &Entity| role.permissions.on(*entity) == Actions::FULL;
+        let features: Vec<Entity> = self.0.iter().copied().filter(in_full).collect();
+        if !features.is_empty() {
+            role.catalogs = CatalogScope::All;
+            role.user_scope = UserScope::All;
+        }
+        features
+    }
+}

@@ -1,0 +1,166 @@
+//! The state that a drop asks for, in file order, without duplicates or rejected rows.
+
+use std::ops::Range;
+
+use foldhash::HashSet;
+
+use super::text::quoted;
+use super::{Digest, Key, Name, Names, PackedUser, RoleDefinition, Site};
+
+keyword_enum! {
+    /// What a row's absence from a file means.
+    pub enum Mode {
+        /// The row is to go.
+        Full = "full",
+        /// Nothing: only the state columns remove.
+        Incremental = "incremental",
+    }
+}
+
+/// In the order in which files are read.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum FileKind {
+    User,
+    Role,
+    UserRole,
+    Org,
+    OrgRole,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct FeedFile {
+    pub kind: FileKind,
+    /// The standard name, which rows remember: `user.csv` also for `Users.CSV`.
+    pub key: String,
+    /// The name as it was found, which problems show.
+    pub name: String,
+    /// The headers of the columns that later stages complain about, as the file spells them.
+    pub email_header: String,
+    pub name_header: String,
+    pub link_header: String,
+}
+
+pub type FileIndex = u32;
+
+/// Where a row stands. Places order as the rows were read.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Place {
+    pub file: FileIndex,
+    pub line: u32,
+}
+
+#[derive(Debug, Clone)]
+pub struct WantedUser {
+    pub email: Name,
+    pub manager: Option<Name>,
+    /// Into [`Wanted::user_text`]. Empty for a row that only deactivates.
+    pub rest: Range<usize>,
+    pub digest: Digest,
+    pub active: bool,
+    pub place: Place,
+    /// The last file that states the row, if several do.
+    pub last_file: FileIndex,
+}
+
+#[derive(Debug, Clone)]
+pub struct WantedRole {
+    pub name: Name,
+    /// `None` for a role to delete.
+    pub definition: Option<RoleDefinition>,
+    pub place: Place,
+    pub last_file: FileIndex,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct WantedAssignment {
+    pub email: Name,
+    pub role: Name,
+    pub revoke: bool,
+    pub place: Place,
+    /// The last row that states it, if several do.
+    pub last_place: Place,
+}
+
+/// A row of org.csv or org_role.csv.
+#[derive(Debug, Clone)]
+pub struct WantedNode {
+    pub parent: String,
+    pub customer_id: String,
+    pub title: String,
+    pub place: Place,
+}
+
+impl WantedNode {
+    pub fn describe_cycle(&self) -> String {
+        format!(
+            "Putting {} under {} would make a cycle, so nothing moves. Choose a parent that is not below it.",
+            quoted(&self.customer_id),
+            quoted(&self.parent),
+        )
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Wanted {
+    pub files: Vec<FeedFile>,
+    pub emails: Names,
+    pub role_names: Names,
+    pub users: Vec<WantedUser>,
+    pub user_text: String,
+    pub roles: Vec<WantedRole>,
+    pub assignments: Vec<WantedAssignment>,
+    pub orgs: Vec<WantedNode>,
+    pub org_roles: Vec<WantedNode>,
+    /// What rejected rows named. It stays as it is.
+    pub rejected_users: HashSet<Key>,
+    pub rejected_roles: HashSet<Key>,
+    pub rejected_assignments: HashSet<(Key, Key)>,
+}
+
+impl Wanted {
+    pub fn file(&self, index: FileIndex) -> &FeedFile {
+        &self.files[index as usize]
+    }
+
+    /// `None` for a row that only deactivates.
+    pub fn packed(&self, user: &WantedUser) -> Option<PackedUser<'_>> {
+        (!user.rest.is_empty()).then(|| PackedUser {
+            email: self.emails.spelling(user.email),
+            manager: user.manager.map_or("", |manager| self.emails.spelling(manager)),
+            rest: &self.user_text[user.rest.clone()],
+        })
+    }
+
+    /// For each email key, the user that it names.
+    pub fn users_by_key(&self) -> Vec<Option<&WantedUser>> {
+        let mut users = vec![None; self.emails.slots()];
+        for user in &self.users {
+            users[self.emails.key(user.email).index()] = Some(user);
+        }
+        users
+    }
+
+    /// The cell that holds a row's email, or its customer id in the org files.
+    pub fn email_site(&self, place: Place) -> Site<'_> {
+        self.site(place, &self.file(place.file).email_header)
+    }
+
+    /// The cell that holds a role's name or an org's title.
+    pub fn name_site(&self, place: Place) -> Site<'_> {
+        self.site(place, &self.file(place.file).name_header)
+    }
+
+    /// The cell that points at others: a user's manager, a role's user scope, an org's parent.
+    pub fn link_site(&self, place: Place) -> Site<'_> {
+        self.site(place, &self.file(place.file).link_header)
+    }
+
+    /// `user.csv line 7`.
+    pub fn locate(&self, place: Place) -> String {
+        format!("{} line {}", self.file(place.file).name, place.line)
+    }
+
+    fn site<'a>(&'a self, place: Place, column: &'a str) -> Site<'a> {
+        Site { file: &self.file(place.file).name, line: Some(place.line), column }
+    }
+}
