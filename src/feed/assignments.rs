@@ -1,0 +1,78 @@
+//! user_role.csv.
+
+use super::columns::Column;
+use super::rows::Row;
+use super::table::Table;
+use super::{Refusal, cells, contradiction};
+use crate::model::text::quoted;
+use crate::model::{Email, Label, Problems, Wanted, WantedAssignment};
+
+/// Whether the state revokes.
+const STATES: [(&str, bool); 4] =
+    [("ACTIVE", false), ("DELETED", true), ("INACTIVE", true), ("REMOVED", true)];
+
+pub fn read(table: &mut Table<'_>, wanted: &mut Wanted) -> Result<(), Refusal> {
+    let [email_at, role_at, state_at, source_at] =
+        [Column::Email, Column::Role, Column::State, Column::Source]
+            .map(|it| table.header.position(it));
+    let mut row = Row::default();
+    while table.next(&mut row)? {
+        if cells::is_not_from_csv(row.cell(source_at)) {
+            continue;
+        }
+        let email =
+            table.parse(&row, email_at, "bad_email", |cell| Email::check(cell).map(|()| cell));
+        let role = table.parse(&row, role_at, "bad_name", |cell| Label::check(cell).map(|()| cell));
+        let revoke = table.parse(&row, state_at, "bad_state", |cell| cells::state(cell, &STATES));
+        let Some((email, role)) = email.zip(role) else { continue };
+        let (email, role) = (wanted.emails.intern(email), wanted.role_names.intern(role));
+        let place = table.place();
+        match revoke.filter(|_| !table.is_rejected()) {
+            Some(revoke) => wanted.assignments.push(WantedAssignment {
+                email,
+                role,
+                revoke,
+                place,
+                last_place: place,
+            }),
+            None => drop(
+                wanted
+                    .rejected_assignments
+                    .insert((wanted.emails.key(email), wanted.role_names.key(role))),
+            ),
+        }
+    }
+    Ok(())
+}
+
+/// Collapses identical rows and rejects contradicting ones, also those of `CustomRole` in user files.
+pub fn finish(wanted: &mut Wanted, problems: &mut Problems) {
+    let pair =
+        |it: &WantedAssignment| (wanted.emails.key(it.email), wanted.role_names.key(it.role));
+    let mut order: Vec<_> =
+        wanted.assignments.iter().zip(0_u32..).map(|(it, index)| (pair(it), index)).collect();
+    order.sort_unstable();
+
+    let mut is_kept = vec![true; order.len()];
+    for group in order.chunk_by(|a, b| a.0 == b.0).filter(|group| group.len() > 1) {
+        let row = |entry: &(_, u32)| wanted.assignments[entry.1 as usize];
+        let (first, last) = (row(&group[0]), row(&group[group.len() - 1]));
+        group.iter().for_each(|entry| is_kept[entry.1 as usize] = false);
+        let Some(dissent) = group.iter().map(row).find(|it| it.revoke != first.revoke) else {
+            is_kept[group[0].1 as usize] = true;
+            wanted.assignments[group[0].1 as usize].last_place = last.place;
+            continue;
+        };
+        for it in group.iter().map(row) {
+            let (email, role) =
+                (wanted.emails.spelling(it.email), wanted.role_names.spelling(it.role));
+            let other = if it.revoke == first.revoke { dissent } else { first };
+            problems.reject("contradiction", wanted.name_site(it.place), role, || {
+                contradiction(&format!("{} for {email}", quoted(role)), &wanted.locate(other.place))
+            });
+        }
+        wanted.rejected_assignments.insert(group[0].0);
+    }
+    let mut is_kept = is_kept.into_iter();
+    wanted.assignments.retain(|_| is_kept.next() == Some(true));
+}

@@ -1,0 +1,247 @@
+//! The headers that each kind of file knows.
+
+use crate::model::text::{compact, nearest};
+use crate::model::{Entity, FileKind};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Column {
+    Name,
+    Email,
+    Manager,
+    Profile,
+    Groups,
+    SelfRegistration,
+    ExtRegistration,
+    Role,
+    State,
+    Source,
+    Description,
+    CatalogScope,
+    UserScope,
+    Entity(Entity),
+    Parent,
+    CustomerId,
+    Ignored,
+}
+
+/// A column, its name in `[files.columns]`, and its headers joined by `|`, the standard one first.
+type Spellings = (Column, &'static str, &'static str);
+
+const EMAIL: &str =
+    "email|employee email|email address|employee email address|email id|employee email id";
+
+const USER: &[Spellings] = &[
+    (Column::Name, "name", "name|employee name|full name|employee full name|姓名|名称"),
+    (Column::Email, "email", EMAIL),
+    (Column::Email, "email", "work email|user email|e-mail-adresse|电子邮件"),
+    (
+        Column::Manager,
+        "manager",
+        "manager|manager id email|manager email|manager email address|manager email id",
+    ),
+    (
+        Column::Manager,
+        "manager",
+        "email of the employee manager|employee manager|employee manager email",
+    ),
+    (Column::Profile, "profile", "profile|employee designation|designation|employee profile"),
+    (
+        Column::State,
+        "user_registration_state",
+        "User Registration State|registration state|user state",
+    ),
+    (Column::Role, "custom_role", "CustomRole"),
+    (Column::Groups, "groups", "Group"),
+    (Column::SelfRegistration, "self_registration", "self_registration"),
+    (Column::ExtRegistration, "ext_registration", "ext_registration"),
+];
+
+const ROLE: &[Spellings] = &[
+    (Column::Name, "name", "Name|CustomRole|role name|custom role name|名称"),
+    (
+        Column::CatalogScope,
+        "catalog_scope",
+        "Catalog Scope|catalog scope specifier|catalogue scope",
+    ),
+    (
+        Column::CatalogScope,
+        "catalog_scope",
+        "Katalogbereich-Angabe|Katalogbereichsspezifizierer|Katalogbereich|目录范围说明符|目录范围",
+    ),
+    (
+        Column::UserScope,
+        "user_scope",
+        "User Group Scope|user group|user group scope specifier|user scope",
+    ),
+    (
+        Column::UserScope,
+        "user_scope",
+        "Bereichsangabe für Benutzergruppe|Benutzergruppe|Benutzergruppenbereich",
+    ),
+    (Column::UserScope, "user_scope", "用户组范围说明符|用户组范围"),
+    (Column::Description, "description", "Description|Beschreibung|描述"),
+    (Column::State, "role_state", "Role State"),
+    (Column::Source, "source", "Source"),
+    (Column::Ignored, "", "user group scope description"),
+];
+
+const USER_ROLE: &[Spellings] = &[
+    (Column::Email, "email", "Id|user id|user email"),
+    (Column::Email, "email", EMAIL),
+    (Column::Role, "custom_role", "CustomRole|role|role name|custom role name"),
+    (Column::State, "user_role_state", "User Role State"),
+    (Column::Source, "source", "Source"),
+];
+
+const PARENT: Spellings = (Column::Parent, "parent_org_id", "ParentOrgId");
+
+const ORG: &[Spellings] = &[
+    PARENT,
+    (Column::CustomerId, "org_customer_id", "OrgCustomerId"),
+    (Column::Name, "org_title", "OrgTitle"),
+];
+
+const ORG_ROLE: &[Spellings] = &[
+    PARENT,
+    (Column::CustomerId, "role_customer_id", "RoleCustomerId"),
+    (Column::Name, "role_title", "RoleTitle"),
+];
+
+pub const KINDS: [FileKind; 5] =
+    [FileKind::Role, FileKind::Org, FileKind::OrgRole, FileKind::User, FileKind::UserRole];
+
+fn spellings(kind: FileKind) -> &'static [Spellings] {
+    match kind {
+        FileKind::User => USER,
+        FileKind::Role => ROLE,
+        FileKind::UserRole => USER_ROLE,
+        FileKind::Org => ORG,
+        FileKind::OrgRole => ORG_ROLE,
+    }
+}
+
+/// Besides [`Entity::label`].
+fn entity_spellings(entity: Entity) -> &'static str {
+    match entity {
+        Entity::LearningPlan => "Lernplan|Lernpläne|学习计划",
+        Entity::AccountSummaryReport => {
+            "Kontozusammenfassungsbericht|Kontoübersichtsbericht|帐户摘要报告|账户摘要报告"
+        }
+        Entity::Announcement => "Ankündigung|Ankündigungen|公告",
+        Entity::Badge => "Abzeichen|徽章",
+        Entity::Billing => "Abrechnung|Rechnungsstellung|Fakturierung|帐单|账单|计费",
+        Entity::Branding => "品牌|品牌推广",
+        Entity::ContentLibrary => "content libraries|Inhaltsbibliothek|内容库",
+        Entity::Gamification => "游戏|游戏化",
+        Entity::EmailTemplate => "E-Mail-Vorlage|E-Mail-Vorlagen|电子邮件模板",
+        Entity::LtiIntegration => "LTI 集成",
+        Entity::Setting => "Einstellung|Einstellungen|设置",
+        Entity::Skill => "Kenntnisse|Qualifikation|Qualifikationen|技能",
+        Entity::User => {
+            "user|internal external user|Benutzer|Interne/externe Benutzer|用户|内部/外部用户"
+        }
+        Entity::UserGroup => "Benutzergruppen|用户组",
+        Entity::AdvancedUser => "advanced user|Erweiterte Benutzer|高级用户",
+        Entity::Catalog => "catalogue|Katalog|Kataloge|目录",
+        Entity::Report => "Bericht|Berichte|报告|举报",
+        Entity::Tag => "标签|标记",
+        Entity::Course => "Kurs|Kurse|课程",
+        Entity::LearningProgram => {
+            "learning path|learning programme|Lernprogramm|Lernprogramme|Lernpfad|Lernpfade|学习程序|学习项目|学习路径"
+        }
+        Entity::Certification => "Zertifizierung|Zertifizierungen|认证",
+        Entity::JobAid => "Arbeitshilfe|Arbeitshilfen|工作辅助",
+    }
+}
+
+/// The headers of one kind of file, ready for matching.
+pub struct Vocabulary(Vec<(Column, &'static str, Vec<String>)>);
+
+impl Vocabulary {
+    pub fn of(kind: FileKind) -> Self {
+        // Entities come first, so that "User Groups" is not taken for a plural of the scope "User Group".
+        let entities = Entity::ALL.iter().filter(|_| kind == FileKind::Role).flat_map(|entity| {
+            [entity.label(), entity_spellings(*entity)]
+                .map(|headers| (Column::Entity(*entity), headers))
+        });
+        let others = spellings(kind).iter().map(|(column, _, headers)| (*column, *headers));
+        let each = |(column, headers): (Column, &'static str)| {
+            headers
+                .split('|')
+                .map(move |header| (column, header, header.split(' ').map(compact).collect()))
+        };
+        Self(entities.chain(others).flat_map(each).collect())
+    }
+
+    pub fn recognise(&self, header: &str) -> Option<Column> {
+        if header.len() > 100 {
+            return None;
+        }
+        let header = compact(header);
+        self.0.iter().find(|(.., words)| spells(&header, words)).map(|(column, ..)| *column)
+    }
+
+    pub fn standard_header(&self, column: Column) -> &'static str {
+        self.0.iter().find(|(known, ..)| *known == column).map_or("", |(_, header, _)| header)
+    }
+
+    /// The known header that this one may misspell, among the columns that are still absent.
+    pub fn nearest(
+        &self,
+        header: &str,
+        is_absent: impl Fn(Column) -> bool,
+    ) -> Option<&'static str> {
+        nearest(
+            header,
+            self.0.iter().filter(|(column, ..)| is_absent(*column)).map(|(_, header, _)| *header),
+        )
+    }
+}
+
+/// Whether `header` is these words run together, each with or without a plural or possessive s.
+fn spells(header: &str, words: &[String]) -> bool {
+    let Some((word, later_words)) = words.split_first() else {
+        return header.is_empty();
+    };
+    header.strip_prefix(word.as_str()).is_some_and(|rest| {
+        ["", "s", "es"]
+            .iter()
+            .filter_map(|ending| rest.strip_prefix(ending))
+            .any(|rest| spells(rest, later_words))
+    })
+}
+
+/// The columns without which a row means nothing.
+pub fn required(kind: FileKind) -> &'static [Column] {
+    match kind {
+        FileKind::User => &[Column::Name, Column::Email],
+        FileKind::Role => &[Column::Name, Column::CatalogScope, Column::UserScope],
+        FileKind::UserRole => &[Column::Email, Column::Role],
+        FileKind::Org | FileKind::OrgRole => &[Column::Parent, Column::CustomerId, Column::Name],
+    }
+}
+
+/// The column of this kind of file that a key of `[files.columns]` stands for.
+pub fn mapped(kind: FileKind, vocabulary: &Vocabulary, standard: &str) -> Option<Column> {
+    let entity = || standard.parse().ok().filter(|_| kind == FileKind::Role).map(Column::Entity);
+    let field = spellings(kind).iter().find(|(_, field, _)| *field == standard);
+    let user_state = (kind == FileKind::User && standard == "state").then_some(Column::State);
+    field
+        .map(|(column, ..)| *column)
+        .or(user_state)
+        .or_else(entity)
+        .or_else(|| vocabulary.recognise(standard))
+}
+
+pub fn field_names() -> impl Iterator<Item = &'static str> {
+    let fields = KINDS.into_iter().flat_map(spellings).map(|(_, field, _)| *field);
+    fields.chain(Entity::ALL.iter().map(|entity| entity.as_str())).filter(|field| !field.is_empty())
+}
+
+pub fn is_field_name(text: &str) -> bool {
+    field_names().any(|field| field == text)
+}
+
+pub fn is_known_anywhere(standard: &str) -> bool {
+    KINDS.into_iter().any(|kind| mapped(kind, &Vocabulary::of(kind), standard).is_some())
+}

@@ -1,0 +1,124 @@
+//! Bytes to text. Clean UTF-8 is validated once and not copied.
+
+use std::borrow::Cow;
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+
+use super::Refusal;
+
+const DETECTION_SAMPLE_BYTES: usize = 1 << 20;
+
+const SIGNATURES: [(&[u8], &str); 12] = [
+    (b"PK\x03\x04", "an Excel workbook or ZIP archive"),
+    (b"PK\x05\x06", "an empty ZIP archive"),
+    (b"\xd0\xcf\x11\xe0", "an old or password-protected Excel workbook"),
+    (b"\x1f\x8b", "a gzip archive"),
+    (b"7z\xbc\xaf", "a 7-Zip archive"),
+    (b"Rar!\x1a", "a RAR archive"),
+    (b"\xfd7zXZ", "an xz archive"),
+    (b"\x28\xb5\x2f\xfd", "a zstd archive"),
+    (b"BZh9", "a bzip2 archive"),
+    (b"%PDF-", "a PDF document"),
+    (b"<?xml", "an XML workbook or document"),
+    (b"-----BEGIN PGP", "PGP-encrypted"),
+];
+
+/// Bytes that the encoding does not allow become U+FFFD, which rejects their row.
+pub struct Decoded<'a> {
+    pub text: Cow<'a, str>,
+    pub warning: Option<String>,
+}
+
+pub fn decode<'a>(
+    bytes: &'a [u8],
+    pinned: Option<&'static Encoding>,
+) -> Result<Decoded<'a>, Refusal> {
+    if bytes.is_empty() {
+        let message =
+            "The file is empty (zero bytes), as after a failed export or upload. Upload it again.";
+        return Err(Refusal::new("empty_file", message));
+    }
+    if let Some((_, what)) = SIGNATURES.iter().find(|(signature, _)| bytes.starts_with(signature)) {
+        let message = format!(
+            "The file is {what}, not CSV text. Unpack or open it, and save it as \"CSV UTF-8\"."
+        );
+        return Err(Refusal::new("not_csv", message));
+    }
+    let utf32 = |units: &[u8], read: fn([u8; 4]) -> u32| {
+        let chars = units.chunks(4).map(|unit| char::from_u32(read(unit.try_into().ok()?)));
+        Ok(Decoded { text: chars.map(|c| c.unwrap_or('\u{fffd}')).collect(), warning: None })
+    };
+    let (encoding, body, warning) = match (bytes, Encoding::for_bom(bytes), pinned) {
+        ([0xff, 0xfe, 0, 0, units @ ..], ..) => return utf32(units, u32::from_le_bytes),
+        ([0, 0, 0xfe, 0xff, units @ ..], ..) => return utf32(units, u32::from_be_bytes),
+        (_, Some((marked, length)), _) => (marked, &bytes[length..], None),
+        (_, None, Some(pinned)) => (pinned, bytes, doubt_about(pinned, bytes)),
+        (_, None, None) => match unmarked_utf16(bytes) {
+            Some(utf16) => (utf16, bytes, None),
+            None => match UTF_8.decode_without_bom_handling_and_without_replacement(bytes) {
+                Some(text) => return Ok(Decoded { text, warning: None }),
+                None => {
+                    let guess = guess_encoding(bytes);
+                    (guess, bytes, (guess != UTF_8).then(|| guess_warning(guess)))
+                }
+            },
+        },
+    };
+    Ok(Decoded { text: encoding.decode_without_bom_handling(body).0, warning })
+}
+
+/// Headers and separators are ASCII, so UTF-16 has a NUL in many of its high bytes and few low ones.
+fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
+    let units = || bytes.chunks_exact(2).take(256);
+    let count = |is_ascii: fn(&[u8]) -> bool| units().filter(|unit| is_ascii(unit)).count();
+    let little = count(|unit| unit[0] != 0 && unit[1] == 0);
+    let big = count(|unit| unit[0] == 0 && unit[1] != 0);
+    let mostly = |this: usize, other: usize| this * 3 > units().count() && this > other * 4;
+    [(mostly(little, big), UTF_16LE), (mostly(big, little), UTF_16BE)]
+        .into_iter()
+        .find_map(|(is_it, encoding)| is_it.then_some(encoding))
+}
+
+fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    let (mut utf8_lines, mut other_lines, mut sampled) = (0_usize, 0_usize, 0);
+    for line in bytes.split(|byte| matches!(byte, b'\n' | b'\r')).filter(|line| !line.is_ascii()) {
+        if str::from_utf8(line).is_ok() {
+            utf8_lines += 1;
+            continue;
+        }
+        other_lines += 1;
+        if sampled < DETECTION_SAMPLE_BYTES {
+            let sample = &line[..line.len().min(DETECTION_SAMPLE_BYTES)];
+            detector.feed(sample, false);
+            detector.feed(b"\n", false);
+            sampled += sample.len();
+        }
+    }
+    // A code page rarely makes valid UTF-8 by chance. Reading a mixed file as one would garble its
+    // good rows silently; reading it as UTF-8 rejects the others by name.
+    if utf8_lines * 4 >= other_lines {
+        return UTF_8;
+    }
+    detector.feed(b"", true);
+    detector.guess(None, Utf8Detection::Deny)
+}
+
+fn guess_warning(guess: &'static Encoding) -> String {
+    format!(
+        "The file is not UTF-8 and was read as {}, which is a guess. Check its accented names, and \
+         save it as \"CSV UTF-8\" or set files.encoding.",
+        guess.name()
+    )
+}
+
+fn doubt_about(pinned: &'static Encoding, bytes: &[u8]) -> Option<String> {
+    (pinned != UTF_8 && !bytes.is_ascii() && str::from_utf8(bytes).is_ok()).then(|| {
+        format!(
+            "The file looks like UTF-8 but was read as {}, as files.encoding says. \
+             Remove that setting if accented names come out wrong.",
+            pinned.name()
+        )
+    })
+}

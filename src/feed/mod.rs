@@ -1,0 +1,134 @@
+//! Bytes to wanted state and problems. No I/O.
+//!
+//! One reader serves every kind of file: [`decode`] makes text, [`quotes`] vets it, [`rows`] splits
+//! it and [`header`] finds the columns. One module per kind of file then gives the cells meaning.
+
+mod assignments;
+mod cells;
+mod columns;
+mod decode;
+mod header;
+mod layout;
+mod orgs;
+#[cfg(test)]
+mod properties;
+mod quotes;
+mod roles;
+mod rows;
+mod settings;
+mod table;
+#[cfg(test)]
+mod tests;
+mod users;
+
+pub use cells::{folder_cell, guard_formula};
+pub use layout::Layout;
+pub use settings::Settings;
+
+use crate::model::{FeedFile, FileIndex, FileKind, FullScopeFeatures, Problems, Site, Wanted};
+use table::Table;
+
+/// Why a whole file cannot be trusted.
+#[derive(Debug, PartialEq, Eq)]
+struct Refusal {
+    code: &'static str,
+    line: Option<u32>,
+    message: String,
+}
+
+impl Refusal {
+    fn new(code: &'static str, message: impl Into<String>) -> Self {
+        Self { code, line: None, message: message.into() }
+    }
+
+    fn at(self, line: u32) -> Self {
+        Self { line: Some(line), ..self }
+    }
+}
+
+/// A file of the drop, and what it is.
+#[derive(Debug)]
+pub struct Input<'a> {
+    pub kind: FileKind,
+    pub key: String,
+    pub name: String,
+    pub bytes: &'a [u8],
+}
+
+impl<'a> Input<'a> {
+    /// A file on its own, whose kind is told by its name or else by its header.
+    pub fn lone(name: &str, bytes: &'a [u8], settings: &Settings) -> Self {
+        let kind = Layout::new(settings)
+            .kind_by_name(name)
+            .or_else(|| {
+                header::guess_kind(&decode::decode(bytes, settings.encoding).ok()?.text, settings)
+            })
+            .unwrap_or(FileKind::User);
+        Self { kind, key: name.to_owned(), name: name.to_owned(), bytes }
+    }
+}
+
+/// Reads every file, reporting all problems in one pass. If `problems` then holds a refusal, the
+/// result is incomplete and must not be applied.
+pub fn read(
+    inputs: &[Input<'_>],
+    settings: &Settings,
+    full_scope: &FullScopeFeatures,
+    problems: &mut Problems,
+) -> Wanted {
+    let mut wanted = Wanted::default();
+    let mut users = users::Reader::default();
+    let mut roles = roles::Reader::new(full_scope);
+    for input in inputs {
+        let outcome = table::with_table(
+            input,
+            wanted.files.len() as FileIndex,
+            settings,
+            problems,
+            |table| {
+                wanted.files.push(describe(input, table));
+                match input.kind {
+                    FileKind::User => users.read(table, settings.mode, &mut wanted),
+                    FileKind::Role => roles.read(table, &mut wanted),
+                    FileKind::UserRole => assignments::read(table, &mut wanted),
+                    FileKind::Org => orgs::read(table, true, &mut wanted.orgs),
+                    FileKind::OrgRole => orgs::read(table, false, &mut wanted.org_roles),
+                }
+            },
+        );
+        if let Err(Refusal { code, line, message }) = outcome {
+            problems.refuse(code, Site { file: &input.name, line, column: "" }, message);
+        }
+    }
+    users.finish(&mut wanted, problems);
+    roles.finish(&mut wanted, problems);
+    assignments::finish(&mut wanted, problems);
+    orgs::finish(&mut wanted, problems);
+    wanted
+}
+
+fn describe(input: &Input<'_>, table: &Table<'_>) -> FeedFile {
+    use columns::Column;
+    let (email, name, link) = match input.kind {
+        FileKind::User => (Column::Email, Column::Role, Column::Manager),
+        FileKind::Role => (Column::Name, Column::Name, Column::UserScope),
+        FileKind::UserRole => (Column::Email, Column::Role, Column::Role),
+        FileKind::Org | FileKind::OrgRole => (Column::CustomerId, Column::Name, Column::Parent),
+    };
+    let header = |column| table.header.title(table.header.position(column)).to_owned();
+    FeedFile {
+        kind: input.kind,
+        key: input.key.clone(),
+        name: input.name.clone(),
+        email_header: header(email),
+        name_header: header(name),
+        link_header: header(link),
+    }
+}
+
+fn contradiction(what: &str, other_row: &str) -> String {
+    format!(
+        "{what} is also in {other_row}, and the two rows do not agree. \
+         Neither is applied; keep only the right one."
+    )
+}

@@ -1,0 +1,77 @@
+//! org.csv and org_role.csv.
+
+use foldhash::HashMap;
+
+use super::columns::Column;
+use super::rows::Row;
+use super::table::Table;
+use super::{Refusal, contradiction};
+use crate::model::graph::nodes_on_cycles;
+use crate::model::text::{fold, quoted, same};
+use crate::model::{Label, Problems, Wanted, WantedNode};
+
+/// `may_be_root` lets a row leave its parent empty; the planner knows which org is the root.
+pub fn read(
+    table: &mut Table<'_>,
+    may_be_root: bool,
+    nodes: &mut Vec<WantedNode>,
+) -> Result<(), Refusal> {
+    let [parent_at, id_at, title_at] =
+        [Column::Parent, Column::CustomerId, Column::Name].map(|it| table.header.position(it));
+    let mut row = Row::default();
+    while table.next(&mut row)? {
+        let is_root = may_be_root && row.cell(parent_at).is_empty();
+        for position in [parent_at, id_at, title_at].into_iter().skip(usize::from(is_root)) {
+            table.parse(&row, position, "bad_name", Label::check);
+        }
+        if !table.is_rejected() {
+            let [parent, customer_id, title] =
+                [parent_at, id_at, title_at].map(|it| row.cell(it).to_owned());
+            nodes.push(WantedNode { parent, customer_id, title, place: table.place() });
+        }
+    }
+    Ok(())
+}
+
+pub fn finish(wanted: &mut Wanted, problems: &mut Problems) {
+    wanted.org_roles = distinct(&wanted.org_roles, wanted, problems);
+    let orgs = distinct(&wanted.orgs, wanted, problems);
+
+    let index: HashMap<_, _> =
+        orgs.iter().enumerate().map(|(at, org)| (fold(&org.customer_id), at)).collect();
+    // An org that is its own parent may be the root, which is for the planner to say.
+    let parent =
+        |at: usize| index.get(&fold(&orgs[at].parent)).copied().filter(|parent| *parent != at);
+    let on_cycles = nodes_on_cycles(orgs.len(), parent);
+    for org in on_cycles.iter().map(|at| &orgs[*at]) {
+        problems
+            .reject("org_cycle", wanted.link_site(org.place), &org.parent, || org.describe_cycle());
+    }
+    let kept = orgs.iter().enumerate().filter(|(at, _)| on_cycles.binary_search(at).is_err());
+    wanted.orgs = kept.map(|(_, org)| org.clone()).collect();
+}
+
+/// Collapses identical rows and rejects contradicting ones.
+fn distinct(nodes: &[WantedNode], wanted: &Wanted, problems: &mut Problems) -> Vec<WantedNode> {
+    let mut rows: HashMap<_, (&WantedNode, Option<&WantedNode>)> = HashMap::default();
+    for node in nodes {
+        let (first, dissent) = rows.entry(fold(&node.customer_id)).or_insert((node, None));
+        if !same(&first.parent, &node.parent) || !same(&first.title, &node.title) {
+            dissent.get_or_insert(node);
+        }
+    }
+    let mut is_kept = |node: &&WantedNode| match rows[&fold(&node.customer_id)] {
+        (first, None) => first.place == node.place,
+        (first, Some(dissent)) => {
+            let other = if dissent.place == node.place { first } else { dissent };
+            problems.reject(
+                "contradiction",
+                wanted.email_site(node.place),
+                &node.customer_id,
+                || contradiction(&quoted(&node.customer_id), &wanted.locate(other.place)),
+            );
+            false
+        }
+    };
+    nodes.iter().filter(&mut is_kept).cloned().collect()
+}

@@ -1,0 +1,180 @@
+//! role.csv.
+
+use foldhash::HashMap;
+
+use super::columns::Column;
+use super::rows::Row;
+use super::table::Table;
+use super::{Refusal, cells, contradiction};
+use crate::model::text::{quoted, same};
+use crate::model::{
+    Actions, CatalogScope, Entity, FolderScope, FullScopeFeatures, Key, Label, Permissions, Place,
+    Problems, RoleDefinition, Wanted, WantedRole,
+};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum State {
+    Active,
+    Inactive,
+    Deleted,
+}
+
+const STATES: [(&str, State); 3] =
+    [("ACTIVE", State::Active), ("INACTIVE", State::Inactive), ("DELETED", State::Deleted)];
+
+/// Spans all role files, so that duplicates are found across a split drop.
+pub struct Reader<'p> {
+    full_scope: &'p FullScopeFeatures,
+    /// For each name whose rows disagree, one row that is rejected or differs from the first.
+    dissent: HashMap<Key, Place>,
+}
+
+impl<'p> Reader<'p> {
+    pub fn new(full_scope: &'p FullScopeFeatures) -> Self {
+        Self { full_scope, dissent: HashMap::default() }
+    }
+
+    pub fn read(&mut self, table: &mut Table<'_>, wanted: &mut Wanted) -> Result<(), Refusal> {
+        let [name_at, state_at, source_at] =
+            [Column::Name, Column::State, Column::Source].map(|it| table.header.position(it));
+        let mut row = Row::default();
+        while table.next(&mut row)? {
+            if cells::is_not_from_csv(row.cell(source_at)) {
+                continue;
+            }
+            let name =
+                table.parse(&row, name_at, "bad_name", |cell| Label::check(cell).map(|()| cell));
+            let state =
+                table.parse(&row, state_at, "bad_state", |cell| cells::state(cell, &STATES));
+            let definition = (state != Some(State::Deleted)).then(|| {
+                self.definition(table, &row, name.unwrap_or_default(), state == Some(State::Active))
+            });
+            let Some(name) = name.map(|name| wanted.role_names.intern(name)) else { continue };
+            let place = table.place();
+            if table.is_rejected() {
+                self.dissent.entry(wanted.role_names.key(name)).or_insert(place);
+            } else {
+                wanted.roles.push(WantedRole { name, definition, place, last_file: place.file });
+            }
+        }
+        Ok(())
+    }
+
+    /// Reports every bad cell of the row. The result means nothing if the row is then rejected.
+    fn definition(
+        &self,
+        table: &mut Table<'_>,
+        row: &Row,
+        name: &str,
+        active: bool,
+    ) -> RoleDefinition {
+        let [description_at, catalogs_at, users_at] =
+            [Column::Description, Column::CatalogScope, Column::UserScope]
+                .map(|it| table.header.position(it));
+        let (permissions, folders) = grants(table, row);
+        let mut role = RoleDefinition {
+            name: name.to_owned(),
+            description: row.cell(description_at).to_owned(),
+            permissions,
+            catalogs: table
+                .parse(row, catalogs_at, "bad_catalog_scope", cells::catalog_scope)
+                .unwrap_or_default(),
+            user_scope: table
+                .parse(row, users_at, "bad_user_scope", str::parse)
+                .unwrap_or_default(),
+            folders,
+            active,
+        };
+        if table.is_rejected() {
+            return role;
+        }
+        if let CatalogScope::Only(catalogs) = &role.catalogs {
+            for name in catalogs.keys().filter(|name| cells::ends_like_a_level(name)) {
+                table.warn("doubtful_catalog", catalogs_at, name, || {
+                    format!(
+                        "{} is read as one catalog's name. A level is :READ, :ENROLL, :REPORT, :ENROLL+REPORT or :FULL.",
+                        quoted(name)
+                    )
+                });
+            }
+        }
+        let narrower_at = if role.catalogs == CatalogScope::All { users_at } else { catalogs_at };
+        let features: Vec<String> = self
+            .full_scope
+            .widen(&mut role)
+            .iter()
+            .map(|it| format!("{it} ({})", it.label()))
+            .collect();
+        if !features.is_empty() {
+            table.warn("full_scope", narrower_at, row.cell(narrower_at), || {
+                format!(
+                    "{} reaches all catalogs and all users, because FULL on {} cannot be limited to a \
+                     scope. Grant less than FULL there to keep {}.",
+                    quoted(name),
+                    features.join(", "),
+                    quoted(row.cell(narrower_at)),
+                )
+            });
+        }
+        role
+    }
+
+    /// Collapses identical rows and rejects contradicting ones.
+    pub fn finish(mut self, wanted: &mut Wanted, problems: &mut Problems) {
+        let rows = std::mem::take(&mut wanted.roles);
+        let mut firsts: HashMap<Key, (&WantedRole, u32)> = HashMap::default();
+        for row in &rows {
+            let key = wanted.role_names.key(row.name);
+            let (first, last_file) = firsts.entry(key).or_insert((row, row.place.file));
+            *last_file = row.place.file;
+            if !agree(first, row) {
+                self.dissent.entry(key).or_insert(row.place);
+            }
+        }
+        for row in &rows {
+            let key = wanted.role_names.key(row.name);
+            let (first, last_file) = firsts[&key];
+            if let Some(dissent) = self.dissent.get(&key) {
+                let name = wanted.role_names.spelling(row.name);
+                let other = if *dissent == row.place { first.place } else { *dissent };
+                problems.reject("contradiction", wanted.name_site(row.place), name, || {
+                    contradiction(&quoted(name), &wanted.locate(other))
+                });
+            } else if first.place == row.place {
+                wanted.roles.push(WantedRole { last_file, ..row.clone() });
+            }
+        }
+        wanted.rejected_roles.extend(self.dissent.keys());
+    }
+}
+
+fn agree(a: &WantedRole, b: &WantedRole) -> bool {
+    let text = |role: &WantedRole| format!("{:?}", role.definition);
+    a.definition == b.definition || same(&text(a), &text(b))
+}
+
+fn grants(table: &mut Table<'_>, row: &Row) -> (Permissions, FolderScope) {
+    let mut folders = FolderScope::All;
+    let width = table.header.columns.len();
+    let mut grant = |position: usize| {
+        let Some(Column::Entity(entity)) = table.header.columns[position].1 else { return None };
+        let position = Some(position);
+        if cells::parts(row.cell(position)).next().is_none() {
+            table.warn("empty_permission", position, "", || {
+                "The cell is empty and is read as NONE. Write NONE to say so.".to_owned()
+            });
+            return None;
+        }
+        let actions: Actions = if entity == Entity::ContentLibrary {
+            let (actions, named) =
+                table.parse(row, position, "bad_permission", cells::content_library)?;
+            folders = named;
+            actions
+        } else {
+            table.parse(row, position, "bad_permission", cells::actions)?
+        };
+        Some((entity, actions))
+    };
+    let permissions = (0..width).filter_map(&mut grant).collect();
+    (permissions, folders)
+}
