@@ -1,0 +1,233 @@
+//! A plan: the changes of one run. A dry run, an approval, a rollback and a real run all make one.
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use super::current::{Current, CurrentAssignment};
+use crate::model::text::counted;
+use crate::model::{
+    Activity, Event, Named, Org, Owner, PackedUser, Role, RoleId, Source, User, UserId,
+};
+
+/// Made if there is no `before`, deleted if there is no `after`.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Change<T> {
+    pub before: Option<T>,
+    pub after: Option<T>,
+}
+
+impl<T: Clone + PartialEq> Change<T> {
+    /// `None` if nothing differs.
+    pub fn between(before: Option<&T>, after: Option<T>) -> Option<Self> {
+        (before != after.as_ref()).then(|| Self { before: before.cloned(), after })
+    }
+}
+
+impl Change<Role> {
+    /// False when only bookkeeping changes, which is written but neither counted nor audited.
+    pub fn is_visible(&self) -> bool {
+        let (Some(before), Some(after)) = (&self.before, &self.after) else { return true };
+        before.definition != after.definition || before.org != after.org
+    }
+}
+
+impl Change<Org> {
+    pub fn is_visible(&self) -> bool {
+        let (Some(before), Some(after)) = (&self.before, &self.after) else { return true };
+        before.name != after.name || before.parent != after.parent
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct NewUser<'a> {
+    pub id: UserId,
+    pub details: PackedUser<'a>,
+    pub active: bool,
+    pub file: &'a str,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct UserChange<'a> {
+    pub id: UserId,
+    /// `None` keeps the details that are stored.
+    pub details: Option<PackedUser<'a>>,
+    pub was_active: bool,
+    pub active: bool,
+    pub owner: Owner<'a>,
+}
+
+impl UserChange<'_> {
+    pub fn applied_to(&self, before: &User) -> User {
+        match self.details {
+            Some(details) => details.unpack().to_user(self.active, self.owner),
+            None => User {
+                active: self.active,
+                source: self.owner.source,
+                file: self.owner.file.map(str::to_owned),
+                ..before.clone()
+            },
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct AssignmentChange<'a> {
+    pub user: UserId,
+    pub role: RoleId,
+    pub email: &'a str,
+    pub role_name: &'a str,
+    pub owner: Owner<'a>,
+}
+
+impl<'a> AssignmentChange<'a> {
+    pub(super) fn of_stored(stored: &CurrentAssignment, current: &'a Current) -> Self {
+        Self {
+            user: stored.user,
+            role: stored.role,
+            email: current.user(stored.user).map_or("", |user| current.email(user)),
+            role_name: current.role(stored.role).map_or("", Role::name),
+            owner: current.owner(stored.owner),
+        }
+    }
+
+    pub fn event(&self, activity: Activity) -> Event {
+        let (user, role) =
+            (Named::new(self.user, self.email), Named::new(self.role, self.role_name));
+        Event::assignment(Source::Csv, activity, user, role, self.owner)
+    }
+}
+
+/// Users and assignments are in id order, which is the cheapest order to write them in.
+#[derive(Debug, Default)]
+pub struct Plan<'a> {
+    pub orgs: Vec<Change<Org>>,
+    pub roles: Vec<Change<Role>>,
+    pub new_users: Vec<NewUser<'a>>,
+    pub changed_users: Vec<UserChange<'a>>,
+    pub granted: Vec<AssignmentChange<'a>>,
+    pub revoked: Vec<AssignmentChange<'a>>,
+    /// Rows that are unchanged but now belong to another file.
+    pub refiled_users: Vec<(UserId, &'a str)>,
+    pub refiled_assignments: Vec<(UserId, RoleId, &'a str)>,
+    /// Active users who stay although no file describes them.
+    pub unstated_users: Vec<UserId>,
+}
+
+impl Plan<'_> {
+    /// The events of orgs and roles.
+    pub fn definition_events(&self) -> impl Iterator<Item = Event> + Send {
+        let orgs = self.orgs.iter().filter(|change| change.is_visible());
+        let roles = self.roles.iter().filter(|change| change.is_visible());
+        orgs.map(|it| Event::org(Source::Org, it.before.as_ref(), it.after.as_ref())).chain(
+            roles.map(|it| {
+                let source = it
+                    .after
+                    .as_ref()
+                    .or(it.before.as_ref())
+                    .map_or(Source::Csv, |role| role.source);
+                Event::role(source, it.before.as_ref(), it.after.as_ref())
+            }),
+        )
+    }
+
+    pub fn counts(&self) -> Counts {
+        let turning = |from, to| {
+            self.changed_users.iter().filter(|it| (it.was_active, it.active) == (from, to)).count()
+        };
+        let (deactivated, reactivated) = (turning(true, false), turning(false, true));
+        Counts {
+            users: UserCounts {
+                created: self.new_users.len(),
+                updated: self.changed_users.len() - deactivated - reactivated,
+                deactivated,
+                reactivated,
+            },
+            roles: RowCounts::of(self.roles.iter().filter(|change| change.is_visible())),
+            assignments: AssignmentCounts {
+                created: self.granted.len(),
+                revoked: self.revoked.len(),
+            },
+            orgs: RowCounts::of(self.orgs.iter().filter(|change| change.is_visible())),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+#[serde(default)]
+pub struct Counts {
+    pub users: UserCounts,
+    pub roles: RowCounts,
+    pub assignments: AssignmentCounts,
+    pub orgs: RowCounts,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+pub struct UserCounts {
+    pub created: usize,
+    pub updated: usize,
+    pub deactivated: usize,
+    pub reactivated: usize,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+pub struct RowCounts {
+    pub created: usize,
+    pub updated: usize,
+    pub deleted: usize,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+pub struct AssignmentCounts {
+    pub created: usize,
+    pub revoked: usize,
+}
+
+impl RowCounts {
+    fn of<'a, T: 'a>(changes: impl Iterator<Item = &'a Change<T>>) -> Self {
+        let mut counts = Self::default();
+        for change in changes {
+            match (&change.before, &change.after) {
+                (None, _) => counts.created += 1,
+                (_, None) => counts.deleted += 1,
+                _ => counts.updated += 1,
+            }
+        }
+        counts
+    }
+}
+
+impl Counts {
+    /// Every kind of thing and of change, with its count.
+    pub fn entries(&self) -> [(&'static str, &'static str, usize); 12] {
+        let Self { users, roles, assignments, orgs } = self;
+        [
+            ("user", "created", users.created),
+            ("user", "updated", users.updated),
+            ("user", "deactivated", users.deactivated),
+            ("user", "reactivated", users.reactivated),
+            ("role", "created", roles.created),
+            ("role", "updated", roles.updated),
+            ("role", "deleted", roles.deleted),
+            ("assignment", "created", assignments.created),
+            ("assignment", "revoked", assignments.revoked),
+            ("org", "created", orgs.created),
+            ("org", "updated", orgs.updated),
+            ("org", "deleted", orgs.deleted),
+        ]
+    }
+
+    pub fn total(&self) -> usize {
+        self.entries().iter().map(|(.., count)| count).sum()
+    }
+}
+
+/// `3 users created, 1 role deleted`.
+impl std::fmt::Display for Counts {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let happened = self.entries().into_iter().filter(|(.., count)| *count > 0);
+        let parts: Vec<_> = happened
+            .map(|(noun, verb, count)| format!("{} {verb}", counted(count, noun)))
+            .collect();
+        f.pad(&if parts.is_empty() { "no changes".to_owned() } else { parts.join(", ") })
+    }
+}

@@ -1,0 +1,113 @@
+//! What the database holds, compact enough for a million users.
+
+use std::ops::Range;
+
+use crate::model::{Digest, Org, OrgId, Owner, Role, RoleId, Source, UserDetails, UserId};
+
+/// The first free id of each table. Nobody else writes during a run, so the planner hands them out.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct NextIds {
+    pub user: i64,
+    pub role: i64,
+    pub org: i64,
+}
+
+/// An index into the few distinct owners.
+#[derive(Debug, Clone, Copy)]
+pub struct OwnerTag(u32);
+
+#[derive(Debug, Clone)]
+pub struct CurrentUser {
+    pub id: UserId,
+    email: Range<usize>,
+    pub digest: Digest,
+    pub active: bool,
+    pub owner: OwnerTag,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct CurrentAssignment {
+    pub user: UserId,
+    pub role: RoleId,
+    pub owner: OwnerTag,
+}
+
+/// After [`Self::sort`], every list is in id order.
+#[derive(Debug, Default)]
+pub struct Current {
+    pub users: Vec<CurrentUser>,
+    pub roles: Vec<Role>,
+    pub assignments: Vec<CurrentAssignment>,
+    pub orgs: Vec<Org>,
+    pub next_ids: NextIds,
+    emails: String,
+    owners: Vec<(Source, Option<String>)>,
+    scratch: String,
+}
+
+impl Current {
+    pub fn add_user(
+        &mut self,
+        id: UserId,
+        details: &UserDetails<'_>,
+        active: bool,
+        owner: Owner<'_>,
+    ) {
+        let start = self.emails.len();
+        self.emails.push_str(details.email);
+        let (email, digest) = (start..self.emails.len(), details.digest(&mut self.scratch));
+        let owner = self.tag(owner);
+        self.users.push(CurrentUser { id, email, digest, active, owner });
+    }
+
+    pub fn add_assignment(&mut self, user: UserId, role: RoleId, owner: Owner<'_>) {
+        let owner = self.tag(owner);
+        self.assignments.push(CurrentAssignment { user, role, owner });
+    }
+
+    /// The stable sorts are linear on what a table scan gives: long runs with a few updated rows.
+    pub fn sort(&mut self) {
+        self.users.sort_by_key(|user| user.id);
+        self.assignments.sort_by_key(|it| (it.user, it.role));
+        self.roles.sort_by_key(|role| role.id);
+        self.orgs.sort_by_key(|org| org.id);
+    }
+
+    pub fn email(&self, user: &CurrentUser) -> &str {
+        &self.emails[user.email.clone()]
+    }
+
+    pub fn owner(&self, tag: OwnerTag) -> Owner<'_> {
+        let (source, file) = &self.owners[tag.0 as usize];
+        Owner { source: *source, file: file.as_deref() }
+    }
+
+    pub fn user(&self, id: UserId) -> Option<&CurrentUser> {
+        self.users.binary_search_by_key(&id, |user| user.id).ok().map(|at| &self.users[at])
+    }
+
+    pub fn role(&self, id: RoleId) -> Option<&Role> {
+        self.roles.binary_search_by_key(&id, |role| role.id).ok().map(|at| &self.roles[at])
+    }
+
+    pub fn org_position(&self, id: OrgId) -> Option<usize> {
+        self.orgs.binary_search_by_key(&id, |org| org.id).ok()
+    }
+
+    /// Where a user's assignments lie in [`Self::assignments`].
+    pub fn assignments_of(&self, user: UserId) -> Range<usize> {
+        let start = self.assignments.partition_point(|it| it.user < user);
+        start..start + self.assignments[start..].iter().take_while(|it| it.user == user).count()
+    }
+
+    fn tag(&mut self, owner: Owner<'_>) -> OwnerTag {
+        let is_it = |(source, file): &(Source, Option<String>)| {
+            *source == owner.source && file.as_deref() == owner.file
+        };
+        let index = self.owners.iter().rposition(is_it).unwrap_or_else(|| {
+            self.owners.push((owner.source, owner.file.map(str::to_owned)));
+            self.owners.len() - 1
+        });
+        OwnerTag(index as u32)
+    }
+}

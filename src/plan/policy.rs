@@ -1,0 +1,96 @@
+//! The `[policy]` and `[org]` tables.
+
+use serde::Deserialize;
+
+use crate::model::{FullScopeFeatures, Label};
+
+keyword_enum! {
+    pub enum AssignmentMode {
+        /// A user may hold several roles.
+        Multiple = "multiple",
+        /// A user holds one role, and a new one replaces it.
+        Replace = "replace",
+    }
+}
+
+keyword_enum! {
+    pub enum OnRowError {
+        /// Leave the row out and apply the rest.
+        Reject = "reject",
+        /// Apply nothing.
+        Refuse = "refuse",
+    }
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Policy {
+    pub assignment_mode: AssignmentMode,
+    pub max_roles_per_user: u32,
+    pub max_users_per_role: u32,
+    pub on_row_error: OnRowError,
+    pub full_scope_features: FullScopeFeatures,
+}
+
+impl Default for Policy {
+    fn default() -> Self {
+        Self {
+            assignment_mode: AssignmentMode::Multiple,
+            max_roles_per_user: 50,
+            max_users_per_role: 500,
+            on_row_error: OnRowError::Reject,
+            full_scope_features: FullScopeFeatures::default(),
+        }
+    }
+}
+
+/// The limit that stands in an assignment's way.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Limit {
+    RolesPerUser(u32),
+    UsersPerRole(u32),
+}
+
+impl Policy {
+    /// Given how many other roles the user holds, and how many other users hold the role.
+    /// In replace mode the user's other roles make way, so they do not count.
+    pub fn limit_reached(&self, roles_of_user: u32, users_of_role: u32) -> Option<Limit> {
+        if self.assignment_mode == AssignmentMode::Multiple
+            && roles_of_user >= self.max_roles_per_user
+        {
+            Some(Limit::RolesPerUser(self.max_roles_per_user))
+        } else {
+            (users_of_role >= self.max_users_per_role)
+                .then_some(Limit::UsersPerRole(self.max_users_per_role))
+        }
+    }
+}
+
+impl Limit {
+    pub fn explain(self, email: &str, role: &str) -> String {
+        let role = crate::model::text::quoted(role);
+        match self {
+            Self::RolesPerUser(limit) => format!(
+                "{email} cannot get {role}: they are at the limit of policy.max_roles_per_user ({limit}). \
+                 Revoke another role, or raise the setting."
+            ),
+            Self::UsersPerRole(limit) => format!(
+                "{email} cannot get {role}: it is at the limit of policy.max_users_per_role ({limit}). \
+                 Revoke it from someone, or raise the setting."
+            ),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct OrgSettings {
+    /// The customer id of the root org.
+    pub root: Label,
+}
+
+impl Default for OrgSettings {
+    fn default() -> Self {
+        Self { root: "GAL".parse().expect("a valid label") }
+    }
+}

@@ -1,0 +1,122 @@
+//! Warnings about what rows point at.
+
+use foldhash::HashSet;
+
+use super::ScopeSearch;
+use crate::model::graph::nodes_on_cycles;
+use crate::model::text::{fold, quoted, suggest};
+use crate::model::{FileKind, Key, Problems, Wanted};
+
+pub fn warn_of_managers(wanted: &Wanted, is_known: impl Fn(Key) -> bool, problems: &mut Problems) {
+    const NONE: u32 = u32::MAX;
+    let mut managers = vec![NONE; wanted.emails.slots()];
+    let managed = || wanted.users.iter().filter_map(|user| Some((user, user.manager?)));
+    for (user, manager) in managed() {
+        let key = wanted.emails.key(manager);
+        managers[wanted.emails.key(user.email).index()] = key.index() as u32;
+        if !is_known(key) {
+            let manager = wanted.emails.spelling(manager);
+            problems.warn("unknown_manager", wanted.link_site(user.place), manager, || {
+                format!(
+                    "The manager {} is not a known user. Add a row for them, or write ROOT.",
+                    quoted(manager)
+                )
+            });
+        }
+    }
+    let on_cycles = nodes_on_cycles(managers.len(), |at| {
+        (managers[at] != NONE).then_some(managers[at] as usize)
+    });
+    for (user, manager) in managed()
+        .filter(|(user, _)| on_cycles.binary_search(&wanted.emails.key(user.email).index()).is_ok())
+    {
+        let (email, manager) =
+            (wanted.emails.spelling(user.email), wanted.emails.spelling(manager));
+        problems.warn("manager_cycle", wanted.link_site(user.place), manager, || {
+            format!("The managers form a cycle: {manager} is both above and below {email}. Correct one of the rows.")
+        });
+    }
+}
+
+/// What can be said without the database, which may hold whatever the files leave undefined.
+/// `is_whole_drop` is false for a file on its own, whose references to other files are not checked.
+pub fn review_without_database(
+    wanted: &Wanted,
+    root: &str,
+    is_whole_drop: bool,
+    problems: &mut Problems,
+) {
+    let users = wanted.users_by_key();
+    let is_known = |key: Key| users[key.index()].is_some() || wanted.rejected_users.contains(&key);
+    warn_of_managers(wanted, is_known, problems);
+    if !is_whole_drop {
+        return;
+    }
+    ScopeSearch::in_files(wanted).warn(problems);
+
+    let defined = || {
+        wanted
+            .roles
+            .iter()
+            .filter(|role| role.definition.is_some())
+            .map(|role| wanted.role_names.spelling(role.name))
+    };
+    let roles: Vec<&str> =
+        defined().chain(wanted.org_roles.iter().map(|role| &*role.title)).collect();
+    let role_keys: HashSet<Key> =
+        roles.iter().filter_map(|name| wanted.role_names.find(name)).collect();
+    let mut suggested = HashSet::default();
+    for row in wanted.assignments.iter().filter(|row| !row.revoke) {
+        let (email, role) =
+            (wanted.emails.spelling(row.email), wanted.role_names.spelling(row.role));
+        match users[wanted.emails.key(row.email).index()] {
+            None => problems.warn("unknown_user", wanted.email_site(row.place), email, || {
+                undefined("user", email, ".")
+            }),
+            Some(user) if !user.active => {
+                problems.warn("deactivated_user", wanted.email_site(row.place), email, || {
+                    describe_deactivated(email, role)
+                })
+            }
+            Some(_) => {}
+        }
+        let key = wanted.role_names.key(row.role);
+        if !role_keys.contains(&key) {
+            problems.warn("unknown_role", wanted.name_site(row.place), role, || {
+                let is_worth_a_search = suggested.len() < 200 && suggested.insert(key);
+                undefined(
+                    "role",
+                    role,
+                    &suggest(role, roles.iter().copied().filter(|_| is_worth_a_search)),
+                )
+            });
+        }
+    }
+
+    let orgs: HashSet<_> =
+        wanted.orgs.iter().map(|org| fold(&org.customer_id)).chain([fold(root)]).collect();
+    let is_root = |row: &&crate::model::WantedNode| {
+        wanted.file(row.place.file).kind == FileKind::Org && fold(&row.customer_id) == fold(root)
+    };
+    for row in wanted
+        .orgs
+        .iter()
+        .chain(&wanted.org_roles)
+        .filter(|row| !is_root(row) && !orgs.contains(&fold(&row.parent)))
+    {
+        problems.warn("unknown_org", wanted.link_site(row.place), &row.parent, || {
+            undefined("org", &row.parent, ".")
+        });
+    }
+}
+
+pub fn describe_deactivated(email: &str, role: &str) -> String {
+    format!("{email} is deactivated, so {} grants nothing until they are back.", quoted(role))
+}
+
+fn undefined(kind: &str, name: &str, hint: &str) -> String {
+    format!(
+        "No file defines the {kind} {}{hint} A sync rejects this row unless the database has that {kind}.",
+        quoted(name)
+    )
+}

@@ -1,0 +1,84 @@
+//! Which stored assignments stay, and whether there is room for another.
+
+use foldhash::HashMap;
+
+use super::changes::{AssignmentChange, Plan};
+use super::current::Current;
+use super::policy::{AssignmentMode, Limit, Policy};
+use crate::model::{RoleId, UserId};
+
+pub struct Seats<'a> {
+    current: &'a Current,
+    policy: &'a Policy,
+    /// For each of `Current::assignments`.
+    is_revoked: Vec<bool>,
+    users_of_role: HashMap<RoleId, u32>,
+    new_roles_of_user: HashMap<UserId, u32>,
+}
+
+impl<'a> Seats<'a> {
+    pub fn new(current: &'a Current, policy: &'a Policy) -> Self {
+        let mut users_of_role = HashMap::default();
+        for stored in &current.assignments {
+            *users_of_role.entry(stored.role).or_default() += 1;
+        }
+        let is_revoked = vec![false; current.assignments.len()];
+        Self { current, policy, is_revoked, users_of_role, new_roles_of_user: HashMap::default() }
+    }
+
+    pub fn revoke(&mut self, at: usize) {
+        if !std::mem::replace(&mut self.is_revoked[at], true) {
+            *self.users_of_role.entry(self.current.assignments[at].role).or_insert(1) -= 1;
+        }
+    }
+
+    pub fn is_revoked(&self, at: usize) -> bool {
+        self.is_revoked[at]
+    }
+
+    /// How many of their stored assignments the user keeps.
+    pub fn kept_by(&self, user: UserId) -> u32 {
+        self.current.assignments_of(user).filter(|at| !self.is_revoked[*at]).count() as u32
+    }
+
+    pub fn kept_of(&self, role: RoleId) -> u32 {
+        self.users_of_role.get(&role).copied().unwrap_or_default()
+    }
+
+    /// In replace mode, revokes the user's other roles.
+    pub fn make_way(&mut self, user: UserId, role: RoleId) {
+        if self.policy.assignment_mode == AssignmentMode::Replace {
+            let current = self.current;
+            current
+                .assignments_of(user)
+                .filter(|at| current.assignments[*at].role != role)
+                .for_each(|at| self.revoke(at));
+        }
+    }
+
+    /// Takes a seat for a new assignment.
+    pub fn admit(&mut self, user: UserId, role: RoleId) -> Result<(), Limit> {
+        let (kept, holders) = (self.kept_by(user), self.kept_of(role));
+        let gained = self.new_roles_of_user.entry(user).or_default();
+        if let Some(limit) = self.policy.limit_reached(kept + *gained, holders) {
+            return Err(limit);
+        }
+        *gained += 1;
+        self.users_of_role.insert(role, holders + 1);
+        self.make_way(user, role);
+        Ok(())
+    }
+
+    /// Completes the plan's assignments.
+    pub fn finish(self, plan: &mut Plan<'a>) {
+        let revoked = self
+            .current
+            .assignments
+            .iter()
+            .zip(&self.is_revoked)
+            .filter(|(_, is_revoked)| **is_revoked);
+        plan.revoked =
+            revoked.map(|(stored, _)| AssignmentChange::of_stored(stored, self.current)).collect();
+        plan.granted.sort_unstable_by_key(|it| (it.user, it.role));
+    }
+}

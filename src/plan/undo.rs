@@ -1,0 +1,294 @@
+//! Plans the reverse of a run from its audit events. Whatever has been changed since stays.
+
+use foldhash::{HashMap, HashSet};
+use serde::Deserialize;
+
+use super::changes::{AssignmentChange, Change, Plan, UserChange};
+use super::current::Current;
+use super::policy::{AssignmentMode, Policy};
+use super::role_names::{Holder, RoleNames};
+use super::seats::Seats;
+use crate::model::graph::nodes_on_cycles;
+use crate::model::text::quoted;
+use crate::model::{
+    Activity, Digest, Event, Named, Org, OrgId, Owner, PackedUser, Problems, Role, RoleId, Site,
+    Source, Subject, User, UserId,
+};
+
+#[derive(Debug, Deserialize)]
+struct StoredOwner {
+    source: Source,
+    file: Option<String>,
+}
+
+impl StoredOwner {
+    fn borrowed(&self) -> Owner<'_> {
+        Owner { source: self.source, file: self.file.as_deref() }
+    }
+}
+
+#[derive(Debug)]
+struct UpdatedUser {
+    id: UserId,
+    before: User,
+    packed_rest: String,
+    digest_after: Digest,
+}
+
+/// What a run did, gathered from its events.
+#[derive(Debug, Default)]
+pub struct Undo {
+    orgs: Vec<Change<Org>>,
+    roles: Vec<Change<Role>>,
+    created_users: Vec<UserId>,
+    updated_users: Vec<UpdatedUser>,
+    assigned: Vec<(UserId, RoleId)>,
+    revoked: Vec<(Named<UserId>, Named<RoleId>, StoredOwner)>,
+}
+
+impl Undo {
+    /// `None` if the event is not one that a run writes.
+    pub fn add(&mut self, event: Event) -> Option<()> {
+        fn change<T>((before, after): (Option<T>, Option<T>)) -> Option<Change<T>> {
+            (before.is_some() || after.is_some()).then_some(Change { before, after })
+        }
+        match (event.subject, event.activity) {
+            (Subject::Org, _) => self.orgs.push(change(event.snapshots())?),
+            (Subject::Role, _) => self.roles.push(change(event.snapshots())?),
+            (Subject::User, Activity::Created) => self.created_users.push(event.user?.id),
+            (Subject::User, _) => {
+                let (Some(before), Some(after)) = event.snapshots::<User>() else { return None };
+                let (mut packed_rest, mut scratch) = (String::new(), String::new());
+                let digest_after = after.pack(&mut packed_rest).unpack().digest(&mut scratch);
+                before.pack(&mut packed_rest);
+                self.updated_users.push(UpdatedUser {
+                    id: event.user?.id,
+                    before,
+                    packed_rest,
+                    digest_after,
+                });
+            }
+            (Subject::Assignment, Activity::Assigned) => {
+                self.assigned.push((event.user?.id, event.role?.id))
+            }
+            (Subject::Assignment, _) => {
+                let owner = event.snapshots().0?;
+                self.revoked.push((event.user?, event.role?, owner));
+            }
+            _ => return None,
+        }
+        Some(())
+    }
+
+    pub fn plan<'a>(
+        &'a self,
+        current: &'a Current,
+        policy: &'a Policy,
+        problems: &mut Problems,
+    ) -> Plan<'a> {
+        let mut plan = Plan::default();
+        let mut kept = |what: String| problems.warn("kept", Site::file("rollback"), "", || what);
+        self.undo_users(current, &mut plan);
+
+        let mut seats = Seats::new(current, policy);
+        let position = |user, role| {
+            current.assignments_of(user).find(|at| current.assignments[*at].role == role)
+        };
+        let is_csv =
+            |at: &usize| current.owner(current.assignments[*at].owner).source == Source::Csv;
+        self.assigned
+            .iter()
+            .filter_map(|(user, role)| position(*user, *role))
+            .filter(is_csv)
+            .for_each(|at| seats.revoke(at));
+
+        let roles = self.undo_roles(current, &seats, &mut plan, &mut kept);
+        for (user, role, owner) in &self.revoked {
+            if current.user(user.id).is_none()
+                || position(user.id, role.id).is_some_and(|at| !seats.is_revoked(at))
+            {
+                continue;
+            }
+            let is_replaced =
+                policy.assignment_mode == AssignmentMode::Replace && seats.kept_by(user.id) > 0;
+            if roles.contains(&role.id) && !is_replaced && seats.admit(user.id, role.id).is_ok() {
+                let (email, role_name, owner) = (&*user.name, &*role.name, owner.borrowed());
+                plan.granted.push(AssignmentChange {
+                    user: user.id,
+                    role: role.id,
+                    email,
+                    role_name,
+                    owner,
+                });
+            } else {
+                kept(format!(
+                    "{} does not get {} back: the role or the seat has since gone to something else.",
+                    user.name,
+                    quoted(&role.name)
+                ));
+            }
+        }
+        seats.finish(&mut plan);
+        self.undo_orgs(current, &mut plan, &mut kept);
+        plan
+    }
+
+    fn undo_users<'a>(&'a self, current: &'a Current, plan: &mut Plan<'a>) {
+        for stored in
+            self.created_users.iter().filter_map(|id| current.user(*id)).filter(|user| user.active)
+        {
+            let owner = current.owner(stored.owner);
+            plan.changed_users.push(UserChange {
+                id: stored.id,
+                details: None,
+                was_active: true,
+                active: false,
+                owner,
+            });
+        }
+        for UpdatedUser { id, before, packed_rest, digest_after } in &self.updated_users {
+            let Some(stored) = current.user(*id) else { continue };
+            let manager = before.manager.as_deref().unwrap_or_default();
+            let details = (stored.digest == *digest_after).then_some(PackedUser {
+                email: &before.email,
+                manager,
+                rest: packed_rest,
+            });
+            if details.is_some() || stored.active != before.active {
+                let (was_active, active, owner) = (stored.active, before.active, before.owner());
+                plan.changed_users.push(UserChange { id: *id, details, was_active, active, owner });
+            }
+        }
+        plan.changed_users.sort_unstable_by_key(|change| change.id);
+    }
+
+    /// Returns the roles that exist afterwards.
+    fn undo_roles(
+        &self,
+        current: &Current,
+        seats: &Seats<'_>,
+        plan: &mut Plan<'_>,
+        kept: &mut impl FnMut(String),
+    ) -> HashSet<RoleId> {
+        let mut deleted = HashSet::default();
+        let mut restored: Vec<(Option<&Role>, Role)> = Vec::new();
+        for Change { before, after } in &self.roles {
+            let stored = after.as_ref().and_then(|role| current.role(role.id));
+            match (before, after, stored) {
+                (Some(before), None, _) => restored.push((None, before.clone())),
+                (Some(before), Some(after), Some(stored)) => {
+                    restored.push((Some(stored), revert(current, before, after, stored)))
+                }
+                (None, Some(after), Some(stored)) => {
+                    if stored.definition == after.definition
+                        && stored.org == after.org
+                        && seats.kept_of(stored.id) == 0
+                    {
+                        deleted.insert(stored.id);
+                        plan.roles.extend(Change::between(Some(stored), None));
+                    } else {
+                        kept(format!(
+                            "The role {} stays, because it has since been edited, moved or assigned.",
+                            quoted(stored.name())
+                        ));
+                    }
+                }
+                _ => {}
+            }
+        }
+        let mut names =
+            RoleNames::of(current.roles.iter().filter(|role| !deleted.contains(&role.id)));
+        let claims: Vec<_> = restored
+            .iter()
+            .map(|(_, role)| Holder { id: role.id, name: role.name(), source: role.source })
+            .collect();
+        for ((stored, role), obstacle) in restored.iter().zip(names.claim(&claims)) {
+            match obstacle {
+                None => plan.roles.extend(Change::between(*stored, Some(role.clone()))),
+                Some(_) => kept(format!(
+                    "The role {} is not restored, because another role has since taken its name.",
+                    quoted(role.name())
+                )),
+            }
+        }
+        names.holders().map(|holder| holder.id).collect()
+    }
+
+    fn undo_orgs(&self, current: &Current, plan: &mut Plan<'_>, kept: &mut impl FnMut(String)) {
+        let mut orgs = current.orgs.clone();
+        let mut created = HashSet::default();
+        for Change { before, after } in &self.orgs {
+            let Some((after, at)) =
+                after.as_ref().and_then(|org| Some((org, current.org_position(org.id)?)))
+            else {
+                continue;
+            };
+            let org = &mut orgs[at];
+            let Some(before) = before else {
+                created.extend((org == after).then_some(org.id));
+                continue;
+            };
+            org.name.clone_from(&before.name);
+            if org.parent == after.parent
+                && before.parent_id().is_none_or(|id| current.org_position(id).is_some())
+            {
+                (org.parent, org.feed_parent_id) = (before.parent.clone(), before.feed_parent_id);
+            }
+        }
+        loop {
+            let mut moves =
+                nodes_on_cycles(orgs.len(), |at| current.org_position(orgs[at].parent_id()?));
+            moves.retain(|at| orgs[*at].parent != current.orgs[*at].parent);
+            if moves.is_empty() {
+                break;
+            }
+            for at in moves {
+                kept(format!(
+                    "The org {} is not moved back, because that would now make a cycle.",
+                    quoted(&orgs[at].customer_id)
+                ));
+                orgs[at] = current.orgs[at].clone();
+            }
+        }
+
+        // A new org stays if anything that stays lies inside it.
+        let planned: HashMap<RoleId, Option<&Role>> = plan
+            .roles
+            .iter()
+            .filter_map(|it| Some((it.before.as_ref()?.id, it.after.as_ref())))
+            .collect();
+        let roles = current
+            .roles
+            .iter()
+            .filter_map(|role| planned.get(&role.id).copied().unwrap_or(Some(role)));
+        let staying =
+            orgs.iter().filter(|org| !created.contains(&org.id)).filter_map(Org::parent_id);
+        let mut needed: Vec<OrgId> =
+            roles.filter_map(|role| Some(role.org.as_ref()?.id)).chain(staying).collect();
+        while let Some(id) = needed.pop() {
+            if created.remove(&id) {
+                needed.extend(current.org_position(id).and_then(|at| orgs[at].parent_id()));
+            }
+        }
+        for (stored, org) in current.orgs.iter().zip(orgs) {
+            plan.orgs
+                .extend(Change::between(Some(stored), (!created.contains(&org.id)).then_some(org)));
+        }
+    }
+}
+
+/// A CSV role goes back whole. Of an org role only the name and place are the feed's to give back.
+fn revert(current: &Current, before: &Role, after: &Role, stored: &Role) -> Role {
+    let mut role = stored.clone();
+    if stored.source == Source::Csv {
+        (role.definition, role.file) = (before.definition.clone(), before.file.clone());
+    } else {
+        role.definition.name.clone_from(&before.definition.name);
+    }
+    if stored.org == after.org
+        && before.org.as_ref().is_none_or(|org| current.org_position(org.id).is_some())
+    {
+        (role.org, role.feed_org_id) = (before.org.clone(), before.feed_org_id);
+    }
+    role
+}
