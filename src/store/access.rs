@@ -1,0 +1,192 @@
+//! Access decisions and look-ups. The rules themselves are SQL functions.
+
+use futures_util::{Stream, TryStreamExt};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use sqlx::{FromRow, PgConnection};
+use utoipa::ToSchema;
+
+use super::Result;
+use crate::model::{Action, Entity, Permissions, RoleId, Source, UserId};
+
+/// May this person do the action on the entity?
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Question {
+    pub email: String,
+    pub action: Action,
+    pub entity: Entity,
+    pub catalog: Option<String>,
+    pub target_email: Option<String>,
+    pub folder: Option<String>,
+    /// Acting as this one of their roles.
+    pub role: Option<String>,
+}
+
+#[derive(Debug, Clone, Serialize, FromRow, ToSchema)]
+pub struct Decision {
+    pub allowed: bool,
+    pub reason: String,
+    /// The role that allowed it.
+    #[sqlx(rename = "role_name")]
+    pub role: Option<String>,
+    pub role_id: Option<RoleId>,
+}
+
+/// One decision for each question, in order.
+pub async fn decide(tx: &mut PgConnection, questions: &[Question]) -> Result<Vec<Decision>> {
+    Ok(sqlx::query_as(
+        "SELECT decision.* FROM ROWS FROM (jsonb_to_recordset($1) AS (
+             email text, action text, entity text, catalog text, target_email text, folder text, role text
+         )) WITH ORDINALITY AS asked,
+         rolesync.decide(email, action, entity, catalog, target_email, folder, role) AS decision
+         ORDER BY ordinality",
+    )
+    .bind(sqlx::types::Json(questions))
+    .fetch_all(tx)
+    .await?)
+}
+
+#[derive(Debug, Clone, Serialize, FromRow, ToSchema)]
+pub struct Permission {
+    pub entity: Entity,
+    pub action: Action,
+    /// Absent for an explicit grant.
+    pub implied_by: Option<String>,
+}
+
+/// What follows from these explicit grants, themselves included.
+pub async fn permissions_from(
+    tx: &mut PgConnection,
+    explicit: &Permissions,
+) -> Result<Vec<Permission>> {
+    let mut permissions: Vec<Permission> =
+        sqlx::query_as("SELECT * FROM rolesync.permissions_from($1)")
+            .bind(sqlx::types::Json(explicit))
+            .fetch_all(tx)
+            .await?;
+    permissions.sort_by_key(|it| (it.entity, it.action));
+    Ok(permissions)
+}
+
+#[derive(Debug, Clone, Serialize, FromRow, ToSchema)]
+pub struct EffectivePermission {
+    #[sqlx(rename = "role_name")]
+    pub role: String,
+    #[sqlx(flatten)]
+    #[serde(flatten)]
+    pub permission: Permission,
+    /// "all", or the names of the catalogs in which the action holds.
+    pub catalogs: Value,
+    pub user_scope: Option<String>,
+    /// "all", or a list.
+    pub folders: Value,
+}
+
+pub async fn effective_permissions(
+    tx: &mut PgConnection,
+    user: UserId,
+) -> Result<Vec<EffectivePermission>> {
+    let mut permissions: Vec<EffectivePermission> =
+        sqlx::query_as("SELECT * FROM rolesync.effective_permissions WHERE user_id = $1")
+            .bind(user)
+            .fetch_all(tx)
+            .await?;
+    permissions
+        .sort_by_cached_key(|it| (it.role.clone(), it.permission.entity, it.permission.action));
+    Ok(permissions)
+}
+
+#[derive(Debug, Clone, Serialize, FromRow, ToSchema)]
+pub struct HeldRole {
+    pub id: RoleId,
+    pub name: String,
+    pub active: bool,
+    pub source: Source,
+    /// The source of the assignment, which may differ from the role's.
+    pub assigned_by: Source,
+}
+
+pub async fn roles_of(tx: &mut PgConnection, user: UserId) -> Result<Vec<HeldRole>> {
+    Ok(sqlx::query_as(
+        "SELECT id, name, active, roles.source, assignments.source AS assigned_by
+         FROM rolesync.assignments JOIN rolesync.roles ON id = role_id
+         WHERE user_id = $1 ORDER BY rolesync.fold(name) COLLATE \"C\"",
+    )
+    .bind(user)
+    .fetch_all(tx)
+    .await?)
+}
+
+#[derive(Debug, Clone, Serialize, FromRow, ToSchema)]
+pub struct Person {
+    pub id: UserId,
+    pub email: String,
+    pub name: String,
+    pub active: bool,
+    /// For a role's holder, the source of the assignment.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[sqlx(default)]
+    pub assigned_by: Option<Source>,
+}
+
+/// A stretch of people in email order. The default is all of them.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Stretch<'a> {
+    pub after_email: Option<&'a str>,
+    pub limit: Option<i64>,
+}
+
+pub async fn holders(
+    tx: &mut PgConnection,
+    role: RoleId,
+    stretch: Stretch<'_>,
+) -> Result<Vec<Person>> {
+    let query = "SELECT id, email, name, active, assignments.source AS assigned_by
+         FROM rolesync.assignments JOIN rolesync.users ON id = user_id
+         WHERE role_id = $1 AND ($2::text IS NULL OR rolesync.fold(email) COLLATE \"C\" > rolesync.fold($2))
+         ORDER BY rolesync.fold(email) COLLATE \"C\" LIMIT $3";
+    Ok(sqlx::query_as(query)
+        .bind(role)
+        .bind(stretch.after_email)
+        .bind(stretch.limit)
+        .fetch_all(tx)
+        .await?)
+}
+
+/// The active users inside the role's user scope.
+pub async fn scope_members(
+    tx: &mut PgConnection,
+    role: RoleId,
+    stretch: Stretch<'_>,
+) -> Result<Vec<Person>> {
+    let query = "SELECT id, email, name, active FROM rolesync.scope_members($1) JOIN rolesync.users ON id = user_id
+         WHERE $2::text IS NULL OR rolesync.fold(email) COLLATE \"C\" > rolesync.fold($2)
+         ORDER BY rolesync.fold(email) COLLATE \"C\" LIMIT $3";
+    Ok(sqlx::query_as(query)
+        .bind(role)
+        .bind(stretch.after_email)
+        .bind(stretch.limit)
+        .fetch_all(tx)
+        .await?)
+}
+
+/// How many users hold each role that has any.
+pub async fn holder_counts(tx: &mut PgConnection) -> Result<Vec<(RoleId, i64)>> {
+    Ok(sqlx::query_as("SELECT role_id, count(*) FROM rolesync.assignments GROUP BY role_id")
+        .fetch_all(tx)
+        .await?)
+}
+
+/// Every assignment as email, role name and source.
+pub fn all_assignments(
+    tx: &mut PgConnection,
+) -> impl Stream<Item = Result<(String, String, Source)>> + Send + Unpin {
+    sqlx::query_as(
+        "SELECT email, roles.name, assignments.source
+         FROM rolesync.assignments JOIN rolesync.users ON users.id = user_id JOIN rolesync.roles ON roles.id = role_id
+         ORDER BY user_id, role_id",
+    )
+    .fetch(tx)
+    .err_into()
+}

@@ -1,0 +1,117 @@
+//! Writes a plan and its events. The number of statements does not grow with each row.
+
+use sqlx::PgConnection;
+
+use super::events::{self, EventRange, Ledger, Origin};
+use super::{Result, StoreError, copy, orgs, roles, users};
+use crate::model::{Activity, Event, RoleId, Source, UserId};
+use crate::plan::Plan;
+
+/// Bounds the memory for rows that are sent as arrays.
+const BATCH: usize = 20_000;
+
+/// Records the plan's events in the ledger. With [`Ledger::Audit`] it also makes the changes.
+pub async fn write(
+    tx: &mut PgConnection,
+    plan: &Plan<'_>,
+    ledger: Ledger,
+    origin: Origin<'_>,
+) -> Result<Option<EventRange>> {
+    let first = events::next_id(tx, ledger).await?;
+    events::write(tx, ledger, origin, Box::new(plan.definition_events())).await?;
+    for changes in plan.changed_users.chunks(BATCH) {
+        let ids: Vec<UserId> = changes.iter().map(|change| change.id).collect();
+        let before = users::by_ids(tx, &ids).await?;
+        if before.len() != ids.len() {
+            return Err(StoreError::transient(
+                "A user was deleted while the run held the write lock. Try again",
+            ));
+        }
+        let after: Vec<_> = changes
+            .iter()
+            .zip(&before)
+            .map(|(change, (_, user))| change.applied_to(user))
+            .collect();
+        let happened = before
+            .iter()
+            .zip(&after)
+            .map(|((id, old), new)| Event::user(Source::Csv, *id, Some(old), new));
+        events::write(tx, ledger, origin, Box::new(happened)).await?;
+        if ledger == Ledger::Audit {
+            users::update(tx, &ids, &after).await?;
+        }
+    }
+    let created = plan
+        .new_users
+        .iter()
+        .map(|user| Event::new_user(user.id, &user.details.unpack(), user.active, user.file));
+    let revoked = plan.revoked.iter().map(|it| it.event(Activity::Revoked));
+    let granted = plan.granted.iter().map(|it| it.event(Activity::Assigned));
+    events::write(tx, ledger, origin, Box::new(created.chain(revoked).chain(granted))).await?;
+
+    if ledger == Ledger::Audit {
+        change_rows(tx, plan).await?;
+    }
+    let last = events::next_id(tx, ledger).await? - 1;
+    Ok((first <= last).then_some(EventRange { ledger, first, last }))
+}
+
+/// In an order that keeps every foreign key whole.
+async fn change_rows(tx: &mut PgConnection, plan: &Plan<'_>) -> Result<()> {
+    for revoked in plan.revoked.chunks(BATCH) {
+        let (users, roles): (Vec<UserId>, Vec<RoleId>) =
+            revoked.iter().map(|it| (it.user, it.role)).unzip();
+        sqlx::query(
+            "DELETE FROM rolesync.assignments USING unnest($1::bigint[], $2::bigint[]) AS gone (user_id, role_id)
+             WHERE (assignments.user_id, assignments.role_id) = (gone.user_id, gone.role_id)",
+        )
+        .bind(users)
+        .bind(roles)
+        .execute(&mut *tx)
+        .await?;
+    }
+    let saved_orgs: Vec<_> = plan.orgs.iter().filter_map(|it| it.after.as_ref()).collect();
+    let deleted_orgs: Vec<_> = plan
+        .orgs
+        .iter()
+        .filter(|it| it.after.is_none())
+        .filter_map(|it| Some(it.before.as_ref()?.id))
+        .collect();
+    orgs::upsert(tx, &saved_orgs).await?;
+    roles::write(tx, &plan.roles).await?;
+    orgs::delete(tx, &deleted_orgs).await?;
+    users::insert(tx, &plan.new_users).await?;
+
+    copy::write(
+        tx,
+        "assignments",
+        &["user_id", "role_id", "source", "source_file"],
+        plan.granted.iter(),
+        |it, row| {
+            row.bigint(it.user.0)
+                .bigint(it.role.0)
+                .text(it.owner.source.as_str())
+                .text(it.owner.file);
+        },
+    )
+    .await?;
+    for refiled in plan.refiled_users.chunks(BATCH) {
+        users::refile(tx, refiled).await?;
+    }
+    for refiled in plan.refiled_assignments.chunks(BATCH) {
+        let (users, roles, files): (Vec<UserId>, Vec<RoleId>, Vec<&str>) =
+            refiled.iter().copied().collect();
+        sqlx::query(
+            "UPDATE rolesync.assignments SET source_file = moved.file
+             FROM unnest($1::bigint[], $2::bigint[], $3::text[]) AS moved (user_id, role_id, file)
+             WHERE (assignments.user_id, assignments.role_id) = (moved.user_id, moved.role_id)",
+        )
+        .bind(users)
+        .bind(roles)
+        .bind(files)
+        .execute(&mut *tx)
+        .await?;
+    }
+    sqlx::query(include_str!("sql/advance_ids.sql")).execute(tx).await?;
+    Ok(())
+}

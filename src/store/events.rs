@@ -1,0 +1,166 @@
+//! The audit trail, and the plans of runs that were not applied. Rows are only ever added.
+
+use chrono::{DateTime, Utc};
+use futures_util::{Stream, StreamExt};
+use sqlx::{AssertSqlSafe, FromRow, PgConnection};
+
+use super::{Result, copy};
+use crate::model::{Activity, Actor, Event, Named, RoleId, RunId, Source, Subject, UserId};
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Ledger {
+    /// What happened.
+    #[default]
+    Audit,
+    /// What a held or dry run would have done.
+    Planned,
+}
+
+impl Ledger {
+    fn table(self) -> &'static str {
+        match self {
+            Self::Audit => "audit_events",
+            Self::Planned => "planned_events",
+        }
+    }
+}
+
+/// A run's events. They are contiguous, because every writer holds the write lock.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct EventRange {
+    pub ledger: Ledger,
+    pub first: i64,
+    pub last: i64,
+}
+
+/// Who made the changes, and in which run.
+#[derive(Debug, Clone, Copy)]
+pub struct Origin<'a> {
+    pub actor: &'a Actor,
+    pub run: Option<RunId>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Recorded {
+    pub id: i64,
+    pub at: DateTime<Utc>,
+    pub actor: String,
+    pub run: Option<RunId>,
+    pub event: Event,
+}
+
+/// The default selects the whole audit trail.
+#[derive(Debug, Clone, Default)]
+pub struct Filter {
+    pub range: Option<EventRange>,
+    pub from: Option<DateTime<Utc>>,
+    /// Exclusive.
+    pub until: Option<DateTime<Utc>>,
+    /// A name that the role has or ever had, or its id.
+    pub role: Option<String>,
+    pub user: Option<String>,
+    pub after_id: Option<i64>,
+    pub limit: Option<i64>,
+}
+
+#[derive(FromRow)]
+struct EventRow {
+    id: i64,
+    at: DateTime<Utc>,
+    actor: String,
+    run_id: Option<RunId>,
+    source: Source,
+    subject: Subject,
+    activity: Activity,
+    user_id: Option<UserId>,
+    user_email: Option<String>,
+    role_id: Option<RoleId>,
+    role_name: Option<String>,
+    object: Option<String>,
+    before: Option<String>,
+    after: Option<String>,
+}
+
+/// Boxed, because the compiler cannot prove a future `Send` that holds a chain of closures.
+pub type Events<'a> = Box<dyn Iterator<Item = Event> + Send + 'a>;
+
+/// The caller holds the write lock.
+pub async fn write(
+    tx: &mut PgConnection,
+    ledger: Ledger,
+    origin: Origin<'_>,
+    events: Events<'_>,
+) -> Result<()> {
+    let columns = [
+        "run_id",
+        "actor",
+        "source",
+        "subject",
+        "activity",
+        "user_id",
+        "user_email",
+        "role_id",
+        "role_name",
+        "object",
+        "before",
+        "after",
+    ];
+    copy::write(tx, ledger.table(), &columns, events, |event, row| {
+        let (user, role) = (event.user.as_ref(), event.role.as_ref());
+        row.bigint(origin.run.map(|run| run.0))
+            .text(&*origin.actor.0)
+            .text(event.source.as_str())
+            .text(event.subject.as_str())
+            .text(event.activity.as_str())
+            .bigint(user.map(|it| it.id.0))
+            .text(user.map(|it| &*it.name))
+            .bigint(role.map(|it| it.id.0))
+            .text(role.map(|it| &*it.name))
+            .text(event.object.as_deref())
+            .jsonb(event.before.as_deref())
+            .jsonb(event.after.as_deref());
+    })
+    .await
+}
+
+/// The id that the next event will get, or a lower one that none has.
+pub async fn next_id(tx: &mut PgConnection, ledger: Ledger) -> Result<i64> {
+    let query =
+        format!("SELECT last_value + is_called::int FROM rolesync.{}_id_seq", ledger.table());
+    Ok(sqlx::query_scalar(AssertSqlSafe(query)).fetch_one(tx).await?)
+}
+
+/// Oldest first.
+pub fn read<'t>(
+    tx: &'t mut PgConnection,
+    filter: &Filter,
+) -> impl Stream<Item = Result<Recorded>> + Send + Unpin + use<'t> {
+    let table = filter.range.map(|range| range.ledger).unwrap_or_default().table();
+    let first =
+        filter.range.map(|range| range.first).max(filter.after_id.map(|id| id.saturating_add(1)));
+    let rows = sqlx::query_as(AssertSqlSafe(
+        include_str!("sql/select_events.sql").replace("{ledger}", table),
+    ))
+    .bind(first)
+    .bind(filter.range.map(|range| range.last))
+    .bind(filter.from)
+    .bind(filter.until)
+    .bind(filter.role.clone())
+    .bind(filter.user.clone())
+    .bind(filter.limit)
+    .fetch(tx);
+    rows.map(|row: sqlx::Result<EventRow>| {
+        let row = row?;
+        let event = Event {
+            subject: row.subject,
+            activity: row.activity,
+            source: row.source,
+            user: row.user_id.zip(row.user_email).map(|(id, name)| Named { id, name }),
+            role: row.role_id.zip(row.role_name).map(|(id, name)| Named { id, name }),
+            object: row.object,
+            before: row.before,
+            after: row.after,
+        };
+        Ok(Recorded { id: row.id, at: row.at, actor: row.actor, run: row.run_id, event })
+    })
+}

@@ -1,0 +1,96 @@
+//! The embedded migrations. A released one is never edited.
+
+use sqlx::migrate::{MigrateError, Migrator};
+use sqlx::{Connection, PgConnection};
+
+use super::locks::{self, Lock};
+use super::{BEGIN, Db, Result, StoreError};
+
+const OLDEST_SERVER: i32 = 140_000;
+
+fn migrator() -> Migrator {
+    let mut migrator = sqlx::migrate!();
+    migrator.dangerous_set_table_name("rolesync._sqlx_migrations");
+    // Its own lock is session-level, which PgBouncer cannot keep.
+    migrator.set_locking(false);
+    migrator
+}
+
+/// How many migrations are still to be applied. A schema newer than this binary is an error.
+pub async fn pending(tx: &mut PgConnection) -> Result<usize> {
+    let has_table: bool =
+        sqlx::query_scalar("SELECT to_regclass('rolesync._sqlx_migrations') IS NOT NULL")
+            .fetch_one(&mut *tx)
+            .await?;
+    let applied: Vec<i64> = if has_table {
+        sqlx::query_scalar("SELECT version FROM rolesync._sqlx_migrations ORDER BY version DESC")
+            .fetch_all(tx)
+            .await?
+    } else {
+        Vec::new()
+    };
+    let migrator = migrator();
+    if let Some(unknown) = applied.iter().find(|version| !migrator.version_exists(**version)) {
+        return Err(StoreError::permanent(format!(
+            "The database schema (version {unknown}) is newer than this rolesync {} knows. Upgrade rolesync",
+            env!("CARGO_PKG_VERSION")
+        )));
+    }
+    Ok(migrator.iter().filter(|migration| !applied.contains(&migration.version)).count())
+}
+
+/// For commands that do not migrate.
+pub async fn require_current(db: &Db) -> Result<()> {
+    let mut connection = db.connect().await?;
+    let mut tx = connection.begin().await?;
+    let pending = pending(&mut tx).await?;
+    tx.commit().await?;
+    connection.close().await?;
+    match pending {
+        0 => Ok(()),
+        _ => Err(StoreError::permanent(
+            "The database schema is missing or out of date. Run `rolesync migrate` or `rolesync sync`",
+        )),
+    }
+}
+
+/// Applies what is pending, all in one transaction, and returns how many that was.
+pub async fn apply(db: &Db) -> Result<usize> {
+    let mut connection = db.connect().await?;
+    let mut tx = connection.begin_with(BEGIN).await?;
+    locks::take(&mut tx, Lock::Migration).await?;
+    let pending = pending(&mut tx).await?;
+    if pending > 0 {
+        check_server(&mut tx).await?;
+        // Even with IF NOT EXISTS, creating needs a right that the schema's owner may lack.
+        let create = "DO $$ BEGIN IF to_regnamespace('rolesync') IS NULL THEN CREATE SCHEMA rolesync; END IF; END $$";
+        sqlx::raw_sql(create).execute(&mut *tx).await?;
+        migrator().run_direct(None, &mut *tx, false).await.map_err(|error| match error {
+            MigrateError::Execute(error) | MigrateError::ExecuteMigration(error, _) => error.into(),
+            other => StoreError::permanent(format!("Cannot migrate the database: {other}. Use the rolesync release that made this schema, or a later one")),
+        })?;
+    }
+    tx.commit().await?;
+    connection.close().await?;
+    Ok(pending)
+}
+
+/// Returns the server's version.
+pub async fn check_server(tx: &mut PgConnection) -> Result<String> {
+    let (number, version, encoding): (i32, String, String) = sqlx::query_as(
+        "SELECT current_setting('server_version_num')::int, current_setting('server_version'), current_setting('server_encoding')",
+    )
+    .fetch_one(tx)
+    .await?;
+    if number < OLDEST_SERVER {
+        Err(StoreError::permanent(format!(
+            "The server is PostgreSQL {version}. Use version 14 or later"
+        )))
+    } else if encoding != "UTF8" {
+        Err(StoreError::permanent(format!(
+            "The database's encoding is {encoding}. Create it with ENCODING 'UTF8'"
+        )))
+    } else {
+        Ok(version)
+    }
+}

@@ -1,0 +1,136 @@
+//! The roles table.
+
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
+use sqlx::{FromRow, PgConnection};
+
+use super::Result;
+use crate::model::text::same;
+use crate::model::{FolderScope, OrgId, OrgRef, Role, RoleDefinition, RoleId, Source, UserScope};
+use crate::plan::Change;
+
+#[derive(FromRow)]
+struct RoleRow {
+    id: RoleId,
+    name: String,
+    description: String,
+    source: Source,
+    source_file: Option<String>,
+    active: bool,
+    permissions: String,
+    catalogs: String,
+    user_scope_kind: String,
+    user_scope_attribute: Option<String>,
+    user_scope_value: Option<String>,
+    folders: String,
+    scope_revision: i64,
+    customer_id: Option<String>,
+    org_id: Option<OrgId>,
+    org_customer_id: Option<String>,
+    feed_org_id: Option<OrgId>,
+}
+
+impl From<RoleRow> for Role {
+    /// JSON that an application wrote and that makes no sense here grants nothing.
+    fn from(row: RoleRow) -> Self {
+        fn parsed<T: DeserializeOwned>(json: &str) -> Option<T> {
+            serde_json::from_str(json).ok()
+        }
+        let definition = RoleDefinition {
+            name: row.name,
+            description: row.description,
+            permissions: parsed(&row.permissions).unwrap_or_default(),
+            catalogs: parsed(&row.catalogs).unwrap_or_default(),
+            user_scope: UserScope::from_parts(
+                &row.user_scope_kind,
+                row.user_scope_attribute,
+                row.user_scope_value,
+            ),
+            folders: parsed(&row.folders).unwrap_or(FolderScope::Only(Vec::new())),
+            active: row.active,
+        };
+        Self {
+            id: row.id,
+            definition,
+            source: row.source,
+            file: row.source_file,
+            customer_id: row.customer_id,
+            org: row
+                .org_id
+                .zip(row.org_customer_id)
+                .map(|(id, customer_id)| OrgRef { id, customer_id }),
+            feed_org_id: row.feed_org_id,
+            scope_revision: row.scope_revision,
+        }
+    }
+}
+
+/// In name order.
+pub async fn all(tx: &mut PgConnection) -> Result<Vec<Role>> {
+    select(tx, None, None).await
+}
+
+/// In name order.
+pub async fn by_ids(tx: &mut PgConnection, ids: &[RoleId]) -> Result<Vec<Role>> {
+    select(tx, Some(ids), None).await
+}
+
+pub async fn by_name(tx: &mut PgConnection, name: &str) -> Result<Option<Role>> {
+    Ok(select(tx, None, Some(name)).await?.pop())
+}
+
+async fn select(
+    tx: &mut PgConnection,
+    ids: Option<&[RoleId]>,
+    name: Option<&str>,
+) -> Result<Vec<Role>> {
+    let rows: Vec<RoleRow> = sqlx::query_as(include_str!("sql/select_roles.sql"))
+        .bind(ids)
+        .bind(name)
+        .fetch_all(tx)
+        .await?;
+    Ok(rows.into_iter().map(Role::from).collect())
+}
+
+/// Deletes, updates and inserts. A new role brings its id with it.
+pub async fn write(tx: &mut PgConnection, changes: &[Change<Role>]) -> Result<()> {
+    if changes.is_empty() {
+        return Ok(());
+    }
+    let deleted: Vec<RoleId> = changes
+        .iter()
+        .filter(|it| it.after.is_none())
+        .filter_map(|it| Some(it.before.as_ref()?.id))
+        .collect();
+    sqlx::query("DELETE FROM rolesync.roles WHERE id = ANY($1)")
+        .bind(deleted)
+        .execute(&mut *tx)
+        .await?;
+
+    // The unique index is checked row by row, so two roles can only swap names by way of others.
+    let updates = changes.iter().filter_map(|it| it.before.as_ref().zip(it.after.as_ref()));
+    let renamed: Vec<RoleId> =
+        updates.filter(|(old, new)| !same(old.name(), new.name())).map(|(old, _)| old.id).collect();
+    if renamed.len() > 1 {
+        sqlx::query("UPDATE rolesync.roles SET name = gen_random_uuid() WHERE id = ANY($1)")
+            .bind(renamed)
+            .execute(&mut *tx)
+            .await?;
+    }
+    let rows: Vec<Value> = changes.iter().filter_map(|it| it.after.as_ref()).map(columns).collect();
+    sqlx::query(include_str!("sql/upsert_roles.sql")).bind(Value::Array(rows)).execute(tx).await?;
+    Ok(())
+}
+
+fn columns(role: &Role) -> Value {
+    let definition = &role.definition;
+    let (kind, attribute, value) = definition.user_scope.parts();
+    json!({
+        "id": role.id, "name": definition.name, "description": definition.description,
+        "source": role.source, "source_file": role.file, "active": definition.active,
+        "permissions": definition.permissions, "catalogs": definition.catalogs, "folders": definition.folders,
+        "user_scope_kind": kind, "user_scope_attribute": attribute, "user_scope_value": value,
+        "scope_revision": role.scope_revision, "customer_id": role.customer_id,
+        "org_id": role.org.as_ref().map(|org| org.id), "feed_org_id": role.feed_org_id,
+    })
+}

@@ -1,0 +1,63 @@
+//! What replicas share about the schedule: its slots, and a change made in the console.
+
+use chrono::{DateTime, NaiveTime, Utc};
+use sqlx::{FromRow, PgConnection};
+
+use super::Result;
+
+#[derive(Debug, Clone, Default, FromRow)]
+pub struct ScheduleState {
+    /// No slot before this is made up.
+    pub scheduled_since: Option<DateTime<Utc>>,
+    pub last_slot: Option<DateTime<Utc>>,
+    /// The latest slot that fell due and that no run has finished.
+    pub unfinished_slot: Option<DateTime<Utc>>,
+    pub override_enabled: Option<bool>,
+    pub override_time: Option<NaiveTime>,
+    pub override_by: Option<String>,
+    pub override_at: Option<DateTime<Utc>>,
+}
+
+pub async fn state(tx: &mut PgConnection) -> Result<ScheduleState> {
+    Ok(sqlx::query_as(
+        "SELECT scheduled_since, override_enabled, override_time, override_by, override_at,
+                latest.slot AS last_slot, CASE WHEN NOT latest.done THEN latest.slot END AS unfinished_slot
+         FROM rolesync.state
+         LEFT JOIN (SELECT slot, done FROM rolesync.schedule_slots ORDER BY slot DESC LIMIT 1) AS latest ON true",
+    )
+    .fetch_one(tx)
+    .await?)
+}
+
+/// `None` while auto sync is off, so that turning it on does not make up for the time it was off.
+pub async fn set_scheduled_since(
+    tx: &mut PgConnection,
+    since: Option<DateTime<Utc>>,
+) -> Result<()> {
+    sqlx::query("UPDATE rolesync.state SET scheduled_since = $1").bind(since).execute(tx).await?;
+    Ok(())
+}
+
+/// Every replica may claim the same slot; the row is made once.
+pub async fn claim_slot(tx: &mut PgConnection, slot: DateTime<Utc>) -> Result<()> {
+    sqlx::query("INSERT INTO rolesync.schedule_slots (slot) VALUES ($1) ON CONFLICT DO NOTHING")
+        .bind(slot)
+        .execute(tx)
+        .await?;
+    Ok(())
+}
+
+pub async fn is_slot_done(tx: &mut PgConnection, slot: DateTime<Utc>) -> Result<bool> {
+    let query =
+        "SELECT NOT EXISTS (SELECT FROM rolesync.schedule_slots WHERE slot = $1 AND NOT done)";
+    Ok(sqlx::query_scalar(query).bind(slot).fetch_one(tx).await?)
+}
+
+/// One run also makes up for all earlier slots.
+pub async fn finish_slot(tx: &mut PgConnection, slot: DateTime<Utc>) -> Result<()> {
+    sqlx::query("UPDATE rolesync.schedule_slots SET done = true WHERE slot <= $1 AND NOT done")
+        .bind(slot)
+        .execute(tx)
+        .await?;
+    Ok(())
+}

@@ -1,0 +1,53 @@
+//! The files of held runs, kept by content so that the same drop is stored once.
+
+use sqlx::PgConnection;
+
+use super::runs::RunFile;
+use super::{Result, StoreError};
+
+const PART_BYTES: usize = 4 << 20;
+
+pub async fn save(tx: &mut PgConnection, file: &RunFile, bytes: &[u8]) -> Result<()> {
+    if is_stored(tx, file).await? {
+        return Ok(());
+    }
+    for (part, bytes) in (0_i32..).zip(bytes.chunks(PART_BYTES)) {
+        let data = zstd::bulk::compress(bytes, 1).map_err(|error| {
+            StoreError::permanent(format!("Cannot compress {}: {error}", file.path))
+        })?;
+        sqlx::query("INSERT INTO rolesync.stored_files (sha256, part, data) VALUES ($1, $2, $3)")
+            .bind(&file.sha256)
+            .bind(part)
+            .bind(data)
+            .execute(&mut *tx)
+            .await?;
+    }
+    Ok(())
+}
+
+pub async fn is_stored(tx: &mut PgConnection, file: &RunFile) -> Result<bool> {
+    Ok(sqlx::query_scalar("SELECT EXISTS (SELECT FROM rolesync.stored_files WHERE sha256 = $1)")
+        .bind(&file.sha256)
+        .fetch_one(tx)
+        .await?)
+}
+
+/// The caller checks the result against the file's hash.
+pub async fn load(tx: &mut PgConnection, file: &RunFile) -> Result<Vec<u8>> {
+    let parts: Vec<Vec<u8>> = sqlx::query_scalar(
+        "SELECT data FROM rolesync.stored_files WHERE sha256 = $1 ORDER BY part",
+    )
+    .bind(&file.sha256)
+    .fetch_all(tx)
+    .await?;
+    let mut bytes = Vec::new();
+    for part in parts {
+        zstd::stream::copy_decode(&part[..], &mut bytes).map_err(|error| {
+            StoreError::permanent(format!(
+                "The stored copy of {} is damaged: {error}. Sync again",
+                file.path
+            ))
+        })?;
+    }
+    Ok(bytes)
+}
