@@ -1,0 +1,31 @@
+//! `can`.
+
+use anyhow::{Context, Result};
+
+use super::Exit;
+use super::args::CanArgs;
+use super::output::{self, BAD, GOOD};
+use super::session::Session;
+use crate::model::text::printable;
+use crate::store::access::{self, Question};
+
+pub async fn run(session: &Session, args: CanArgs) -> Result<Exit> {
+    let CanArgs { email, action, entity, catalog, user, folder, role, output: format } = args;
+    let question = Question { email, action, entity, catalog, target_email: user, folder, role };
+    let mut tx = session.db.snapshot().await?;
+    let decision = access::decide(&mut tx, &[question])
+        .await?
+        .pop()
+        .context("The database gave no decision.")?;
+    let (colour, verdict, exit) = if decision.allowed {
+        (GOOD, "allowed", Exit::Done)
+    } else {
+        (BAD, "denied", Exit::Failed)
+    };
+    if format.json {
+        output::json(&decision)?;
+    } else {
+        say!("{colour}{verdict}{colour:#}: {}", printable(&decision.reason));
+    }
+    Ok(exit)
+}

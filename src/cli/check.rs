@@ -1,0 +1,177 @@
+//! `check`: what rolesync understands of a file or a drop folder.
+
+use std::io::Read;
+use std::path::Path;
+
+use anyhow::Result;
+use serde::{Serialize, Serializer};
+use serde_json::{Value, json};
+
+use super::args::Output;
+use super::{Exit, UsageError, output};
+use crate::config::Config;
+use crate::feed::{self, Input, Layout};
+use crate::model::text::counted;
+use crate::model::{Owner, Problems, Site, Wanted, WantedAssignment, WantedNode};
+use crate::report::ProblemSummary;
+use crate::sync::{Reading, Settings};
+use crate::{plan, source};
+
+const MAX_FILE_BYTES: u64 = 1 << 30;
+
+pub async fn run(config: &Config, path: &Path, format: Output) -> Result<Exit> {
+    let settings = &*config.sync;
+    let is_folder = path
+        .metadata()
+        .map_err(|error| {
+            UsageError(format!(
+                "Cannot open {}: {error}. Name a CSV file or a drop folder.",
+                path.display()
+            ))
+        })?
+        .is_dir();
+    let read =
+        if is_folder { read_folder(path, settings).await } else { read_file(path, settings) };
+    let (mut wanted, mut problems) = read.unwrap_or_else(|cause| {
+        let mut problems = Problems::default();
+        problems.refuse("unreadable", Site::file(&path.to_string_lossy()), format!("{cause}."));
+        (Wanted::default(), problems)
+    });
+    let is_refused = problems.refusal().is_some();
+    if is_refused {
+        wanted = Wanted::default();
+    }
+    plan::review_without_database(&wanted, settings.org.root.as_str(), is_folder, &mut problems);
+
+    let report = problems.into_report();
+    if format.json {
+        output::json(&Understood::of(&wanted, (&report).into(), report.rejected_rows))?;
+    } else {
+        output::problems(&report);
+        if is_refused {
+            say!("Refused: a sync would apply nothing.");
+        } else {
+            let Wanted { users, roles, assignments, orgs, org_roles, .. } = &wanted;
+            let mut totals = vec![
+                counted(users.len(), "user"),
+                counted(roles.len(), "role"),
+                counted(assignments.len(), "assignment"),
+            ];
+            if !orgs.is_empty() || !org_roles.is_empty() {
+                totals.extend([counted(orgs.len(), "org"), counted(org_roles.len(), "org role")]);
+            }
+            say!("Understood {} in {}.", totals.join(", "), counted(wanted.files.len(), "file"));
+        }
+    }
+    Ok(match (is_refused, report.rejected_rows) {
+        (true, _) => Exit::Failed,
+        (false, 0) => Exit::Done,
+        (false, _) => Exit::RejectedRows,
+    })
+}
+
+async fn read_folder(path: &Path, settings: &Settings) -> Result<(Wanted, Problems)> {
+    let snapshot = source::fetch(
+        &source::Settings::local(&std::path::absolute(path)?),
+        &Layout::new(&settings.files),
+    )
+    .await?;
+    let listed: Vec<String> = snapshot.listing.paths().map(str::to_owned).collect();
+    let reading =
+        Reading::of(&listed, snapshot.files, &settings.files, &settings.policy.full_scope_features);
+    Ok((reading.wanted, reading.problems))
+}
+
+fn read_file(path: &Path, settings: &Settings) -> Result<(Wanted, Problems)> {
+    let file = std::fs::File::open(path)?;
+    let mut bytes = Vec::new();
+    // The second test is for a file that grows, or a pipe.
+    if file.metadata()?.len() > MAX_FILE_BYTES
+        || file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_FILE_BYTES
+    {
+        anyhow::bail!("The file is larger than 1 GiB, which is the limit. Split it into sets");
+    }
+    let input = Input::lone(
+        &path.file_name().unwrap_or_default().to_string_lossy(),
+        &bytes,
+        &settings.files,
+    );
+    let mut problems = Problems::default();
+    Ok((
+        feed::read(&[input], &settings.files, &settings.policy.full_scope_features, &mut problems),
+        problems,
+    ))
+}
+
+/// A JSON array that is made as it is written.
+struct Lazy<'a>(Box<dyn Fn() -> Box<dyn Iterator<Item = Value> + 'a> + 'a>);
+
+impl<'a> Lazy<'a> {
+    fn of<T>(rows: &'a [T], json: impl Fn(&'a T) -> Option<Value> + Copy + 'a) -> Self {
+        Self(Box::new(move || Box::new(rows.iter().filter_map(json))))
+    }
+}
+
+impl Serialize for Lazy<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0())
+    }
+}
+
+#[derive(Serialize)]
+struct Understood<'a> {
+    users: Lazy<'a>,
+    roles: Lazy<'a>,
+    assignments: Lazy<'a>,
+    deleted_roles: Lazy<'a>,
+    revoked_assignments: Lazy<'a>,
+    orgs: Lazy<'a>,
+    org_roles: Lazy<'a>,
+    rejected_rows: u64,
+    #[serde(flatten)]
+    problems: ProblemSummary,
+}
+
+impl<'a> Understood<'a> {
+    fn of(wanted: &'a Wanted, problems: ProblemSummary, rejected_rows: u64) -> Self {
+        let without = |mut object: Value, key: &str| {
+            object.as_object_mut()?.shift_remove(key);
+            Some(object)
+        };
+        let pair = |it: &WantedAssignment| json!({"email": wanted.emails.spelling(it.email), "role": wanted.role_names.spelling(it.role)});
+        let node = |it: &WantedNode| {
+            Some(json!({"parent": it.parent, "customer_id": it.customer_id, "name": it.title}))
+        };
+        Self {
+            users: Lazy::of(&wanted.users, move |user| match wanted.packed(user) {
+                Some(packed) => {
+                    without(json!(packed.unpack().to_user(user.active, Owner::UI)), "source")
+                }
+                None => Some(
+                    json!({"email": wanted.emails.spelling(user.email), "name": "", "manager": null, "active": false, "attributes": {}}),
+                ),
+            }),
+            roles: Lazy::of(&wanted.roles, move |role| {
+                let definition = role.definition.as_ref()?;
+                if definition.active {
+                    without(json!(definition), "active")
+                } else {
+                    Some(json!(definition))
+                }
+            }),
+            deleted_roles: Lazy::of(&wanted.roles, |role| {
+                role.definition
+                    .is_none()
+                    .then(|| json!({"name": wanted.role_names.spelling(role.name)}))
+            }),
+            assignments: Lazy::of(&wanted.assignments, move |it| (!it.revoke).then(|| pair(it))),
+            revoked_assignments: Lazy::of(&wanted.assignments, move |it| {
+                it.revoke.then(|| pair(it))
+            }),
+            orgs: Lazy::of(&wanted.orgs, node),
+            org_roles: Lazy::of(&wanted.org_roles, node),
+            rejected_rows,
+            problems,
+        }
+    }
+}

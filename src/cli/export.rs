@@ -1,0 +1,49 @@
+//! `export` and `audit`.
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+
+use super::args::AuditArgs;
+use super::session::Session;
+use super::{Exit, UsageError};
+use crate::report;
+use crate::store::events::Filter;
+
+/// Both files show one moment. Each gets its name only when it is whole, since `dir` may be the drop folder.
+pub async fn roles(session: &Session, dir: &Path) -> Result<Exit> {
+    let write = async {
+        std::fs::create_dir_all(dir)?;
+        let draft = || {
+            let permissions = std::os::unix::fs::PermissionsExt::from_mode(0o666);
+            let draft = tempfile::Builder::new()
+                .prefix(".export")
+                .permissions(permissions)
+                .tempfile_in(dir)?;
+            std::io::Result::Ok((tokio::fs::File::from_std(draft.reopen()?), draft))
+        };
+        let ((roles_output, roles), (assignments_output, assignments)) = (draft()?, draft()?);
+        let mut tx = session.db.snapshot().await?;
+        report::write_roles(&mut tx, roles_output).await?;
+        report::write_assignments(&mut tx, assignments_output).await?;
+        for (draft, name) in [(roles, "role.csv"), (assignments, "user_role.csv")] {
+            draft.persist(dir.join(name))?;
+            say!("Wrote {}", dir.join(name).display());
+        }
+        anyhow::Ok(Exit::Done)
+    };
+    write.await.with_context(|| {
+        format!("Cannot export to {}; name a folder that you may write to", dir.display())
+    })
+}
+
+pub async fn audit(session: &Session, args: AuditArgs) -> Result<Exit> {
+    let (from, until) = (args.from.map(|bound| bound.start), args.to.map(|bound| bound.end));
+    if from.zip(until).is_some_and(|(from, until)| from >= until) {
+        return Err(UsageError("--from is after --to. Swap them.".to_owned()).into());
+    }
+    let filter = Filter { from, until, role: args.role, user: args.user, ..Filter::default() };
+    let mut tx = session.db.snapshot().await?;
+    report::write_audit(&mut tx, &filter, tokio::io::stdout()).await?;
+    Ok(Exit::Done)
+}

@@ -1,0 +1,214 @@
+//! `user`, `role` and `roles`.
+
+use std::collections::HashMap;
+
+use anyhow::{Context, Result, bail};
+use serde_json::{Value, json};
+
+use super::Exit;
+use super::args::Output;
+use super::output::{self, STRONG};
+use super::session::Session;
+use crate::model::text::{counted, printable, quoted, suggest};
+use crate::model::{Entity, Role};
+use crate::store::access::{self, EffectivePermission, Permission, Person, Stretch};
+use crate::store::{roles, users};
+
+pub async fn user(session: &Session, email: &str, format: Output) -> Result<Exit> {
+    let mut tx = session.db.snapshot().await?;
+    let (id, user) = users::by_email(&mut tx, email)
+        .await?
+        .with_context(|| format!("There is no user {}. Check the spelling.", quoted(email)))?;
+    let (roles, permissions) =
+        (access::roles_of(&mut tx, id).await?, access::effective_permissions(&mut tx, id).await?);
+    if format.json {
+        return output::json(&extended(
+            json!(user),
+            json!({"id": id, "roles": roles, "effective_permissions": permissions}),
+        ))
+        .map(|()| Exit::Done);
+    }
+    say!(
+        "{STRONG}{} <{}>{STRONG:#}: {}, source {}",
+        printable(&user.name),
+        printable(&user.email),
+        state(user.active),
+        user.source
+    );
+    if roles.is_empty() {
+        say!("Holds no role.");
+        return Ok(Exit::Done);
+    }
+    say!();
+    let rows = roles.iter().map(|it| {
+        [
+            it.name.clone(),
+            state(it.active).to_owned(),
+            it.source.to_string(),
+            it.assigned_by.to_string(),
+        ]
+    });
+    output::table(["role", "state", "source", "assigned by"], rows);
+    say!();
+    let is_same_line = |a: &EffectivePermission, b: &EffectivePermission| {
+        (&a.role, &a.catalogs) == (&b.role, &b.catalogs)
+            && is_same_grant(&a.permission, &b.permission)
+    };
+    let rows = permissions.chunk_by(is_same_line).map(|line| {
+        let [entity, actions, grant] = grant_cells(line.iter().map(|it| &it.permission));
+        let it = &line[0];
+        let folders = if it.permission.entity == Entity::ContentLibrary {
+            listed(&it.folders)
+        } else {
+            String::new()
+        };
+        [
+            it.role.clone(),
+            entity,
+            actions,
+            grant,
+            listed(&it.catalogs),
+            it.user_scope.clone().unwrap_or("nobody".to_owned()),
+            folders,
+        ]
+    });
+    output::table(["role", "entity", "actions", "grant", "catalogs", "users", "folders"], rows);
+    Ok(Exit::Done)
+}
+
+pub async fn role(
+    session: &Session,
+    name: &str,
+    wants_scope: bool,
+    format: Output,
+) -> Result<Exit> {
+    let mut tx = session.db.snapshot().await?;
+    let Some(role) = roles::by_name(&mut tx, name).await? else {
+        let known = roles::all(&mut tx).await?;
+        bail!(
+            "There is no role {}{} `rolesync roles` lists them.",
+            quoted(name),
+            suggest(name, known.iter().map(Role::name))
+        );
+    };
+    if wants_scope {
+        let members = access::scope_members(&mut tx, role.id, Stretch::default()).await?;
+        return if format.json { output::json(&members) } else { Ok(people(&members, "user")) }
+            .map(|()| Exit::Done);
+    }
+    let permissions = access::permissions_from(&mut tx, &role.definition.permissions).await?;
+    let holders = access::holders(&mut tx, role.id, Stretch::default()).await?;
+    if format.json {
+        return output::json(&extended(
+            json!(role),
+            json!({"effective_permissions": permissions, "holders": holders}),
+        ))
+        .map(|()| Exit::Done);
+    }
+    let definition = &role.definition;
+    say!(
+        "{STRONG}{}{STRONG:#}: {}, source {}",
+        printable(role.name()),
+        state(definition.active),
+        role.source
+    );
+    let about = [
+        ("Description", definition.description.clone()),
+        ("Org", role.org.as_ref().map(|org| org.customer_id.clone()).unwrap_or_default()),
+        ("Catalog scope", or_none(&definition.catalogs)),
+        ("User scope", or_none(&definition.user_scope)),
+        ("Folders", or_none(&definition.folders)),
+    ];
+    about
+        .iter()
+        .filter(|(_, value)| !value.is_empty())
+        .for_each(|(label, value)| say!("{label}: {}", printable(value)));
+    say!();
+    output::table(
+        ["entity", "actions", "grant"],
+        permissions.chunk_by(is_same_grant).map(|line| grant_cells(line.iter())),
+    );
+    say!();
+    people(&holders, "holder");
+    Ok(Exit::Done)
+}
+
+pub async fn roles(session: &Session, format: Output) -> Result<Exit> {
+    let mut tx = session.db.snapshot().await?;
+    let roles = roles::all(&mut tx).await?;
+    let counts: HashMap<_, _> = access::holder_counts(&mut tx).await?.into_iter().collect();
+    let holders = |role: &Role| counts.get(&role.id).copied().unwrap_or_default();
+    if format.json {
+        output::json(
+            &roles
+                .iter()
+                .map(|role| extended(json!(role), json!({"holder_count": holders(role)})))
+                .collect::<Value>(),
+        )?;
+    } else {
+        let row = |role: &Role| {
+            let it = &role.definition;
+            [
+                it.name.clone(),
+                role.source.to_string(),
+                state(it.active).to_owned(),
+                holders(role).to_string(),
+                or_none(&it.catalogs),
+                or_none(&it.user_scope),
+            ]
+        };
+        output::table(
+            ["role", "source", "state", "holders", "catalog scope", "user scope"],
+            roles.iter().map(row),
+        );
+    }
+    Ok(Exit::Done)
+}
+
+fn people(people: &[Person], noun: &str) {
+    if !people.is_empty() {
+        let row = |it: &Person| [it.email.clone(), it.name.clone(), state(it.active).to_owned()];
+        output::table([noun, "name", "state"], people.iter().map(row));
+    }
+    say!("{}.", counted(people.len(), noun));
+}
+
+fn is_same_grant(a: &Permission, b: &Permission) -> bool {
+    (a.entity, &a.implied_by) == (b.entity, &b.implied_by)
+}
+
+/// Entity, actions and grant, of permissions that differ only in their action.
+fn grant_cells<'a>(line: impl Iterator<Item = &'a Permission>) -> [String; 3] {
+    let line: Vec<_> = line.collect();
+    let actions: Vec<_> = line.iter().map(|it| it.action.as_str()).collect();
+    let grant = line[0]
+        .implied_by
+        .as_ref()
+        .map_or("explicit".to_owned(), |cause| format!("implied by {cause}"));
+    [line[0].entity.to_string(), actions.join(", "), grant]
+}
+
+fn state(is_active: bool) -> &'static str {
+    if is_active { "active" } else { "inactive" }
+}
+
+fn or_none(scope: &impl ToString) -> String {
+    Some(scope.to_string()).filter(|text| !text.is_empty()).unwrap_or("none".to_owned())
+}
+
+/// For `"all"` or a list of names.
+fn listed(scope: &Value) -> String {
+    match scope.as_array() {
+        Some(names) => {
+            or_none(&names.iter().filter_map(Value::as_str).collect::<Vec<_>>().join("|"))
+        }
+        None => "FULL".to_owned(),
+    }
+}
+
+fn extended(mut object: Value, more: Value) -> Value {
+    if let (Some(object), Value::Object(more)) = (object.as_object_mut(), more) {
+        object.extend(more);
+    }
+    object
+}

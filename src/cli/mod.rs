@@ -1,0 +1,140 @@
+//! The commands. Results go to standard output and logs to standard error.
+
+#[macro_use]
+mod output;
+
+mod args;
+mod can;
+mod check;
+mod console;
+mod demo;
+mod doctor;
+mod export;
+mod init;
+mod lookup;
+mod runs;
+mod session;
+mod sync;
+
+use std::io::ErrorKind;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{CommandFactory, Parser};
+
+use crate::config::{ConfigError, Need};
+use crate::daemon::{self, Signals};
+use crate::model::RunId;
+use crate::model::text::counted;
+use crate::report::ReportError;
+use crate::store::embedded::keeper;
+use crate::store::{StoreError, migrate};
+use crate::sync::Task;
+use args::{Cli, Command, Global};
+use session::Session;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Exit {
+    Done = 0,
+    Failed = 1,
+    Usage = 2,
+    RejectedRows = 3,
+    Held = 4,
+}
+
+/// A request that cannot be met as it is worded.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+struct UsageError(String);
+
+/// Runs the command that this process was started with.
+pub fn main() -> ExitCode {
+    let Cli { global, command } = Cli::parse();
+    let _ = rustls::crypto::aws_lc_rs::default_provider().install_default();
+    // For `can`, 1 means denied.
+    let failed = if matches!(command, Command::Can(_)) { Exit::Usage } else { Exit::Failed };
+    // With two workers, long parsing and planning leave one free even on a single core.
+    let workers = std::thread::available_parallelism().map_or(2, |cores| cores.get().clamp(2, 4));
+    let runtime =
+        tokio::runtime::Builder::new_multi_thread().worker_threads(workers).enable_all().build();
+    let outcome = runtime.map_err(anyhow::Error::from).and_then(|runtime| {
+        let outcome = runtime.block_on(Box::pin(dispatch(&global, command)));
+        runtime.shutdown_background();
+        outcome
+    });
+    let exit = outcome.unwrap_or_else(|error| {
+        // A reader such as `head` has had enough.
+        if is_closed_pipe(&error) {
+            return Exit::Done;
+        }
+        output::error(&format!("{error:#}{}", if error.is::<StoreError>() { "." } else { "" }));
+        if error.is::<ConfigError>() || error.is::<UsageError>() { Exit::Usage } else { failed }
+    });
+    ExitCode::from(exit as u8)
+}
+
+fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    matches!(error.downcast_ref(), Some(ReportError::Output(error)) if error.kind() == ErrorKind::BrokenPipe)
+}
+
+async fn dispatch(global: &Global, command: Command) -> Result<Exit> {
+    match command {
+        Command::Run => {
+            let signals = Signals::listen()?;
+            let serve =
+                async |it: &Session| daemon::run(it.config.clone(), it.db.clone(), signals).await;
+            Session::with(global.load(Need::Everything)?, serve).await.map(|()| Exit::Done)
+        }
+        Command::Sync { dry_run, force, output } => {
+            sync::run(global, Task::Sync { force, dry_run }, output).await
+        }
+        Command::Approve { run, output } => {
+            sync::run(global, Task::Approve(RunId(run)), output).await
+        }
+        Command::Rollback { run, output } => {
+            sync::run(global, Task::Rollback(RunId(run)), output).await
+        }
+        Command::Check { path, output } => {
+            check::run(&global.load(Need::Files)?, &path, output).await
+        }
+        Command::Runs(args) => global.query(async |it| runs::run(it, args).await).await,
+        Command::Can(args) => global.query(async |it| can::run(it, args).await).await,
+        Command::User { email, output } => {
+            global.query(async |it| lookup::user(it, &email, output).await).await
+        }
+        Command::Role { name, scope, output } => {
+            global.query(async |it| lookup::role(it, &name, scope, output).await).await
+        }
+        Command::Roles { output } => global.query(async |it| lookup::roles(it, output).await).await,
+        Command::Export { dir } => global.query(async |it| export::roles(it, &dir).await).await,
+        Command::Audit(args) => global.query(async |it| export::audit(it, args).await).await,
+        Command::Console(command) => {
+            let run = async |it: &Session| {
+                migrate::apply(&it.db).await?;
+                console::run(it, command).await
+            };
+            Session::with(global.load(Need::Database)?, run).await
+        }
+        Command::Init { dir } => init::run(&dir),
+        Command::Demo(args) => demo::run(global, args).await,
+        Command::Doctor { output } => doctor::run(global, output).await,
+        Command::Migrate => {
+            let applied = Session::with(global.load(Need::Database)?, async |it| {
+                Ok(migrate::apply(&it.db).await?)
+            })
+            .await?;
+            say!("Applied {}. The schema is up to date.", counted(applied, "migration"));
+            Ok(Exit::Done)
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "rolesync", &mut script);
+            say!("{}", String::from_utf8_lossy(&script).trim_end());
+            Ok(Exit::Done)
+        }
+        Command::EmbeddedKeeper { data_dir, bin_dir } => {
+            keeper::run(&data_dir, bin_dir.as_deref()).await;
+            Ok(Exit::Done)
+        }
+    }
+}

@@ -1,0 +1,137 @@
+//! `runs`.
+
+use anyhow::{Result, bail};
+use futures_util::TryStreamExt;
+use serde::Serialize;
+
+use super::Exit;
+use super::args::RunsArgs;
+use super::output::{self, STRONG};
+use super::session::Session;
+use crate::model::{ProblemReport, RunId};
+use crate::report::{self, ChangeReport, RunReport};
+use crate::store::events::{self, Filter};
+use crate::store::runs::{self, Run, RunFilter, RunStatus};
+use crate::sync;
+
+const RUNS_SHOWN: i64 = 50;
+pub const CHANGES_SHOWN: i64 = 200;
+
+#[derive(Serialize)]
+struct RunWithChanges {
+    #[serde(flatten)]
+    report: RunReport,
+    changes: Vec<ChangeReport>,
+}
+
+pub async fn run(session: &Session, args: RunsArgs) -> Result<Exit> {
+    // Someone who may only read still gets the list.
+    if let Err(error) = sync::fail_abandoned_runs(&session.db, &session.config.sync.notify).await {
+        tracing::warn!("A run that shows as running may have been interrupted. {error}.");
+    }
+    let mut tx = session.db.snapshot().await?;
+    let Some(id) = args.run.map(RunId) else {
+        let runs =
+            runs::list(&mut tx, RunFilter::default(), if args.all { i64::MAX } else { RUNS_SHOWN })
+                .await?;
+        return if args.output.json { output::json(&runs) } else { Ok(list(&runs)) }
+            .map(|()| Exit::Done);
+    };
+    let Some(run) = runs::get(&mut tx, id).await? else {
+        bail!("There is no run {id}. `rolesync runs` lists them.")
+    };
+    let problems = runs::problems(&mut tx, id).await?;
+    let limit = (!args.all).then_some(CHANGES_SHOWN);
+    if args.problems {
+        report::write_problems(&problems, tokio::io::stdout()).await?;
+    } else if args.output.json {
+        let changes = match run.events() {
+            None => Vec::new(),
+            range => {
+                events::read(&mut tx, &Filter { range, limit, ..Filter::default() })
+                    .map_ok(Into::into)
+                    .try_collect()
+                    .await?
+            }
+        };
+        output::json(&RunWithChanges {
+            report: RunReport { run, problems: (&problems).into() },
+            changes,
+        })?;
+    } else {
+        say!(
+            "Started {} by {} ({}, {}).",
+            run.started_at.format("%Y-%m-%d %H:%M:%S UTC"),
+            run.actor,
+            run.kind,
+            run.status
+        );
+        run.files.iter().for_each(|file| {
+            say!("Read {} ({} bytes).", crate::model::text::printable(&file.path), file.bytes)
+        });
+        show(session, &run, &problems, limit).await?;
+    }
+    Ok(Exit::Done)
+}
+
+fn list(runs: &[Run]) {
+    if runs.is_empty() {
+        return say!("No runs yet. `rolesync sync` makes one.");
+    }
+    let row = |run: &Run| {
+        [
+            run.id.to_string(),
+            run.started_at.format("%Y-%m-%d %H:%M:%S").to_string(),
+            run.kind.to_string(),
+            run.actor.clone(),
+            run.status.to_string(),
+            run.rejected_rows.to_string(),
+            run.message
+                .as_deref()
+                .map_or_else(|| run.counts.to_string(), crate::model::text::excerpt),
+        ]
+    };
+    output::table(
+        ["run", "started (UTC)", "kind", "by", "status", "rejected", "result"],
+        runs.iter().map(row),
+    );
+}
+
+/// The run's changes (at most `limit`), its problems, its totals and what to do next.
+pub async fn show(
+    session: &Session,
+    run: &Run,
+    problems: &ProblemReport,
+    limit: Option<i64>,
+) -> Result<()> {
+    let id = run.id;
+    if let Some(range) = run.events().filter(|_| limit != Some(0)) {
+        let mut tx = session.db.snapshot().await?;
+        let mut changes =
+            events::read(&mut tx, &Filter { range: Some(range), limit, ..Filter::default() });
+        let mut shown = 0;
+        while let Some(recorded) = changes.try_next().await? {
+            output::change(&recorded.event);
+            shown += 1;
+        }
+        match run.counts.total().saturating_sub(shown) {
+            0 => {}
+            _ if shown == 0 => say!("Its plan is no longer kept (retention.files)."),
+            more => say!("… and {more} more; `rolesync runs {id} --all` shows them."),
+        }
+    }
+    output::problems(problems);
+    say!("{STRONG}{}{STRONG:#}", run.headline());
+    match (run.status, &run.message) {
+        (RunStatus::Held, _) => say!(
+            "Its plan: {}.\nCorrect the files, or apply these with `rolesync approve {id}`.",
+            run.counts
+        ),
+        (RunStatus::DryRun, Some(reason)) => say!("A real run would be held. {reason}"),
+        _ => {}
+    }
+    if run.rejected_rows > 0 {
+        say!("`rolesync runs {id} --problems` writes the problems as CSV.");
+    }
+    Ok(())
+}

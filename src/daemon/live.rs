@@ -1,0 +1,111 @@
+//! What the daemon's tasks and the web server share.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use tokio::sync::watch;
+use tokio::task::JoinHandle;
+use tokio_util::sync::CancellationToken;
+use tokio_util::task::TaskTracker;
+
+use crate::config::Config;
+use crate::schedule::Schedule;
+use crate::store::schedule::ScheduleState;
+use crate::store::{self, Db};
+use crate::sync::{Failure, Outcome, Runner, Started};
+
+#[derive(Clone)]
+pub struct Live {
+    pub db: Db,
+    pub stop: CancellationToken,
+    config: watch::Sender<Arc<Config>>,
+    is_ready: Arc<AtomicBool>,
+    tasks: TaskTracker,
+}
+
+impl Live {
+    pub(super) fn new(config: Config, db: Db) -> Self {
+        Self {
+            db,
+            stop: CancellationToken::new(),
+            config: watch::Sender::new(Arc::new(config)),
+            is_ready: Arc::default(),
+            tasks: TaskTracker::new(),
+        }
+    }
+
+    /// As last reloaded.
+    pub fn config(&self) -> Arc<Config> {
+        self.config.borrow().clone()
+    }
+
+    pub fn runner(&self) -> Runner {
+        Runner {
+            db: self.db.clone(),
+            settings: self.config().sync.clone(),
+            stop: self.stop.clone(),
+        }
+    }
+
+    /// Whether the schema has been migrated.
+    pub fn is_ready(&self) -> bool {
+        self.is_ready.load(Ordering::Acquire)
+    }
+
+    /// A task that the daemon waits for when it stops.
+    pub fn spawn<T: Send + 'static>(
+        &self,
+        task: impl Future<Output = T> + Send + 'static,
+    ) -> JoinHandle<T> {
+        self.tasks.spawn(task)
+    }
+
+    /// Sees a run through, logs how it ended and gives its memory back.
+    pub async fn finish(&self, started: Started) -> Result<Outcome, Failure> {
+        let run = started.id.0;
+        // In a task of its own, so that even a panic only fails the run.
+        let finished = self.spawn(started.finish(|_| {})).await.unwrap_or_else(|crash| {
+            Err(Failure {
+                message: format!("It crashed: {crash}. Please report this."),
+                is_transient: false,
+            })
+        });
+        match &finished {
+            Ok(outcome) => outcome.log(),
+            Err(failure) => tracing::error!(run, status = "failed", "Run {run} failed. {failure}"),
+        }
+        release_memory();
+        finished
+    }
+
+    pub async fn schedule(&self) -> store::Result<(Schedule, ScheduleState)> {
+        let mut tx = self.db.begin().await?;
+        let state = store::schedule::state(&mut tx).await?;
+        tx.commit().await?;
+        Ok((Schedule::in_effect(&self.config().schedule, &state), state))
+    }
+
+    pub(super) fn replace_config(&self, config: Config) {
+        self.config.send_replace(Arc::new(config));
+    }
+
+    pub(super) fn set_ready(&self) {
+        self.is_ready.store(true, Ordering::Release);
+    }
+
+    pub(super) async fn wind_down(&self, grace: Duration) {
+        self.stop.cancel();
+        self.tasks.close();
+        let _ = tokio::time::timeout(grace, self.tasks.wait()).await;
+    }
+}
+
+/// glibc keeps freed memory for the next run, which may be a day away.
+fn release_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: malloc_trim takes no pointer and may be called from any thread at any time.
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}

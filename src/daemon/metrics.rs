@@ -1,0 +1,126 @@
+//! Prometheus metrics. They are read from the database, so every replica gives the same, also after
+//! a restart.
+
+use std::sync::atomic::AtomicU64;
+
+use chrono::{DateTime, Utc};
+use prometheus_client::metrics::family::Family;
+use prometheus_client::metrics::gauge::{ConstGauge, Gauge};
+use prometheus_client::registry::Registry;
+
+use super::Live;
+use crate::store::runs::{self, Run, RunKind, RunStatus};
+use crate::store::{self, health};
+
+type Labelled = Family<Vec<(&'static str, &'static str)>, Gauge<f64, AtomicU64>>;
+
+/// Previews and rollbacks say nothing about the health of the feed.
+const SYNCS: &[RunKind] = &[RunKind::Sync, RunKind::Approval];
+const SUCCESSES: &[RunStatus] = &[RunStatus::Applied, RunStatus::Unchanged];
+const ENDINGS: &[RunStatus] =
+    &[RunStatus::Applied, RunStatus::Unchanged, RunStatus::Held, RunStatus::Failed];
+
+pub struct Readings {
+    last: Option<Run>,
+    last_success: Option<Run>,
+    is_held: bool,
+    is_running: bool,
+    next_slot: Option<DateTime<Utc>>,
+    waiting_notifications: i64,
+}
+
+impl Readings {
+    pub async fn take(live: &Live) -> store::Result<Self> {
+        let (schedule, _) = live.schedule().await?;
+        let mut tx = live.db.snapshot().await?;
+        let last_success = runs::latest(&mut tx, SYNCS, SUCCESSES).await?;
+        let last_held = runs::latest(&mut tx, SYNCS, &[RunStatus::Held]).await?;
+        let readings = Self {
+            last: runs::latest(&mut tx, SYNCS, ENDINGS).await?,
+            is_held: last_held.map(|run| run.id) > last_success.as_ref().map(|run| run.id),
+            last_success,
+            is_running: runs::latest(&mut tx, &[], &[RunStatus::Running]).await?.is_some(),
+            next_slot: schedule.next_slot(Utc::now()),
+            waiting_notifications: health::waiting_notifications(&mut tx).await?,
+        };
+        tx.commit().await?;
+        Ok(readings)
+    }
+}
+
+/// Without readings, it says only that the database is down.
+pub fn render(readings: Option<&Readings>) -> String {
+    let mut registry = Registry::with_prefix("rolesync");
+    registry.register(
+        "database_up",
+        "Whether the database answered",
+        ConstGauge::new(f64::from(readings.is_some())),
+    );
+    if let Some(readings) = readings {
+        register(&mut registry, readings);
+    }
+    let mut text = String::new();
+    prometheus_client::encoding::text::encode_registry(&mut text, &registry)
+        .expect("writing to a string succeeds");
+    text
+}
+
+fn register(registry: &mut Registry, readings: &Readings) {
+    let last = readings.last.as_ref();
+    let seconds = |instant: Option<DateTime<Utc>>| instant.map_or(0.0, |it| it.timestamp() as f64);
+    let finished = |run: Option<&Run>| seconds(run.and_then(|run| run.finished_at));
+    for (name, help, value) in [
+        (
+            "last_success_timestamp_seconds",
+            "When a run last brought the database in line with the files, or 0",
+            finished(readings.last_success.as_ref()),
+        ),
+        ("last_run_timestamp_seconds", "When the last run ended, or 0", finished(last)),
+        (
+            "last_run_duration_seconds",
+            "How long the last run took",
+            last.and_then(Run::seconds).unwrap_or_default(),
+        ),
+        (
+            "last_run_rejected_rows",
+            "Rows that the last run rejected",
+            last.map_or(0, |run| run.rejected_rows) as f64,
+        ),
+        ("held", "Whether a run is held and none has succeeded since", readings.is_held.into()),
+        ("running", "Whether a run is going on", readings.is_running.into()),
+        (
+            "next_slot_timestamp_seconds",
+            "When the next scheduled run is due, or 0 if auto sync is off",
+            seconds(readings.next_slot),
+        ),
+        (
+            "notifications_waiting",
+            "Mails and webhook calls not yet delivered",
+            readings.waiting_notifications as f64,
+        ),
+    ] {
+        registry.register(name, help, ConstGauge::new(value));
+    }
+
+    let statuses = Labelled::default();
+    for status in ENDINGS {
+        statuses
+            .get_or_create(&vec![("status", status.as_str())])
+            .set(last.is_some_and(|run| run.status == *status).into());
+    }
+    registry.register(
+        "last_run_status",
+        "1 for the status with which the last run ended",
+        statuses,
+    );
+
+    let changes = Labelled::default();
+    let counts = last
+        .filter(|run| run.status == RunStatus::Applied)
+        .map(|run| run.counts)
+        .unwrap_or_default();
+    for (kind, change, count) in counts.entries() {
+        changes.get_or_create(&vec![("kind", kind), ("change", change)]).set(count as f64);
+    }
+    registry.register("last_run_changes", "What the last run changed", changes);
+}

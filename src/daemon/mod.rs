@@ -1,0 +1,151 @@
+//! `rolesync run`: signals, the schedule, the outbox and the HTTP listener around one worker.
+
+mod live;
+mod metrics;
+mod probes;
+mod signals;
+mod systemd;
+mod worker;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use tokio::net::TcpListener;
+use tokio::sync::Notify;
+use tokio_cron_scheduler::{Job, JobScheduler};
+
+pub use live::Live;
+pub use signals::{Signal, Signals};
+
+use crate::config::Config;
+use crate::store::{self, Db, outbox};
+use crate::{notify, web};
+use worker::Worker;
+
+/// How long a commit or a request may take to finish once the daemon is told to stop.
+const GRACE: Duration = Duration::from_secs(20);
+const OUTBOX_EVERY: Duration = Duration::from_secs(1);
+
+/// Returns when told to stop, or with an error if the database can never be used as it is.
+pub async fn run(config: Config, db: Db, mut signals: Signals) -> Result<()> {
+    let live = Live::new(config, db);
+    announce(&live.config());
+    if let Some(http) = &live.config().http {
+        serve(&live, http).await?;
+    }
+    let (tick, sync_now) = (Arc::new(Notify::new()), Arc::new(Notify::new()));
+    let mut scheduler = start_ticking(tick.clone()).await.context("Cannot start the scheduler")?;
+    let mut worker = live.spawn(Worker::new(live.clone(), tick, sync_now.clone()).run());
+    live.spawn(empty_outbox(live.clone()));
+    live.spawn(systemd::feed_watchdog(live.stop.clone()));
+    systemd::ready();
+
+    let outcome = loop {
+        tokio::select! {
+            ended = &mut worker => break ended.context("The worker crashed").and_then(|outcome| Ok(outcome?)),
+            signal = signals.next() => match signal {
+                Signal::SyncNow => sync_now.notify_one(),
+                Signal::Reload => reload(&live),
+                Signal::Stop => break Ok(()),
+            },
+        }
+    };
+    tracing::info!("Stopping");
+    systemd::stopping();
+    let _ = scheduler.shutdown().await;
+    live.wind_down(GRACE).await;
+    outcome
+}
+
+fn announce(config: &Config) {
+    let source = config.sync.source.as_ref().map(|source| source.location());
+    tracing::info!(
+        version = env!("CARGO_PKG_VERSION"),
+        source,
+        "Running; SIGUSR1 syncs now and SIGHUP reloads the config"
+    );
+    config.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
+}
+
+async fn serve(live: &Live, settings: &web::Settings) -> Result<()> {
+    let listener = TcpListener::bind(settings.listen).await.map_err(|error| {
+        anyhow::anyhow!(
+            "Cannot listen on {}: {error}. Free that port, or change http.listen.",
+            settings.listen
+        )
+    })?;
+    let address = listener.local_addr()?;
+    let routes = probes::router(live.clone()).merge(web::router(live.clone(), address));
+    live.spawn(
+        axum::serve(listener, routes)
+            .with_graceful_shutdown(live.stop.clone().cancelled_owned())
+            .into_future(),
+    );
+    tracing::info!(%address, "Listening for HTTP");
+    Ok(())
+}
+
+/// The scheduler only ticks, in UTC: it freezes a job's offset when the job is made, so it cannot be
+/// trusted with a named zone. The worker decides what is due.
+async fn start_ticking(tick: Arc<Notify>) -> Result<JobScheduler> {
+    let scheduler = JobScheduler::new().await?;
+    scheduler.add(Job::new("* * * * * *", move |_, _| tick.notify_one())?).await?;
+    scheduler.start().await?;
+    Ok(scheduler)
+}
+
+fn reload(live: &Live) {
+    let old = live.config();
+    let mut new = match old.reload() {
+        Ok(new) => new,
+        Err(error) => {
+            return tracing::error!(
+                "The config was not reloaded, and the old one stays in use. {error}"
+            );
+        }
+    };
+    let listen = |config: &Config| config.http.as_ref().map(|http| http.listen);
+    if listen(&new) != listen(&old) {
+        tracing::warn!("A change to http.listen takes effect after a restart");
+        new.http.clone_from(&old.http);
+    }
+    if new.database.url() != old.database.url() {
+        tracing::warn!("A change to database.url takes effect after a restart");
+        new.database.clone_from(&old.database);
+    }
+    new.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
+    live.replace_config(new);
+    tracing::info!("Reloaded the config");
+}
+
+async fn empty_outbox(live: Live) {
+    let rounds = async {
+        let mut configs_seen = None;
+        loop {
+            tokio::time::sleep(OUTBOX_EVERY).await;
+            let config = live.config();
+            let settings = &config.sync.notify;
+            if !live.is_ready() || (settings.mail.is_none() && settings.webhook.is_none()) {
+                continue;
+            }
+            // A start or a reload may have brought the setting that was missing.
+            let is_fresh = configs_seen
+                .replace(config.clone())
+                .is_none_or(|seen| !Arc::ptr_eq(&seen, &config));
+            let round = async {
+                if is_fresh {
+                    let mut tx = live.db.begin().await?;
+                    outbox::retry_now(&mut tx).await?;
+                    tx.commit().await?;
+                }
+                notify::deliver(&live.db, settings).await
+            };
+            // The worker reports an outage of the database.
+            if let store::Result::Err(error) = round.await {
+                tracing::debug!("The outbox was not emptied. {error}.");
+            }
+        }
+    };
+    live.stop.run_until_cancelled(rounds).await;
+}

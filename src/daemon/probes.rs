@@ -1,0 +1,49 @@
+//! `/healthz`, `/readyz` and `/metrics`. They are open to anyone, so they say nothing about people.
+
+use std::time::Duration;
+
+use axum::Router;
+use axum::extract::State;
+use axum::http::StatusCode;
+use axum::http::header::CONTENT_TYPE;
+use axum::response::IntoResponse;
+use axum::routing::get;
+use tokio::time::timeout;
+
+use super::{Live, metrics};
+use crate::store::{self, migrate};
+
+const PATIENCE: Duration = Duration::from_secs(3);
+
+pub fn router(live: Live) -> Router {
+    Router::new()
+        .route("/healthz", get(async || "ok\n"))
+        .route("/readyz", get(ready))
+        .route("/metrics", get(scrape))
+        .with_state(live)
+}
+
+async fn ready(State(live): State<Live>) -> impl IntoResponse {
+    let pending = async {
+        let mut tx = live.db.begin().await?;
+        let pending = migrate::pending(&mut tx).await?;
+        tx.commit().await?;
+        store::Result::Ok(pending)
+    };
+    match timeout(PATIENCE, pending).await {
+        Ok(Ok(0)) if live.is_ready() => (StatusCode::OK, "ready\n"),
+        _ => (
+            StatusCode::SERVICE_UNAVAILABLE,
+            "the database is out of reach, or its schema does not match this version\n",
+        ),
+    }
+}
+
+async fn scrape(State(live): State<Live>) -> impl IntoResponse {
+    let readings =
+        timeout(PATIENCE, metrics::Readings::take(&live)).await.ok().and_then(Result::ok);
+    (
+        [(CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")],
+        metrics::render(readings.as_ref()),
+    )
+}

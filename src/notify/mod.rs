@@ -1,0 +1,64 @@
+//! Mail and webhooks, through the outbox: written with the change they tell of, sent after it commits.
+
+mod alert;
+mod delivery;
+mod mail;
+mod webhook;
+
+use serde::{Deserialize, Serialize};
+use sqlx::PgConnection;
+
+pub use delivery::deliver;
+pub use mail::MailSettings;
+pub use webhook::WebhookSettings;
+
+use crate::model::ProblemReport;
+use crate::store::events::EventRange;
+use crate::store::runs::{self, Run, RunFilter, RunStatus};
+use crate::store::{self, outbox};
+
+#[derive(Debug, Clone, Default)]
+pub struct Settings {
+    pub mail: Option<MailSettings>,
+    pub webhook: Option<WebhookSettings>,
+}
+
+/// What the outbox stores. It is put into words when it is sent.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(tag = "type", rename_all = "snake_case")]
+enum Message {
+    Alert(alert::Alert),
+    RolesGained { name: String, roles: Vec<String> },
+}
+
+/// Queues whatever a finished run calls for.
+pub async fn tell_of_run(
+    tx: &mut PgConnection,
+    settings: &Settings,
+    run: &Run,
+    problems: &ProblemReport,
+) -> store::Result<()> {
+    alert::queue(tx, settings, run, problems).await?;
+    let (RunStatus::Applied, Some(events), Some(mail)) = (run.status, run.events(), &settings.mail)
+    else {
+        return Ok(());
+    };
+    let earlier =
+        RunFilter { statuses: &[RunStatus::Applied], before: Some(run.id), ..RunFilter::default() };
+    if mail.first_load || !runs::list(tx, earlier, 1).await?.is_empty() {
+        tell_of_assignments(tx, settings, events).await?;
+    }
+    Ok(())
+}
+
+/// Queues one mail for each person who gained roles in these audit events.
+pub async fn tell_of_assignments(
+    tx: &mut PgConnection,
+    settings: &Settings,
+    events: EventRange,
+) -> store::Result<()> {
+    if settings.mail.as_ref().is_some_and(|mail| mail.assignments) {
+        outbox::add_assignment_mails(tx, events).await?;
+    }
+    Ok(())
+}

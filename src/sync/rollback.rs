@@ -1,0 +1,53 @@
+//! The work of a rollback: audit events → plan → store.
+
+use futures_util::TryStreamExt;
+use tokio::task::block_in_place;
+
+use super::{Failure, Notes, Phase, Started};
+use crate::plan::{Tally, Undo};
+use crate::store::events::{self, Filter, Ledger};
+use crate::store::runs::{Run, RunStatus};
+use crate::store::{self, LongTx};
+
+/// Returns the transaction that holds the changes, not yet committed.
+pub async fn work(started: &Started, target: &Run, notes: &mut Notes) -> Result<LongTx, Failure> {
+    let Notes { conclusion, problems, progress } = notes;
+    let damaged = || {
+        Failure::permanent(format!(
+            "The audit events of run {} are incomplete, so it cannot be undone. Sync the earlier files instead.",
+            target.id
+        ))
+    };
+
+    progress.enter(Phase::Reading);
+    let mut tx = started.runner.db.begin_long().await?;
+    let mut undo = Undo::default();
+    let mut expected = target.counts.total();
+    let mut happened = events::read(
+        &mut tx,
+        &Filter { range: Some(target.events().ok_or_else(damaged)?), ..Filter::default() },
+    );
+    while let Some(recorded) = happened.try_next().await? {
+        if recorded.run == Some(target.id) {
+            undo.add(recorded.event).ok_or_else(damaged)?;
+            expected = expected.checked_sub(1).ok_or_else(damaged)?;
+        }
+    }
+    drop(happened);
+    if expected > 0 {
+        return Err(damaged());
+    }
+    let current = store::current::lock_and_load(&mut tx).await?;
+
+    progress.enter(Phase::Planning);
+    let plan = block_in_place(|| undo.plan(&current, &started.runner.settings.policy, problems));
+
+    progress.enter(Phase::Writing);
+    conclusion.events =
+        store::apply::write(&mut tx, &plan, Ledger::Audit, started.origin()).await?;
+    (conclusion.counts, conclusion.removals) = (plan.counts(), Tally::removed_by(&plan, &current));
+    // Applied even if nothing was left to undo: this record is what holds the same files next time.
+    conclusion.status = RunStatus::Applied;
+    conclusion.files_digest.clone_from(&target.files_digest);
+    Ok(tx)
+}
