@@ -7,6 +7,7 @@
 #[macro_use]
 mod keyword;
 
+mod admin;
 mod cli;
 mod config;
 mod daemon;

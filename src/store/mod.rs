@@ -6,6 +6,7 @@
 
 pub mod access;
 pub mod apply;
+pub mod console;
 mod copy;
 pub mod current;
 pub mod embedded;

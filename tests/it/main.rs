@@ -2,4 +2,5 @@
 
 mod console;
 mod reconcile;
+mod sources;
 mod support;

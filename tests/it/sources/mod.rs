@@ -1,0 +1,1 @@
+//! Every kind of source, against real servers.
