@@ -1,0 +1,176 @@
+//! Host keys and logins.
+
+use std::fs;
+
+use russh::MethodKind;
+
+use super::servers::SECRET;
+use super::servers::relay::Fault;
+use super::servers::ssh_password::PasswordServer;
+use super::servers::sshd::keygen;
+use super::site::{Kind, Site};
+use crate::support::eventually;
+use crate::support::files::{self, USERS};
+
+#[test]
+fn an_unknown_host_key_is_refused_with_the_line_to_add() {
+    let site = Site::new(Kind::Sftp);
+    let sshd = site.sshd();
+    fs::remove_file(sshd.path("known_hosts")).unwrap();
+    site.fails("is unknown").says(&sshd.fingerprint("ed25519")).says(&sshd.known_host("ed25519"));
+    assert!(!sshd.path("known_hosts").exists());
+    site.unset("known_hosts");
+    site.fails(".ssh/known_hosts");
+    fs::create_dir(site.path(".ssh")).unwrap();
+    fs::write(site.path(".ssh/known_hosts"), sshd.known_host("ed25519")).unwrap();
+    site.loads_company();
+}
+
+#[test]
+fn a_changed_host_key_is_refused_until_it_is_listed_beside_the_old() {
+    let site = Site::new(Kind::Sftp);
+    let sshd = site.sshd();
+    sshd.make_key("new", &["-t", "ed25519"]);
+    sshd.configure(&["new"], "");
+    site.fails("has changed").says(&sshd.fingerprint("new"));
+    sshd.write_known_hosts(&format!("{}\n{}", sshd.known_host("ed25519"), sshd.known_host("new")));
+    site.loads_company();
+}
+
+#[test]
+fn a_revoked_host_key_is_refused_even_when_listed_or_pinned() {
+    let site = Site::new(Kind::Sftp);
+    let sshd = site.sshd();
+    sshd.write_known_hosts(&format!("{0}\n@revoked {0}", sshd.known_host("ed25519")));
+    site.fails("@revoked");
+    site.set(&format!("host_key_fingerprint = '{}'", sshd.fingerprint("ed25519")));
+    site.fails("@revoked");
+}
+
+#[test]
+fn hashed_names_and_wildcards_are_understood() {
+    let site = Site::new(Kind::Sftp);
+    let sshd = site.sshd();
+    keygen(&["-H", "-f", sshd.path("known_hosts").to_str().unwrap()]);
+    assert!(fs::read_to_string(sshd.path("known_hosts")).unwrap().starts_with("|1|"));
+    site.loads_company();
+    sshd.write_known_hosts(&format!("[127.0.0.?]:* {}", sshd.public_key("ed25519")));
+    site.loads_company();
+}
+
+#[test]
+fn a_server_with_several_host_keys_is_asked_for_the_trusted_one() {
+    let site = Site::new(Kind::Sftp);
+    let sshd = site.sshd();
+    sshd.make_key("rsa", &["-t", "rsa", "-b", "2048"]);
+    sshd.configure(&["ed25519", "ecdsa", "rsa"], "");
+    for key in ["ecdsa", "rsa"] {
+        sshd.write_known_hosts(&sshd.known_host(key));
+        site.loads_company();
+    }
+    site.set(&format!("host_key_fingerprint = '{}'", sshd.fingerprint("client")));
+    site.fails("does not match source.host_key_fingerprint").says(&sshd.fingerprint("ed25519"));
+    site.set(&format!(
+        "host_key_fingerprint = '{}, {}'",
+        sshd.fingerprint("client"),
+        sshd.fingerprint("rsa")
+    ));
+    site.unset("known_hosts");
+    site.loads_company();
+}
+
+#[test]
+fn client_keys_of_each_type_and_format_log_in() {
+    let site = Site::new(Kind::Sftp);
+    let sshd = site.sshd();
+    for (name, options) in
+        [("p256", &["-t", "ecdsa"][..]), ("pem", &["-t", "rsa", "-b", "2048", "-m", "PEM"])]
+    {
+        sshd.make_key(name, options);
+        site.set(&format!("private_key = {:?}", sshd.path(name)));
+        site.fails("the server refused the key");
+        sshd.authorize(name);
+        site.loads_company();
+    }
+    site.set(&format!("private_key = {:?}", sshd.path("pem.pub")));
+    site.fails("not its .pub");
+    site.set("private_key = 'missing'");
+    site.fails("Check the path");
+}
+
+#[test]
+fn an_encrypted_key_needs_its_passphrase() {
+    let site = Site::new(Kind::Sftp);
+    site.sshd().make_key("locked", &["-t", "ed25519", "-N", SECRET]);
+    site.sshd().authorize("locked");
+    site.set(&format!("private_key = {:?}", site.sshd().path("locked")));
+    site.fails("it is encrypted. Set source.private_key_passphrase");
+    site.set("private_key_passphrase = 'guess'");
+    site.fails("the passphrase is wrong");
+    site.set(&format!("private_key_passphrase = '{SECRET}'"));
+    site.loads_company();
+}
+
+#[test]
+fn a_password_that_openssh_refuses_fails_the_run() {
+    let site = Site::new(Kind::Sftp);
+    site.set(&format!("password = '{SECRET}'"));
+    site.unset("private_key");
+    site.fails("the server refused the password").says("source.password");
+}
+
+#[test]
+fn a_password_logs_in_whichever_way_the_server_asks() {
+    for method in [MethodKind::Password, MethodKind::KeyboardInteractive] {
+        let (site, server) = (Site::new(Kind::Local), PasswordServer::start(method));
+        let place = format!("{}{}", server.listener.address, site.path("drop").display());
+        site.set(&format!(
+            "url = 'sftp://hr:guess@{place}'\nhost_key_fingerprint = '{}'",
+            server.fingerprint
+        ));
+        site.fails("the server refused the password").never_says("guess");
+        site.set(&format!("url = 'sftp://hr:{SECRET}@{place}'"));
+        site.run(&["sync", "--log-level", "trace"]).expect(0).never_says(SECRET);
+        site.loads_company();
+    }
+}
+
+#[test]
+fn a_server_without_the_preferred_algorithms_is_still_read() {
+    let site = Site::new(Kind::Sftp);
+    site.sshd().configure(&["ed25519"], "KexAlgorithms ecdh-sha2-nistp256\nCiphers aes256-ctr");
+    site.loads_company();
+    site.sshd().configure(&["ed25519"], "Ciphers 3des-cbc");
+    site.fails("it has 3des-cbc");
+}
+
+#[test]
+fn pipelined_reads_arrive_in_order() {
+    let site = Site::new(Kind::Sftp);
+    // More reads than are in flight at once, and any two swapped would break the checksum.
+    let row = |number| {
+        format!("{},u{number}@example.com\n", "n".repeat(200))
+            + &format!("{}\n", " ".repeat(60_000))
+    };
+    site.write(USERS, files::users(["ada", "bob"]) + &(0..300).map(row).collect::<String>());
+    let sums = std::process::Command::new("sha256sum")
+        .args([USERS, files::ROLES, files::ASSIGNMENTS])
+        .current_dir(site.path("drop"))
+        .output();
+    site.write("import/user/internal/SHA256SUMS", sums.unwrap().stdout);
+    site.sync(0);
+    assert_eq!(site.count("users"), 302);
+}
+
+#[test]
+fn a_daemon_hangs_up_on_a_server_that_falls_silent_in_the_handshake() {
+    let site = Site::new(Kind::Sftp);
+    site.set("timeout = '2s'");
+    let relay = &site.sshd().relay;
+    relay.after(100, Fault::Silence);
+    let daemon = site.daemon();
+    daemon.sync_now();
+    daemon.wait_for_log("timed out");
+    eventually("the connection is closed", || relay.open_connections() == 0);
+    daemon.stop();
+}
