@@ -120,11 +120,9 @@ impl Server {
 fn decoded(part: &str) -> Result<String, String> {
     match percent_decode_str(part).decode_utf8() {
         Ok(text) if !text.contains(char::is_control) => Ok(text.into_owned()),
-        _ => Err(
-            "source.url holds a control character or bytes that are not UTF-8. \
+        _ => Err("source.url holds a control character or bytes that are not UTF-8. \
                   Remove them, and write a literal % as %25"
-                .to_owned(),
-        ),
+            .to_owned()),
     }
 }
 
@@ -143,11 +141,9 @@ fn local_path(after_scheme: &str) -> Result<PathBuf, String> {
 fn box_folder(after_scheme: &str) -> Result<String, String> {
     let id = after_scheme.trim_matches('/');
     if id.is_empty() || !id.bytes().all(|byte| byte.is_ascii_digit()) {
-        return Err(
-            "source.url names no Box folder. Write it as box://FOLDER_ID, with the \
+        return Err("source.url names no Box folder. Write it as box://FOLDER_ID, with the \
                     number that ends the folder's address in Box"
-                .to_owned(),
-        );
+            .to_owned());
     }
     Ok(id.to_owned())
 }

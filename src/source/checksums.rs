@@ -23,9 +23,8 @@ pub async fn verify(
         let sums: Vec<_> = files.iter().map(|file| sha256(&file.bytes)).collect();
         (files, sums)
     });
-    let (files, sums) = hashing
-        .await
-        .map_err(|error| SourceError::interrupted("compute checksums", error))?;
+    let (files, sums) =
+        hashing.await.map_err(|error| SourceError::interrupted("compute checksums", error))?;
     let paths: Vec<_> = files.iter().map(|file| file.path.as_str()).collect();
     let mut listed = vec![false; files.len()];
     for manifest in manifests {
@@ -94,19 +93,17 @@ fn parse(line: &str) -> Option<(String, String)> {
 
 /// What a name may mean: a path from the manifest's folder, or one from the drop's root.
 fn places(folder: &str, name: &str) -> impl Iterator<Item = String> {
-    [join(folder, name), name.to_owned()]
-        .into_iter()
-        .map(|path| {
-            let mut parts = Vec::new();
-            for part in path.split('/') {
-                match part {
-                    "" | "." => {}
-                    ".." if parts.last().is_some_and(|last| *last != "..") => drop(parts.pop()),
-                    _ => parts.push(part),
-                }
+    [join(folder, name), name.to_owned()].into_iter().map(|path| {
+        let mut parts = Vec::new();
+        for part in path.split('/') {
+            match part {
+                "" | "." => {}
+                ".." if parts.last().is_some_and(|last| *last != "..") => drop(parts.pop()),
+                _ => parts.push(part),
             }
-            parts.join("/")
-        })
+        }
+        parts.join("/")
+    })
 }
 
 /// The file that a manifest's line is about. A bare name counts when only one file has it.
@@ -177,10 +174,7 @@ mod tests {
             ("{r}  user.csv\n{r}  role.csv", "in/user.csv does not match"),
             ("{u}  user.csv\n", "in/r/role.csv is not listed"),
             ("", "in/user.csv is not listed"),
-            (
-                "{u}  user.csv\n{r}  r/user_role.csv",
-                "is missing but listed",
-            ),
+            ("{u}  user.csv\n{r}  r/user_role.csv", "is missing but listed"),
             ("{u}  user.csv\n{r}  user.csv", "does not match"),
             ("{u}  user.csv\n12ab", "line 2 of in/SHA256SUMS"),
         ] {

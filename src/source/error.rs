@@ -87,7 +87,5 @@ pub(super) async fn within<T>(
     doing: &str,
     exchange: impl Future<Output = T>,
 ) -> Result<T, SourceError> {
-    tokio::time::timeout(limit, exchange)
-        .await
-        .map_err(|_| SourceError::timed_out(doing, limit))
+    tokio::time::timeout(limit, exchange).await.map_err(|_| SourceError::timed_out(doing, limit))
 }

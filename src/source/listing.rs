@@ -106,9 +106,7 @@ impl Listing {
 
     pub(super) fn check_sizes(&self) -> Result<(), SourceError> {
         let selected = self.selected();
-        selected
-            .iter()
-            .try_for_each(|(path, stamp)| download::check_size(path, stamp.size))
+        selected.iter().try_for_each(|(path, stamp)| download::check_size(path, stamp.size))
     }
 
     /// A file that matters and that came, went or changed between the two listings.
@@ -136,15 +134,8 @@ fn not_a_file(path: &str, kind: &Kind) -> SourceError {
 /// The names that upload tools give a file until it is complete: `user.csv.filepart`, `user.tmp`,
 /// or hidden, as in rsync's `.user.csv.Ab12Cd`.
 fn is_temporary(name: &str) -> bool {
-    const ENDINGS: [&str; 7] = [
-        "filepart",
-        "part",
-        "partial",
-        "tmp",
-        "temp",
-        "uploading",
-        "crdownload",
-    ];
+    const ENDINGS: [&str; 7] =
+        ["filepart", "part", "partial", "tmp", "temp", "uploading", "crdownload"];
     let name = name.to_lowercase();
     let ending = name.rsplit_once('.').map(|(_, ending)| ending);
     ending.is_some_and(|ending| ENDINGS.contains(&ending))
@@ -157,16 +148,9 @@ mod tests {
     use super::*;
 
     fn listing(files: &[(&str, fn(Stamp) -> Seen, u64)]) -> Listing {
-        let stamp = |size| Stamp {
-            size,
-            version: "1".into(),
-        };
-        let files = files
-            .iter()
-            .map(|(path, seen, size)| (path.to_string(), seen(stamp(*size))));
-        Listing {
-            files: files.collect(),
-        }
+        let stamp = |size| Stamp { size, version: "1".into() };
+        let files = files.iter().map(|(path, seen, size)| (path.to_string(), seen(stamp(*size))));
+        Listing { files: files.collect() }
     }
 
     #[test]

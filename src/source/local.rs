@@ -54,9 +54,7 @@ impl Session for Folder {
         }
         let (doing, full) = (format!("follow the link {path}"), self.root.join(path));
         let target = self.blocking(&doing, move || fs::metadata(full)).await?;
-        target
-            .map(|target| kind_of(&target))
-            .map_err(|_| SourceError::dangling(path))
+        target.map(|target| kind_of(&target)).map_err(|_| SourceError::dangling(path))
     }
 
     async fn read(&mut self, path: &str, stamp: &Stamp) -> Result<Vec<u8>, SourceError> {

@@ -85,10 +85,7 @@ impl ServerCertVerifier for Verifier {
         ocsp: &[u8],
         now: UnixTime,
     ) -> Result<ServerCertVerified, Error> {
-        match self
-            .usual
-            .verify_server_cert(presented, chain, name, ocsp, now)
-        {
+        match self.usual.verify_server_cert(presented, chain, name, ocsp, now) {
             Err(Error::InvalidCertificate(CertificateError::Other(cause)))
                 if cause.to_string().contains("CaUsedAsEndEntity") =>
             {
@@ -108,8 +105,7 @@ impl ServerCertVerifier for Verifier {
         presented: &CertificateDer<'_>,
         signed: &DigitallySignedStruct,
     ) -> Result<HandshakeSignatureValid, Error> {
-        self.usual
-            .verify_tls12_signature(message, presented, signed)
+        self.usual.verify_tls12_signature(message, presented, signed)
     }
 
     fn verify_tls13_signature(
@@ -118,8 +114,7 @@ impl ServerCertVerifier for Verifier {
         presented: &CertificateDer<'_>,
         signed: &DigitallySignedStruct,
     ) -> Result<HandshakeSignatureValid, Error> {
-        self.usual
-            .verify_tls13_signature(message, presented, signed)
+        self.usual.verify_tls13_signature(message, presented, signed)
     }
 
     fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {

@@ -56,9 +56,7 @@ impl Client {
             http = http.no_proxy();
         }
         Ok(Self {
-            http: http
-                .build()
-                .map_err(|error| failure("set up HTTPS", error))?,
+            http: http.build().map_err(|error| failure("set up HTTPS", error))?,
             api,
             settings: settings.clone(),
             token: None,
@@ -91,10 +89,7 @@ impl Client {
             if !reply.status().is_redirection() {
                 break;
             }
-            let location = reply
-                .headers()
-                .get(LOCATION)
-                .and_then(|it| it.to_str().ok());
+            let location = reply.headers().get(LOCATION).and_then(|it| it.to_str().ok());
             let target = location
                 .and_then(|location| reply.url().join(location).ok())
                 .filter(|url| {
@@ -123,20 +118,12 @@ impl Client {
         let form = [
             ("grant_type", Some("client_credentials")),
             ("client_id", settings.client_id.as_deref()),
-            (
-                "client_secret",
-                settings
-                    .client_secret
-                    .as_ref()
-                    .map(ExposeSecret::expose_secret),
-            ),
+            ("client_secret", settings.client_secret.as_ref().map(ExposeSecret::expose_secret)),
             ("box_subject_type", Some(subject)),
             ("box_subject_id", id),
         ];
-        let reply = send(doing, || {
-            self.http.post(self.url(&["oauth2", "token"])).form(&form)
-        })
-        .await?;
+        let reply =
+            send(doing, || self.http.post(self.url(&["oauth2", "token"])).form(&form)).await?;
         if reply.status() != StatusCode::OK {
             let remedy = format!(
                 "Check source.client_id, source.client_secret and source.{subject}_id, \
@@ -163,10 +150,7 @@ impl Client {
 async fn send(doing: &str, request: impl Fn() -> RequestBuilder) -> Result<Response, SourceError> {
     let mut attempt = 1;
     loop {
-        let reply = request()
-            .send()
-            .await
-            .map_err(|error| failure(doing, error))?;
+        let reply = request().send().await.map_err(|error| failure(doing, error))?;
         let status = reply.status();
         if !matches!(status.as_u16(), 202 | 408 | 429 | 500..) {
             return Ok(reply);
@@ -197,22 +181,13 @@ fn retry_after(reply: &Response) -> Option<Duration> {
 pub async fn refusal(doing: &str, reply: Response, remedy: &str) -> SourceError {
     let status = reply.status();
     let complaint: Complaint = reply.json().await.unwrap_or_default();
-    let reason = complaint
-        .message
-        .map(|it| format!(" ({it})"))
-        .unwrap_or_default();
-    SourceError::permanent(format!(
-        "cannot {doing}: Box answered {status}{reason}. {remedy}"
-    ))
+    let reason = complaint.message.map(|it| format!(" ({it})")).unwrap_or_default();
+    SourceError::permanent(format!("cannot {doing}: Box answered {status}{reason}. {remedy}"))
 }
 
 /// The request itself failed. Only the URL's host is told: a download address is a secret.
 pub fn failure(doing: &str, error: reqwest::Error) -> SourceError {
-    let host = error
-        .url()
-        .and_then(Url::host_str)
-        .unwrap_or("Box")
-        .to_owned();
+    let host = error.url().and_then(Url::host_str).unwrap_or("Box").to_owned();
     if error.is_timeout() {
         return SourceError::interrupted(doing, format!("timed out waiting for {host}"));
     }

@@ -45,12 +45,7 @@ struct Version {
 
 impl Item {
     fn kind(&self) -> Kind {
-        match (
-            self.kind.as_str(),
-            self.size,
-            &self.sha1,
-            &self.file_version,
-        ) {
+        match (self.kind.as_str(), self.size, &self.sha1, &self.file_version) {
             ("folder", ..) => Kind::Folder,
             ("file", Some(size), Some(sha1), Some(version)) => Kind::File(Stamp {
                 size: size as u64,
@@ -63,10 +58,7 @@ impl Item {
 
 impl Folder {
     pub async fn open(settings: &Settings, id: String) -> Result<Self, SourceError> {
-        let root = Item {
-            id,
-            ..Item::default()
-        };
+        let root = Item { id, ..Item::default() };
         Ok(Self {
             client: Client::new(settings).await?,
             items: HashMap::from([(String::new(), root)]),
@@ -78,12 +70,7 @@ impl Folder {
 impl Session for Folder {
     async fn entries(&mut self, folder: &str) -> Result<Vec<Entry>, SourceError> {
         let doing = listing_of(folder);
-        let id = self
-            .items
-            .get(folder)
-            .ok_or_else(|| SourceError::changed(folder))?
-            .id
-            .clone();
+        let id = self.items.get(folder).ok_or_else(|| SourceError::changed(folder))?.id.clone();
         let mut entries = Vec::new();
         let mut markers = HashSet::new();
         let mut marker: Option<String> = None;
@@ -94,10 +81,7 @@ impl Session for Folder {
                 ("usemarker", "true"),
             ];
             query.extend(marker.as_deref().map(|marker| ("marker", marker)));
-            let reply = self
-                .client
-                .get(&doing, ["folders", &id, "items"], &query)
-                .await?;
+            let reply = self.client.get(&doing, ["folders", &id, "items"], &query).await?;
             if reply.status() != StatusCode::OK {
                 let remedy = match folder {
                     "" => {
@@ -108,10 +92,7 @@ impl Session for Folder {
                 };
                 return Err(client::refusal(&doing, reply, remedy).await);
             }
-            let page: Page = reply
-                .json()
-                .await
-                .map_err(|error| client::failure(&doing, error))?;
+            let page: Page = reply.json().await.map_err(|error| client::failure(&doing, error))?;
             for item in page.entries {
                 let (name, kind) = (item.name.clone(), item.kind());
                 if !name.is_empty() {
@@ -134,20 +115,13 @@ impl Session for Folder {
 
     async fn read(&mut self, path: &str, stamp: &Stamp) -> Result<Vec<u8>, SourceError> {
         let doing = format!("read {path}");
-        let Some(Item {
-            id,
-            sha1: Some(sha1),
-            file_version: Some(version),
-            ..
-        }) = self.items.get(path)
+        let Some(Item { id, sha1: Some(sha1), file_version: Some(version), .. }) =
+            self.items.get(path)
         else {
             return Err(SourceError::changed(path));
         };
         let query = [("version", version.id.as_str())];
-        let reply = self
-            .client
-            .get(&doing, ["files", id, "content"], &query)
-            .await?;
+        let reply = self.client.get(&doing, ["files", id, "content"], &query).await?;
         let mut reply = self.client.follow(&doing, reply).await?;
         if reply.status() != StatusCode::OK {
             let remedy = "Give the app's account Viewer access (a Previewer cannot download), \
@@ -156,10 +130,8 @@ impl Session for Folder {
         }
         let mut download = Download::new(path, stamp.size)?;
         let mut hash = digest::Context::new(&digest::SHA1_FOR_LEGACY_USE_ONLY);
-        while let Some(chunk) = reply
-            .chunk()
-            .await
-            .map_err(|error| client::failure(&doing, error))?
+        while let Some(chunk) =
+            reply.chunk().await.map_err(|error| client::failure(&doing, error))?
         {
             download.push(&chunk)?;
             hash.update(&chunk);

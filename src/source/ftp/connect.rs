@@ -20,9 +20,7 @@ pub async fn log_in(
     mode: Option<TlsMode>,
 ) -> Result<Stream, SourceError> {
     let implicit = mode == Some(TlsMode::Implicit);
-    let port = server
-        .port
-        .unwrap_or(if implicit { IMPLICIT_FTPS_PORT } else { 21 });
+    let port = server.port.unwrap_or(if implicit { IMPLICIT_FTPS_PORT } else { 21 });
     let peer = server.authority(Some(port));
     let mut security = None;
     if let Some(mode) = mode {
@@ -50,9 +48,7 @@ pub async fn log_in(
             return Err(distrust.unwrap_or_else(|| SourceError::transient(failed(&cause(&error)))));
         }
         Err(_) => {
-            return Err(SourceError::transient(failed(
-                "timed out without an answer",
-            )));
+            return Err(SourceError::transient(failed("timed out without an answer")));
         }
     };
 
@@ -72,11 +68,7 @@ pub async fn log_in(
     if !is_refusal(&error) {
         return Err(SourceError::interrupted(&doing, cause));
     }
-    let or_tls = if mode.is_none() {
-        ", and use ftps:// if the server requires TLS"
-    } else {
-        ""
-    };
+    let or_tls = if mode.is_none() { ", and use ftps:// if the server requires TLS" } else { "" };
     Err(SourceError::permanent(format!(
         "cannot {doing}: {cause}. Check the user in source.url and source.password{or_tls}"
     )))
@@ -109,11 +101,7 @@ async fn greet(
 pub async fn prepare(ftp: &mut Stream, server: &Server) -> FtpResult<(String, bool)> {
     ftp.transfer_type(FileType::Binary).await?;
     let features = words(&ask(ftp, "FEAT").await?).to_uppercase();
-    let has = |feature| {
-        features
-            .lines()
-            .any(|line| line.trim().starts_with(feature))
-    };
+    let has = |feature| features.lines().any(|line| line.trim().starts_with(feature));
     if has("UTF8") {
         ask(ftp, "OPTS UTF8 ON").await?;
     }

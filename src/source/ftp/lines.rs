@@ -82,10 +82,7 @@ fn dos(line: &str) -> Option<Entry> {
     let kind = match size {
         _ if !time.contains(':') => return None,
         "<DIR>" => Kind::Folder,
-        _ => file(
-            size.replace(',', "").parse().ok()?,
-            &format!("{date} {time}"),
-        ),
+        _ => file(size.replace(',', "").parse().ok()?, &format!("{date} {time}")),
     };
     let name = name.trim_start().to_owned();
     Some(Entry { name, kind })
@@ -126,57 +123,17 @@ mod tests {
     fn unix_and_dos_listings_are_read() {
         let noon = || file(12, "Jan 2 12:00");
         for (line, name, kind) in [
-            (
-                "total 4\r\n-rw-r--r-- 1 0 0 12 Jan  2 12:00 a  b.csv\r\n",
-                "a  b.csv",
-                noon(),
-            ),
-            (
-                "-rw-r--r--+ 1 hr domain users 12 Jan 2 12:00 a",
-                "a",
-                noon(),
-            ),
-            (
-                "-rw-r--r-- 1 hr 12 Jan 2 12:00 7 Feb 3 2020 a",
-                "7 Feb 3 2020 a",
-                noon(),
-            ),
-            (
-                "-rw-r--r-- 1 1000 hr 2026 Jan 2 2025 a",
-                "a",
-                file(2026, "Jan 2 2025"),
-            ),
-            (
-                "-rw-r--r-- 1 5 hr 12 2026-01-02 12:00 a",
-                "a",
-                file(12, "2026-01-02 12:00"),
-            ),
-            (
-                "-rw-r--r-- 1 0 0 12 2 févr. 12:00 a",
-                "a",
-                file(12, "2 févr. 12:00"),
-            ),
-            (
-                "drwxr-xr-x. 2 0 0 4096 Feb 29 12:00 import",
-                "import",
-                Kind::Folder,
-            ),
-            (
-                "lrwxrwxrwx 1 0 0 3 Jan 2 12:00 a.csv -> b",
-                "a.csv",
-                Kind::Link,
-            ),
+            ("total 4\r\n-rw-r--r-- 1 0 0 12 Jan  2 12:00 a  b.csv\r\n", "a  b.csv", noon()),
+            ("-rw-r--r--+ 1 hr domain users 12 Jan 2 12:00 a", "a", noon()),
+            ("-rw-r--r-- 1 hr 12 Jan 2 12:00 7 Feb 3 2020 a", "7 Feb 3 2020 a", noon()),
+            ("-rw-r--r-- 1 1000 hr 2026 Jan 2 2025 a", "a", file(2026, "Jan 2 2025")),
+            ("-rw-r--r-- 1 5 hr 12 2026-01-02 12:00 a", "a", file(12, "2026-01-02 12:00")),
+            ("-rw-r--r-- 1 0 0 12 2 févr. 12:00 a", "a", file(12, "2 févr. 12:00")),
+            ("drwxr-xr-x. 2 0 0 4096 Feb 29 12:00 import", "import", Kind::Folder),
+            ("lrwxrwxrwx 1 0 0 3 Jan 2 12:00 a.csv -> b", "a.csv", Kind::Link),
             ("prw-r--r-- 1 0 0 0 Jan 2 12:00 pipe", "pipe", Kind::Other),
-            (
-                "01-02-26  03:04AM  <DIR>   user role",
-                "user role",
-                Kind::Folder,
-            ),
-            (
-                "01-02-2026  03:04 PM  1,234 a",
-                "a",
-                file(1234, "01-02-2026 03:04"),
-            ),
+            ("01-02-26  03:04AM  <DIR>   user role", "user role", Kind::Folder),
+            ("01-02-2026  03:04 PM  1,234 a", "a", file(1234, "01-02-2026 03:04")),
         ] {
             assert_reads(line, false, name, kind);
         }
@@ -185,11 +142,7 @@ mod tests {
     #[test]
     fn machine_listings_are_read() {
         for (line, name, kind) in [
-            (
-                "Type=file;Size=12;Modify=2026; A; b.csv",
-                "A; b.csv",
-                file(12, "2026"),
-            ),
+            ("Type=file;Size=12;Modify=2026; A; b.csv", "A; b.csv", file(12, "2026")),
             ("type=cdir;modify=2026; import", ".", Kind::Folder),
             ("type=dir; import", "import", Kind::Folder),
             ("type=OS.unix=slink:/a b;size=4; a.csv", "a.csv", Kind::Link),
@@ -201,11 +154,7 @@ mod tests {
 
     #[test]
     fn a_line_that_is_not_understood_is_never_skipped() {
-        for line in [
-            "role.csv",
-            "-rw-r--r-- 1 0 0 12 Jan",
-            "ls: .: Permission denied",
-        ] {
+        for line in ["role.csv", "-rw-r--r-- 1 0 0 12 Jan", "ls: .: Permission denied"] {
             assert_eq!(parse(line, false), Err(line));
         }
     }

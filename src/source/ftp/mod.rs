@@ -44,12 +44,7 @@ impl Ftp {
         let (root, mlsd) =
             prepared.map_err(|error| SourceError::interrupted(doing, cause(&error)))?;
         let timeout = settings.timeout;
-        Ok(Self {
-            ftp,
-            root,
-            mlsd,
-            timeout,
-        })
+        Ok(Self { ftp, root, mlsd, timeout })
     }
 
     /// `Ok(Err(reason))` when the server says that there is no such folder or no permission.
@@ -97,10 +92,9 @@ impl Ftp {
             }
         };
         match within(self.timeout, doing, closing).await? {
-            Ok(reply) if reply.contains("failed to open") => Err(SourceError::denied(
-                doing,
-                format!("the server answered \"{reply}\""),
-            )),
+            Ok(reply) if reply.contains("failed to open") => {
+                Err(SourceError::denied(doing, format!("the server answered \"{reply}\"")))
+            }
             reply => reply.map(drop).map_err(|error| explain(doing, &error)),
         }
     }
@@ -108,9 +102,7 @@ impl Ftp {
     /// The value in a "213" reply, or `None` when the server will not or cannot tell.
     async fn fact(&mut self, verb: &str, path: &str) -> Result<Option<String>, SourceError> {
         let (doing, full) = (format!("look up {path}"), join(&self.root, path));
-        let asking = self
-            .ftp
-            .custom_command(format!("{verb} {full}"), &[Status::File]);
+        let asking = self.ftp.custom_command(format!("{verb} {full}"), &[Status::File]);
         match within(self.timeout, &doing, asking).await? {
             Ok(reply) => Ok(words(&reply).split(' ').nth(1).map(str::to_owned)),
             Err(error) if is_refusal(&error) => Ok(None),
@@ -128,9 +120,7 @@ impl Session for Ftp {
             "" => SourceError::no_root(&self.root, reason),
             _ => SourceError::denied(&doing, reason),
         })?;
-        let mut transfer = self
-            .transfer(&doing, if self.mlsd { "MLSD" } else { "LIST" })
-            .await?;
+        let mut transfer = self.transfer(&doing, if self.mlsd { "MLSD" } else { "LIST" }).await?;
         let mut text = Vec::with_capacity(8 << 10);
         loop {
             match within(self.timeout, &doing, transfer.read_buf(&mut text)).await? {
@@ -161,16 +151,11 @@ impl Session for Ftp {
             Kind::File(stamp) if !self.mlsd => Some(stamp),
             exact => return Ok(exact),
         };
-        let size = self
-            .fact("SIZE", path)
-            .await?
-            .and_then(|it| it.parse().ok());
+        let size = self.fact("SIZE", path).await?.and_then(|it| it.parse().ok());
         let size = size.or(listed.as_ref().map(|stamp| stamp.size));
         let size = size.ok_or_else(|| SourceError::dangling(path))?;
         let time = self.fact("MDTM", path).await?;
-        let version = time
-            .or(listed.map(|stamp| stamp.version))
-            .unwrap_or_default();
+        let version = time.or(listed.map(|stamp| stamp.version)).unwrap_or_default();
         Ok(Kind::File(Stamp { size, version }))
     }
 
@@ -184,9 +169,7 @@ impl Session for Ftp {
     }
 
     async fn close(&mut self) {
-        tokio::time::timeout(Duration::from_secs(1), self.ftp.quit())
-            .await
-            .ok();
+        tokio::time::timeout(Duration::from_secs(1), self.ftp.quit()).await.ok();
     }
 }
 

@@ -20,23 +20,11 @@ impl Settings {
             );
         }
         let keys: [(&str, bool, &[&str]); 9] = [
-            (
-                "password",
-                self.password.is_some(),
-                &["sftp", "ftp", "ftps"],
-            ),
+            ("password", self.password.is_some(), &["sftp", "ftp", "ftps"]),
             ("private_key", self.private_key.is_some(), &["sftp"]),
             ("known_hosts", self.known_hosts.is_some(), &["sftp"]),
-            (
-                "host_key_fingerprint",
-                self.host_key_fingerprint.is_some(),
-                &["sftp"],
-            ),
-            (
-                "ca_certificate",
-                self.ca_certificate.is_some(),
-                &["ftps", "box"],
-            ),
+            ("host_key_fingerprint", self.host_key_fingerprint.is_some(), &["sftp"]),
+            ("ca_certificate", self.ca_certificate.is_some(), &["ftps", "box"]),
             ("tls", self.tls.is_some(), &["ftps"]),
             ("client_id", self.client_id.is_some(), &["box"]),
             ("client_secret", self.client_secret.is_some(), &["box"]),
@@ -44,9 +32,7 @@ impl Settings {
         ];
         for (key, set, schemes) in keys {
             if set && !schemes.contains(&scheme) {
-                warnings.push(format!(
-                    "source.{key} is not used with {scheme}://. Remove it"
-                ));
+                warnings.push(format!("source.{key} is not used with {scheme}://. Remove it"));
             }
         }
         warnings
@@ -59,11 +45,11 @@ impl Settings {
         match self.address()? {
             Address::Local(_) => Ok(()),
             Address::Sftp(server) => self.check_sftp(&server),
-            Address::Ftp(_) if self.tls.is_some() || self.ca_certificate.is_some() => Err(
-                "source.tls or source.ca_certificate is set, but ftp:// is never encrypted. \
+            Address::Ftp(_) if self.tls.is_some() || self.ca_certificate.is_some() => {
+                Err("source.tls or source.ca_certificate is set, but ftp:// is never encrypted. \
                  Start source.url with ftps://"
-                    .to_owned(),
-            ),
+                    .to_owned())
+            }
             Address::Ftp(server) | Address::Ftps(server) => self.check_ftp(&server),
             Address::Box { .. } => self.check_box(),
         }
@@ -134,32 +120,17 @@ mod tests {
     fn keys_that_do_not_fit_together_are_refused() {
         let app = "url = 'box://1';client_id = 'a';client_secret = 'b'";
         for (table, remedy) in [
-            (
-                "url = 'sftp://host/drop';password = 'a'",
-                "sftp://user@host",
-            ),
+            ("url = 'sftp://host/drop';password = 'a'", "sftp://user@host"),
             ("url = 'sftp://hr@host'", "Set source.private_key or"),
-            (
-                "url = 'sftp://hr:a@host';host_key_fingerprint = 'MD5:ab'",
-                "SHA256:",
-            ),
+            ("url = 'sftp://hr:a@host';host_key_fingerprint = 'MD5:ab'", "SHA256:"),
             ("url = 'ftp://host';tls = 'explicit'", "with ftps://"),
             ("url = 'ftp://host';password = 'a'", "Put user@"),
-            (
-                "url = 'ftp://hr@host';password = \"a\\r\\nDELE b\"",
-                "line break",
-            ),
+            ("url = 'ftp://hr@host';password = \"a\\r\\nDELE b\"", "line break"),
             ("url = 'file:drop';timeout = '0s'", "Set a time"),
             ("url = 'box://1'", "source.client_id"),
             (app, "exactly one"),
-            (
-                &format!("{app};user_id = 1;enterprise_id = '2'"),
-                "exactly one",
-            ),
-            (
-                &format!("{app};user_id = 1;api_url = 'http://box.example'"),
-                "https://",
-            ),
+            (&format!("{app};user_id = 1;enterprise_id = '2'"), "exactly one"),
+            (&format!("{app};user_id = 1;api_url = 'http://box.example'"), "https://"),
         ] {
             let message = prepared(&table.replace(';', "\n")).unwrap_err();
             assert!(message.contains(remedy), "{table}: {message}");
@@ -168,15 +139,8 @@ mod tests {
 
     #[test]
     fn clear_text_and_unused_keys_are_warned_about() {
-        let warnings = prepared("url = 'ftp://host'\nknown_hosts = 'a'")
-            .unwrap()
-            .warnings();
+        let warnings = prepared("url = 'ftp://host'\nknown_hosts = 'a'").unwrap().warnings();
         assert!(warnings[0].contains("clear text") && warnings[1].contains("known_hosts"));
-        assert!(
-            prepared("url = 'ftps://hr:a@host'")
-                .unwrap()
-                .warnings()
-                .is_empty()
-        );
+        assert!(prepared("url = 'ftps://hr:a@host'").unwrap().warnings().is_empty());
     }
 }

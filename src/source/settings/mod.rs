@@ -101,11 +101,7 @@ impl Settings {
 
     /// Makes relative paths start at `config_dir`, and checks that the keys fit together.
     pub fn prepare(&mut self, config_dir: &Path) -> Result<(), String> {
-        let paths = [
-            &mut self.private_key,
-            &mut self.known_hosts,
-            &mut self.ca_certificate,
-        ];
+        let paths = [&mut self.private_key, &mut self.known_hosts, &mut self.ca_certificate];
         for path in paths.into_iter().flatten() {
             *path = match (path.strip_prefix("~"), std::env::home_dir()) {
                 (Ok(rest), Some(home)) => home.join(rest),
@@ -188,10 +184,7 @@ mod tests {
             assert_eq!(settings.location(), "file:///etc/role sync/drop");
         }
         let settings = prepared("url = 'sftp://hr@host'\nprivate_key = 'id'").unwrap();
-        assert_eq!(
-            settings.private_key.unwrap(),
-            Path::new("/etc/role sync/id")
-        );
+        assert_eq!(settings.private_key.unwrap(), Path::new("/etc/role sync/id"));
     }
 
     #[test]
@@ -213,10 +206,7 @@ mod tests {
         for (table, mode) in [
             ("url = 'ftps://host'", TlsMode::Explicit),
             ("url = 'ftps://host:990'", TlsMode::Implicit),
-            (
-                "url = 'ftps://host:990'\ntls = 'explicit'",
-                TlsMode::Explicit,
-            ),
+            ("url = 'ftps://host:990'\ntls = 'explicit'", TlsMode::Explicit),
         ] {
             let settings = prepared(table).unwrap();
             let Ok(Address::Ftps(server)) = settings.address() else {

@@ -76,13 +76,7 @@ impl Connection {
                 .map_err(|error| SourceError::unreachable(&peer, error))?;
             let config = Arc::new(config(algorithms.clone()));
             let handshake = client::connect_stream(config, socket, Gate(keys.clone()));
-            match within(
-                settings.timeout,
-                &format!("start SSH with {peer}"),
-                handshake,
-            )
-            .await?
-            {
+            match within(settings.timeout, &format!("start SSH with {peer}"), handshake).await? {
                 Ok(ssh) => return Ok(Self { ssh, peer, _socket }),
                 // A fingerprint does not tell its key's type, so ask for the server's other keys.
                 Err(Refusal::Untrusted(key)) if keys.is_pinned() => {
@@ -95,8 +89,7 @@ impl Connection {
                 }
                 Err(Refusal::Untrusted(key)) => return Err(keys.refusal(&key)),
                 Err(Refusal::Ssh(russh::Error::NoCommonAlgo {
-                    kind: AlgorithmKind::Key,
-                    ..
+                    kind: AlgorithmKind::Key, ..
                 })) if untrusted.is_some() => break,
                 Err(Refusal::Ssh(error)) => return Err(explain(&peer, error)),
             }
@@ -109,15 +102,10 @@ impl Connection {
 
     pub async fn close(&mut self) {
         let goodbye = async {
-            self.ssh
-                .disconnect(Disconnect::ByApplication, "", "en")
-                .await
-                .ok();
+            self.ssh.disconnect(Disconnect::ByApplication, "", "en").await.ok();
             (&mut self.ssh).await.ok();
         };
-        tokio::time::timeout(Duration::from_secs(1), goodbye)
-            .await
-            .ok();
+        tokio::time::timeout(Duration::from_secs(1), goodbye).await.ok();
     }
 }
 
@@ -131,18 +119,9 @@ fn config(host_key_algorithms: Vec<Algorithm>) -> Config {
     let defaults = Preferred::DEFAULT;
     // AES-GCM is the fastest wherever the processor has AES instructions.
     let mut ciphers = vec![cipher::AES_128_GCM, cipher::AES_256_GCM];
-    ciphers.extend(
-        defaults
-            .cipher
-            .iter()
-            .filter(|it| **it != cipher::AES_256_GCM),
-    );
+    ciphers.extend(defaults.cipher.iter().filter(|it| **it != cipher::AES_256_GCM));
     // Some hosted and FIPS servers offer nothing else.
-    let nist = [
-        kex::ECDH_SHA2_NISTP256,
-        kex::ECDH_SHA2_NISTP384,
-        kex::ECDH_SHA2_NISTP521,
-    ];
+    let nist = [kex::ECDH_SHA2_NISTP256, kex::ECDH_SHA2_NISTP384, kex::ECDH_SHA2_NISTP521];
     let mut exchanges = defaults.kex.to_vec();
     let slow = exchanges.iter().position(|it| *it == kex::DH_GEX_SHA256);
     let slow = slow.unwrap_or(exchanges.len());

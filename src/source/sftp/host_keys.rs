@@ -163,10 +163,7 @@ mod tests {
 
     fn trusted(name: &str, known_hosts: &str) -> bool {
         let key = PublicKey::from(KeyData::Ed25519(Ed25519PublicKey([7; 32])));
-        let mut keys = HostKeys {
-            name: name.to_owned(),
-            ..HostKeys::default()
-        };
+        let mut keys = HostKeys { name: name.to_owned(), ..HostKeys::default() };
         keys.read(&known_hosts.replace("KEY", &key.to_openssh().unwrap()));
         keys.trusts(&key)
     }
@@ -176,11 +173,7 @@ mod tests {
         for (name, known_hosts, expected) in [
             ("hr.example", "other,HR.example KEY a comment", true),
             ("hr.example", "\u{feff}*.example\tKEY\r\n", true),
-            (
-                "hr.example",
-                "garbage\nhr.example ssh-rsa ???\nh?.example KEY",
-                true,
-            ),
+            ("hr.example", "garbage\nhr.example ssh-rsa ???\nh?.example KEY", true),
             ("[hr.example]:2222", "[*.example]:2222 KEY", true),
             ("[hr.example]:2222", "[hr.example]:22222 KEY", false),
             ("hr.example", "*.example,!hr.* KEY", false),

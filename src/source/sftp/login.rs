@@ -24,14 +24,8 @@ pub async fn log_in(
     };
     let password = settings.password(server);
     let (offered, remedy) = match (&key, password) {
-        (Some(_), Some(_)) => (
-            "key and the password",
-            "source.private_key and source.password",
-        ),
-        (Some(_), None) => (
-            "key",
-            "that the server lists source.private_key's public key",
-        ),
+        (Some(_), Some(_)) => ("key and the password", "source.private_key and source.password"),
+        (Some(_), None) => ("key", "that the server lists source.private_key's public key"),
         (None, _) => ("password", "source.password"),
     };
     let doing = format!("log in to {} as {}", connection.peer, server.user);
@@ -64,13 +58,7 @@ async fn authenticate(
         }
         None => ssh.authenticate_none(user).await?,
     };
-    let (
-        AuthResult::Failure {
-            remaining_methods, ..
-        },
-        Some(password),
-    ) = (&first, password)
-    else {
+    let (AuthResult::Failure { remaining_methods, .. }, Some(password)) = (&first, password) else {
         return verdict(ssh, &first).await;
     };
     // The password is tried once, in one way: a second failure could lock the account.
@@ -87,12 +75,12 @@ async fn authenticate(
 /// russh reports a cut connection as a refusal with no method left. How it ended tells them apart.
 async fn verdict(ssh: &mut Handle<Gate>, result: &AuthResult) -> Result<bool, russh::Error> {
     match result {
-        AuthResult::Failure {
-            remaining_methods, ..
-        } if remaining_methods.is_empty() => match ssh.await {
-            Ok(()) | Err(Refusal::Ssh(russh::Error::NoAuthMethod)) => Ok(false),
-            Err(_) => Err(russh::Error::Disconnect),
-        },
+        AuthResult::Failure { remaining_methods, .. } if remaining_methods.is_empty() => {
+            match ssh.await {
+                Ok(()) | Err(Refusal::Ssh(russh::Error::NoAuthMethod)) => Ok(false),
+                Err(_) => Err(russh::Error::Disconnect),
+            }
+        }
         _ => Ok(result.success()),
     }
 }
@@ -104,9 +92,7 @@ async fn answer_prompt(
     password: &str,
 ) -> Result<bool, russh::Error> {
     let mut unsent = Some(password);
-    let mut turn = ssh
-        .authenticate_keyboard_interactive_start(user, None)
-        .await?;
+    let mut turn = ssh.authenticate_keyboard_interactive_start(user, None).await?;
     while let Dialogue::InfoRequest { prompts, .. } = &turn {
         let answers = match (prompts.as_slice(), unsent) {
             ([], _) => Vec::new(),
@@ -116,9 +102,7 @@ async fn answer_prompt(
             }
             _ => return Ok(false),
         };
-        turn = ssh
-            .authenticate_keyboard_interactive_respond(answers)
-            .await?;
+        turn = ssh.authenticate_keyboard_interactive_respond(answers).await?;
     }
     Ok(matches!(turn, Dialogue::Success))
 }
@@ -134,9 +118,7 @@ async fn load_key(
         ))
     };
     let text = tokio::fs::read_to_string(path).await.map_err(|error| {
-        unusable(&format!(
-            "{error}. Check the path, and that rolesync may read the file"
-        ))
+        unusable(&format!("{error}. Check the path, and that rolesync may read the file"))
     })?;
     let has_passphrase = passphrase.is_some();
     // Decrypting a key is slow by design.

@@ -47,12 +47,7 @@ impl Sftp {
         Ok(Self {
             sftp,
             connection,
-            root: if server.root.is_empty() {
-                "."
-            } else {
-                &server.root
-            }
-            .to_owned(),
+            root: if server.root.is_empty() { "." } else { &server.root }.to_owned(),
             read_len,
             timeout: settings.timeout,
         })
@@ -76,9 +71,7 @@ impl Sftp {
                 Err(error) => return Ok(Err(error)),
             }
         }
-        within(self.timeout, &doing, self.sftp.close(handle))
-            .await?
-            .ok();
+        within(self.timeout, &doing, self.sftp.close(handle)).await?.ok();
         // OpenSSH lists a folder that may be read but not entered as empty, without even a ".".
         if entries.is_empty()
             && let Err(error) =
@@ -95,11 +88,7 @@ impl Sftp {
         let mut bytes = Vec::new();
         while bytes.len() < len as usize {
             let got = bytes.len() as u32;
-            match self
-                .sftp
-                .read(handle, offset + u64::from(got), len - got)
-                .await
-            {
+            match self.sftp.read(handle, offset + u64::from(got), len - got).await {
                 Ok(part) if part.data.is_empty() => break,
                 Ok(part) if got == 0 => bytes = part.data,
                 Ok(part) => bytes.extend(part.data),
@@ -143,13 +132,8 @@ impl Session for Sftp {
     async fn read(&mut self, path: &str, stamp: &Stamp) -> Result<Vec<u8>, SourceError> {
         let (doing, full) = (format!("read {path}"), join(&self.root, path));
         let failed = |error| explain(&doing, path, &error);
-        let opening = self
-            .sftp
-            .open(full, OpenFlags::READ, FileAttributes::empty());
-        let handle = within(self.timeout, &doing, opening)
-            .await?
-            .map_err(failed)?
-            .handle;
+        let opening = self.sftp.open(full, OpenFlags::READ, FileAttributes::empty());
+        let handle = within(self.timeout, &doing, opening).await?.map_err(failed)?.handle;
         let mut download = Download::new(path, stamp.size)?;
         let (size, step) = (stamp.size, self.read_len);
         let ranges = (0..size)
@@ -163,9 +147,7 @@ impl Session for Sftp {
         while let Some(chunk) = within(self.timeout, &doing, chunks.next()).await? {
             download.push(&chunk.map_err(failed)?)?;
         }
-        within(self.timeout, &doing, self.sftp.close(&handle))
-            .await?
-            .ok();
+        within(self.timeout, &doing, self.sftp.close(&handle)).await?.ok();
         download.finish()
     }
 
@@ -189,12 +171,7 @@ async fn start(connection: &Connection) -> anyhow::Result<(RawSftpSession, u32)>
     // Its own limit would also count the time that a read spends queued behind others.
     sftp.set_timeout(u32::MAX.into());
     let mut read_len = SMALL_READ;
-    if sftp
-        .init()
-        .await?
-        .extensions
-        .contains_key("limits@openssh.com")
-    {
+    if sftp.init().await?.extensions.contains_key("limits@openssh.com") {
         read_len = match sftp.limits().await?.max_read_len {
             0 => LARGE_READ,
             limit => limit.min(LARGE_READ.into()) as u32,
