@@ -7,9 +7,11 @@ FROM ${BUILD_IMAGE} AS build
 ARG PROFILE=release
 WORKDIR /src
 COPY . .
+# Cargo goes by file times, which COPY keeps: without the touch, the cache could pass for current.
 RUN --mount=type=cache,id=rolesync-registry,target=/usr/local/cargo/registry \
     --mount=type=cache,id=rolesync-target,target=/cache/target \
-    CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-/cache/target}" \
+    touch build.rs src/lib.rs src/main.rs \
+    && CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-/cache/target}" \
     cargo install --locked --profile "${PROFILE}" --path . --root /out
 
 FROM ${RUNTIME_IMAGE}

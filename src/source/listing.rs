@@ -147,7 +147,9 @@ fn is_temporary(name: &str) -> bool {
 mod tests {
     use super::*;
 
-    fn listing(files: &[(&str, fn(Stamp) -> Seen, u64)]) -> Listing {
+    type Sort = fn(Stamp) -> Seen;
+
+    fn listing(files: &[(&str, Sort, u64)]) -> Listing {
         let stamp = |size| Stamp { size, version: "1".into() };
         let files = files.iter().map(|(path, seen, size)| (path.to_string(), seen(stamp(*size))));
         Listing { files: files.collect() }

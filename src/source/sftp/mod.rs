@@ -1,6 +1,7 @@
 //! `sftp://`: listings and pipelined downloads over SSH.
 
 mod connect;
+mod handles;
 mod host_keys;
 mod login;
 
@@ -167,7 +168,7 @@ async fn start(connection: &Connection) -> anyhow::Result<(RawSftpSession, u32)>
             Some(_) => {}
         }
     }
-    let sftp = RawSftpSession::new(channel.into_stream());
+    let sftp = RawSftpSession::new(handles::in_hex(channel.into_stream()));
     // Its own limit would also count the time that a read spends queued behind others.
     sftp.set_timeout(u32::MAX.into());
     let mut read_len = SMALL_READ;
