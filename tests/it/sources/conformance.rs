@@ -109,7 +109,9 @@ fn sync_while_growing(site: &Site, path: &str, text: &str) -> Daemon {
     let sync = Daemon::spawn(site.command(&["sync", "--log-level", "info"]));
     eventually(text, || {
         upload.write_all(b"\n").unwrap();
-        sync.log().contains(text)
+        let log = sync.log();
+        assert!(log.contains(text) || !log.contains("error: "), "{log}");
+        log.contains(text)
     });
     sync
 }

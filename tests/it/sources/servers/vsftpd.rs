@@ -1,8 +1,10 @@
-//! vsftpd, as if behind NAT: it listens on 127.0.0.2 and is reached through relays on 127.0.0.1.
+//! vsftpd, as if behind NAT: it has a loopback address of its own, and is reached through relays
+//! on 127.0.0.1.
 
-use std::net::SocketAddr;
+use std::net::Ipv4Addr;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::atomic::{AtomicU16, Ordering};
 
 use tempfile::TempDir;
 
@@ -10,7 +12,12 @@ use super::certificates::Identity;
 use super::relay::Relay;
 use super::{Listener, SECRET, open_folder, program, write_owned};
 
-const BEHIND_NAT: &str = "127.0.0.2";
+/// One for each server, so that the data relay's port number is sure to be free there too.
+fn own_address() -> Ipv4Addr {
+    static SERVERS: AtomicU16 = AtomicU16::new(2);
+    let [high, low] = SERVERS.fetch_add(1, Ordering::Relaxed).to_be_bytes();
+    Ipv4Addr::new(127, (std::process::id() % 254) as u8 + 1, high, low)
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Tls {
@@ -29,16 +36,16 @@ pub struct Vsftpd {
 
 impl Vsftpd {
     pub fn start(tls: Tls) -> Self {
-        let home = open_folder();
+        let (home, address) = (open_folder(), own_address());
         let (vsftpd, config) = (program("vsftpd"), home.path().join("vsftpd.conf"));
-        let listener = Listener::inetd(BEHIND_NAT, move || {
+        let listener = Listener::inetd(&address.to_string(), move || {
             let mut command = Command::new(&vsftpd);
             command.arg(&config);
             command
         });
         let server = Self {
             control: Relay::to(listener.address),
-            data: Relay::by_port(|port| SocketAddr::new(BEHIND_NAT.parse().unwrap(), port)),
+            data: Relay::by_port(move |port| (address, port).into()),
             tls,
             _listener: listener,
             home,
