@@ -1,1 +1,94 @@
 //! Changes made by people: the console, the API and the command line share these.
+//!
+//! Each change takes the write lock, checks its rules, and commits together with its audit events.
+
+pub mod administrators;
+pub mod assignments;
+mod error;
+pub mod groups;
+pub mod orgs;
+mod role_draft;
+pub mod roles;
+mod schedule;
+mod secret;
+pub mod sign_in;
+mod tokens;
+pub mod users;
+
+use std::time::{Duration, Instant};
+
+pub use error::{AdminError, FieldErrors, Result};
+pub use role_draft::RoleDraft;
+pub use schedule::ScheduleOverride;
+pub use secret::Secret;
+
+use crate::config::Config;
+use crate::model::{Actor, Email, Event};
+use crate::notify;
+use crate::plan::Policy;
+use crate::store::events::{self, EventRange, Ledger, Origin};
+use crate::store::locks::{self, Lock};
+use crate::store::{Db, StoreError, Tx};
+
+const LONGEST_PAUSE: Duration = Duration::from_millis(200);
+
+/// The parts of the config that bind a change.
+#[derive(Debug, Clone)]
+pub struct Rules {
+    pub policy: Policy,
+    /// Those that the config names.
+    pub administrators: Vec<Email>,
+    pub may_override_schedule: bool,
+    notify: notify::Settings,
+}
+
+impl From<&Config> for Rules {
+    fn from(config: &Config) -> Self {
+        Self {
+            policy: config.sync.policy.clone(),
+            administrators: config.http.iter().flat_map(|it| it.administrators.clone()).collect(),
+            may_override_schedule: config.schedule.allow_override,
+            notify: config.sync.notify.clone(),
+        }
+    }
+}
+
+/// Makes changes in someone's name. Whoever builds one has checked that they may.
+#[derive(Clone)]
+pub struct Admin {
+    pub db: Db,
+    pub rules: Rules,
+    pub actor: Actor,
+    /// How long a change waits for a run to finish writing.
+    pub patience: Duration,
+}
+
+impl Admin {
+    /// Asks for the lock and does not queue for it, so a waiting writer holds no connection.
+    async fn begin(&self) -> Result<Tx> {
+        let (start, mut pause) = (Instant::now(), Duration::from_millis(5));
+        loop {
+            let mut tx = self.db.begin().await?;
+            if locks::try_take(&mut tx, Lock::Write).await? {
+                return Ok(tx);
+            }
+            tx.rollback().await.map_err(StoreError::from)?;
+            if start.elapsed() >= self.patience {
+                return Err(AdminError::Busy);
+            }
+            tokio::time::sleep(pause).await;
+            pause = LONGEST_PAUSE.min(pause * 2);
+        }
+    }
+
+    async fn commit(&self, mut tx: Tx, changes: Vec<Event>) -> Result<()> {
+        let ledger = Ledger::Audit;
+        let origin = Origin { actor: &self.actor, run: None };
+        let first = events::next_id(&mut tx, ledger).await?;
+        events::write(&mut tx, ledger, origin, Box::new(changes.into_iter())).await?;
+        let last = events::next_id(&mut tx, ledger).await? - 1;
+        let written = EventRange { ledger, first, last };
+        notify::tell_of_assignments(&mut tx, &self.rules.notify, written).await?;
+        Ok(tx.commit().await.map_err(StoreError::from)?)
+    }
+}

@@ -1,0 +1,109 @@
+//! Giving a role to a user, and taking it away.
+
+use sqlx::PgConnection;
+
+use super::{Admin, AdminError, Result, Rules, administrators, roles, users};
+use crate::model::text::quoted;
+use crate::model::{Activity, Event, Named, Owner, Role, RoleId, Source, User, UserId};
+use crate::plan::AssignmentMode;
+use crate::store::access::{self, HeldRole};
+use crate::store::console::assignments;
+
+/// An assignment that the rules allow. A confirmation shows it, and the change follows it.
+pub struct Proposal {
+    pub user: User,
+    pub role: Role,
+    pub is_held_already: bool,
+    /// The roles that make way for it, in replace mode.
+    pub replaces: Vec<HeldRole>,
+    /// How many other roles the user holds, and how many other users hold the role.
+    pub other_roles: u32,
+    pub other_holders: u32,
+}
+
+pub async fn propose(
+    tx: &mut PgConnection,
+    rules: &Rules,
+    user_id: UserId,
+    role_id: RoleId,
+) -> Result<Proposal> {
+    let user = users::find(tx, user_id).await?;
+    let role = roles::find_editable(tx, role_id).await?;
+    let held = access::roles_of(tx, user_id).await?;
+    let is_held_already = held.iter().any(|it| it.id == role_id);
+    let other_roles = held.len() as u32 - u32::from(is_held_already);
+    let other_holders = assignments::count_holders(tx, role_id).await? - u32::from(is_held_already);
+    let mut replaces = Vec::new();
+    if !is_held_already {
+        if administrators::includes(tx, rules, &user.email).await? {
+            return Err(AdminError::Refused(format!(
+                "{} is an administrator, and administrators are not given custom roles.",
+                user.email
+            )));
+        }
+        if let Some(limit) = rules.policy.limit_reached(other_roles, other_holders) {
+            return Err(AdminError::Refused(limit.explain(&user.email, role.name())));
+        }
+        if rules.policy.assignment_mode == AssignmentMode::Replace {
+            held.iter().try_for_each(|it| check_revocable(&user, it))?;
+            replaces = held;
+        }
+    }
+    Ok(Proposal { user, role, is_held_already, replaces, other_roles, other_holders })
+}
+
+/// The user and their role, if it can be taken from them here.
+pub async fn find_revocable(
+    tx: &mut PgConnection,
+    user_id: UserId,
+    role_id: RoleId,
+) -> Result<(User, HeldRole)> {
+    let user = users::find(tx, user_id).await?;
+    let held = access::roles_of(tx, user_id).await?.into_iter().find(|it| it.id == role_id);
+    let held = held.ok_or_else(|| {
+        AdminError::NotFound(format!("{} does not hold role {role_id}.", user.email))
+    })?;
+    check_revocable(&user, &held).map(|()| (user, held))
+}
+
+fn check_revocable(user: &User, held: &HeldRole) -> Result<()> {
+    if held.assigned_by != Source::Csv {
+        return Ok(());
+    }
+    Err(AdminError::Refused(format!(
+        "{} holds {} through a CSV file, and the next sync would bring it back. Remove it from the file instead.",
+        user.email,
+        quoted(&held.name)
+    )))
+}
+
+impl Admin {
+    pub async fn assign(&self, user: UserId, role: RoleId) -> Result<Proposal> {
+        let mut tx = self.begin().await?;
+        let proposal = propose(&mut tx, &self.rules, user, role).await?;
+        if proposal.is_held_already {
+            return Ok(proposal);
+        }
+        let mut events = Vec::new();
+        for replaced in &proposal.replaces {
+            events.extend(remove(&mut tx, user, replaced.id).await?);
+        }
+        assignments::insert(&mut tx, user, role).await?;
+        let (user, role) =
+            (Named::new(user, &proposal.user.email), Named::new(role, proposal.role.name()));
+        events.push(Event::assignment(Source::Ui, Activity::Assigned, user, role, Owner::UI));
+        self.commit(tx, events).await.map(|()| proposal)
+    }
+
+    pub async fn revoke(&self, user: UserId, role: RoleId) -> Result<(User, HeldRole)> {
+        let mut tx = self.begin().await?;
+        let revoked = find_revocable(&mut tx, user, role).await?;
+        let events = remove(&mut tx, user, role).await?;
+        self.commit(tx, events).await.map(|()| revoked)
+    }
+}
+
+async fn remove(tx: &mut PgConnection, user: UserId, role: RoleId) -> Result<Vec<Event>> {
+    let removed = assignments::delete(tx, role, Some(user)).await?;
+    Ok(removed.iter().map(assignments::Removed::event).collect())
+}

@@ -1,0 +1,142 @@
+//! A role as someone typed it, and what makes it valid.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use utoipa::ToSchema;
+
+use super::FieldErrors;
+use crate::model::text::{fold, quoted};
+use crate::model::{
+    Action, Actions, CatalogScope, Entity, FolderScope, Label, Permissions, RoleDefinition,
+    UserScope,
+};
+
+const LONGEST_DESCRIPTION: usize = 2_000;
+
+/// What is left out grants nothing and reaches nobody.
+#[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+pub struct RoleDraft {
+    pub name: String,
+    #[serde(default)]
+    pub description: String,
+    /// The explicit grants: actions by entity. Any grant includes `read`.
+    #[serde(default)]
+    #[schema(value_type = BTreeMap<Entity, Vec<Action>>, example = json!({"course": ["read", "enroll"]}))]
+    pub permissions: Permissions,
+    /// `"all"`, or actions by catalog name: read, with enroll, report or both; or all six.
+    #[serde(default)]
+    #[schema(value_type = Value, example = json!({"Sales": ["read", "enroll"]}))]
+    pub catalogs: CatalogScope,
+    /// `"all"`, null for nobody, or one scope as role.csv writes it.
+    #[serde(default)]
+    #[schema(value_type = Option<String>, example = "location=London")]
+    pub user_scope: UserScope,
+    /// `"all"`, or a list of content folders.
+    #[serde(default)]
+    #[schema(value_type = Value, example = "all")]
+    pub folders: FolderScope,
+    /// An inactive role is kept but grants nothing.
+    #[serde(default = "yes")]
+    pub active: bool,
+}
+
+fn yes() -> bool {
+    true
+}
+
+impl From<RoleDefinition> for RoleDraft {
+    fn from(role: RoleDefinition) -> Self {
+        let RoleDefinition {
+            name,
+            description,
+            permissions,
+            catalogs,
+            user_scope,
+            folders,
+            active,
+        } = role;
+        Self { name, description, permissions, catalogs, user_scope, folders, active }
+    }
+}
+
+impl RoleDraft {
+    /// The tidied definition, which counts only if no error was added. The name is left to the
+    /// caller, because its rules depend on the role's source.
+    pub(super) fn check(self, errors: &mut FieldErrors) -> RoleDefinition {
+        RoleDefinition {
+            name: self.name.trim().to_owned(),
+            description: errors
+                .check("description", description(&self.description))
+                .unwrap_or_default(),
+            permissions: self.permissions,
+            catalogs: errors.check("catalogs", catalogs(self.catalogs)).unwrap_or_default(),
+            user_scope: self.user_scope,
+            folders: errors.check("folders", folders(self.folders)).unwrap_or_default(),
+            active: self.active,
+        }
+    }
+}
+
+fn description(typed: &str) -> Result<String, String> {
+    let text = typed.trim().replace("\r\n", "\n");
+    if text.chars().count() > LONGEST_DESCRIPTION {
+        Err(format!("This is too long. Use at most {LONGEST_DESCRIPTION} characters."))
+    } else if text.contains(|c: char| c.is_control() && !matches!(c, '\n' | '\t')) {
+        Err("This holds a control character. Remove it.".to_owned())
+    } else {
+        Ok(text)
+    }
+}
+
+/// A name that can stand in one of the files' lists.
+pub(super) fn listable(typed: &str) -> Result<String, String> {
+    let name = typed.trim();
+    Label::check(name)?;
+    if name.contains('|') {
+        return Err(format!(
+            "{} holds a \"|\", which separates names in the CSV files. Remove it.",
+            quoted(name)
+        ));
+    }
+    Ok(name.to_owned())
+}
+
+fn catalogs(scope: CatalogScope) -> Result<CatalogScope, String> {
+    let CatalogScope::Only(typed) = scope else { return Ok(scope) };
+    RoleDraft::catalog_list(typed)
+}
+
+impl RoleDraft {
+    pub fn catalog_list(
+        typed: impl IntoIterator<Item = (String, Actions)>,
+    ) -> Result<CatalogScope, String> {
+        let (mut seen, mut catalogs) = (BTreeSet::new(), BTreeMap::new());
+        for (name, level) in typed {
+            let name = listable(&name)?;
+            if !level.is_catalog_level() {
+                return Err(format!(
+                    "The level of {} must be read, enroll, report, enroll and report, or all six actions.",
+                    quoted(&name)
+                ));
+            }
+            if !seen.insert(fold(&name).into_owned()) {
+                return Err(format!("The catalog {} is listed twice. Keep one.", quoted(&name)));
+            }
+            catalogs.insert(name, level);
+        }
+        Ok(CatalogScope::Only(catalogs))
+    }
+}
+
+fn folders(scope: FolderScope) -> Result<FolderScope, String> {
+    let FolderScope::Only(typed) = scope else { return Ok(scope) };
+    let mut folders = typed.iter().map(|name| listable(name)).collect::<Result<Vec<_>, _>>()?;
+    let mut seen = BTreeSet::new();
+    folders.retain(|name| seen.insert(fold(name).into_owned()));
+    if folders.is_empty() {
+        return Err("Name at least one folder, or choose all folders.".to_owned());
+    }
+    Ok(FolderScope::Only(folders))
+}

@@ -1,0 +1,89 @@
+//! Who may use the console, and as what. It is worked out on every request, so a deactivation or a
+//! revocation needs no session to be ended.
+
+use std::time::Duration;
+
+use sqlx::PgConnection;
+
+use super::{Admin, AdminError, Result, Rules, Secret, administrators};
+use crate::model::{Action, Email, Entity, RoleId};
+use crate::store::access::{self, HeldRole, Question};
+use crate::store::console::sessions;
+use crate::store::{self, StoreError};
+
+/// Each may do all that the ones before it may.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Standing {
+    /// Sees their own roles.
+    Holder,
+    /// Acts as a role that may edit `setting`, and so may change the schedule and sync now.
+    Scheduler,
+    Administrator,
+}
+
+#[derive(Debug, Clone)]
+pub struct Visitor {
+    pub email: String,
+    pub standing: Standing,
+    /// Their active roles.
+    pub roles: Vec<HeldRole>,
+    /// The one of them that they act as.
+    pub acting: Option<HeldRole>,
+}
+
+/// Refuses whoever has no business in the console. `chosen` counts only while they hold it.
+pub async fn admit(
+    tx: &mut PgConnection,
+    rules: &Rules,
+    email: &str,
+    chosen: Option<RoleId>,
+) -> Result<Visitor> {
+    let (email, mut roles) = match store::users::by_email(tx, email).await? {
+        Some((_, user)) if !user.active => {
+            return Err(AdminError::Refused(format!(
+                "{email} is deactivated, and cannot sign in."
+            )));
+        }
+        Some((id, user)) => (user.email, access::roles_of(tx, id).await?),
+        None => (email.to_owned(), Vec::new()),
+    };
+    roles.retain(|role| role.active);
+    let acting = roles.iter().find(|role| Some(role.id) == chosen).or(roles.first()).cloned();
+    let standing = match &acting {
+        _ if administrators::includes(tx, rules, &email).await? => Standing::Administrator,
+        Some(role) if may_edit_settings(tx, &email, role).await? => Standing::Scheduler,
+        Some(_) => Standing::Holder,
+        None => {
+            return Err(AdminError::Refused(format!(
+                "{email} is not an administrator and holds no active role, and so cannot sign in. \
+                 `rolesync admin add` names an administrator."
+            )));
+        }
+    };
+    Ok(Visitor { email, standing, roles, acting })
+}
+
+async fn may_edit_settings(tx: &mut PgConnection, email: &str, role: &HeldRole) -> Result<bool> {
+    let question = Question {
+        email: email.to_owned(),
+        action: Action::Edit,
+        entity: Entity::Setting,
+        catalog: None,
+        target_email: None,
+        folder: None,
+        role: Some(role.name.clone()),
+    };
+    Ok(access::decide(tx, &[question]).await?.iter().any(|decision| decision.allowed))
+}
+
+impl Admin {
+    /// The secret of a link that signs this person in once.
+    pub async fn create_sign_in_link(&self, email: &Email, lifetime: Duration) -> Result<Secret> {
+        let secret = Secret::generate("");
+        let mut tx = self.db.begin().await?;
+        let visitor = admit(&mut tx, &self.rules, email.as_str(), None).await?;
+        sessions::insert_link(&mut tx, &secret.hash(), &visitor.email, lifetime).await?;
+        tx.commit().await.map_err(StoreError::from)?;
+        Ok(secret)
+    }
+}

@@ -1,0 +1,92 @@
+//! Users who are added by hand.
+
+use serde::Deserialize;
+use sqlx::PgConnection;
+use utoipa::ToSchema;
+
+use super::{Admin, AdminError, FieldErrors, Result};
+use crate::model::text::same;
+use crate::model::{Email, Event, Label, Source, User, UserId};
+use crate::store::{self, console};
+
+#[derive(Debug, Clone, Default, Deserialize, ToSchema)]
+pub struct UserDraft {
+    pub email: String,
+    pub name: String,
+    /// The manager's email.
+    pub manager: Option<String>,
+    /// Such as a job title.
+    pub profile: Option<String>,
+}
+
+impl UserDraft {
+    fn check(&self) -> Result<User> {
+        let given = |text: &Option<String>| {
+            text.as_deref().map(str::trim).filter(|it| !it.is_empty()).map(str::to_owned)
+        };
+        let user = User {
+            email: self.email.trim().to_owned(),
+            name: self.name.trim().to_owned(),
+            manager: given(&self.manager),
+            active: true,
+            attributes: Default::default(),
+            profile: given(&self.profile).unwrap_or_default(),
+            self_registration: String::new(),
+            ext_registration: String::new(),
+            groups: Vec::new(),
+            source: Source::Ui,
+            file: None,
+        };
+        let mut errors = FieldErrors::default();
+        errors.check("email", Email::check(&user.email));
+        errors.check("name", Label::check(&user.name));
+        if let Some(manager) = &user.manager {
+            errors.check("manager", Email::check(manager));
+            if same(manager, &user.email) {
+                errors.add("manager", "Nobody is their own manager. Leave this empty instead.");
+            }
+        }
+        if !user.profile.is_empty() {
+            errors.check("profile", Label::check(&user.profile));
+        }
+        errors.into_result().map(|()| user)
+    }
+}
+
+pub async fn find(tx: &mut PgConnection, id: UserId) -> Result<User> {
+    let found = store::users::by_ids(tx, &[id]).await?.pop();
+    found.map(|(_, user)| user).ok_or_else(|| AdminError::missing("user", id))
+}
+
+impl Admin {
+    pub async fn add_user(&self, draft: &UserDraft) -> Result<UserId> {
+        let user = draft.check()?;
+        let mut tx = self.begin().await?;
+        let id = console::users::insert(&mut tx, &user).await?.ok_or_else(|| {
+            AdminError::field("email", format!("{} is a user already.", user.email))
+        })?;
+        self.commit(tx, vec![Event::user(Source::Ui, id, None, &user)]).await.map(|()| id)
+    }
+
+    /// Only for a user whom no file names.
+    pub async fn set_user_active(&self, id: UserId, active: bool) -> Result<User> {
+        let mut tx = self.begin().await?;
+        let before = find(&mut tx, id).await?;
+        if before.source == Source::Csv {
+            return Err(AdminError::Refused(format!(
+                "{} comes from a CSV file, which decides whether they are active. Change user.csv instead.",
+                before.email
+            )));
+        }
+        if !active && same(&before.email, &self.actor.0) {
+            let message = "That would lock you out. Ask another administrator to deactivate you.";
+            return Err(AdminError::Refused(message.to_owned()));
+        }
+        let after = User { active, ..before.clone() };
+        if after != before {
+            store::users::update(&mut tx, &[id], std::slice::from_ref(&after)).await?;
+            self.commit(tx, vec![Event::user(Source::Ui, id, Some(&before), &after)]).await?;
+        }
+        Ok(after)
+    }
+}

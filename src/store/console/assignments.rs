@@ -1,0 +1,49 @@
+//! Single assignments.
+
+use sqlx::{FromRow, PgConnection};
+
+use crate::model::{Activity, Event, Named, Owner, RoleId, Source, UserId};
+use crate::store::Result;
+
+#[derive(Debug, FromRow)]
+pub struct Removed {
+    user_id: UserId,
+    email: String,
+    role_id: RoleId,
+    role_name: String,
+    source: Source,
+    source_file: Option<String>,
+}
+
+impl Removed {
+    pub fn event(&self) -> Event {
+        let user = Named::new(self.user_id, &self.email);
+        let role = Named::new(self.role_id, &self.role_name);
+        let owner = Owner { source: self.source, file: self.source_file.as_deref() };
+        Event::assignment(Source::Ui, Activity::Revoked, user, role, owner)
+    }
+}
+
+pub async fn insert(tx: &mut PgConnection, user: UserId, role: RoleId) -> Result<()> {
+    let query = "INSERT INTO rolesync.assignments (user_id, role_id) VALUES ($1, $2)";
+    sqlx::query(query).bind(user).bind(role).execute(tx).await?;
+    Ok(())
+}
+
+/// Takes the role from one user, or from all.
+pub async fn delete(
+    tx: &mut PgConnection,
+    role: RoleId,
+    user: Option<UserId>,
+) -> Result<Vec<Removed>> {
+    let query = "DELETE FROM rolesync.assignments USING rolesync.users, rolesync.roles
+         WHERE users.id = user_id AND roles.id = role_id AND role_id = $1 AND ($2::bigint IS NULL OR user_id = $2)
+         RETURNING user_id, email, role_id, roles.name AS role_name, assignments.source, assignments.source_file";
+    Ok(sqlx::query_as(query).bind(role).bind(user).fetch_all(tx).await?)
+}
+
+pub async fn count_holders(tx: &mut PgConnection, role: RoleId) -> Result<u32> {
+    let query = "SELECT count(*) FROM rolesync.assignments WHERE role_id = $1";
+    let count: i64 = sqlx::query_scalar(query).bind(role).fetch_one(tx).await?;
+    Ok(count.try_into().unwrap_or(u32::MAX))
+}

@@ -1,0 +1,112 @@
+//! Named user groups: those made in the UI, and those in the files' `Groups` column.
+
+use serde::{Deserialize, Serialize};
+use sqlx::{FromRow, PgConnection};
+use utoipa::ToSchema;
+
+use super::{Page, Window};
+use crate::model::UserId;
+use crate::store::Result;
+use crate::store::access::Person;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, sqlx::Type, ToSchema)]
+#[serde(transparent)]
+#[sqlx(transparent)]
+pub struct GroupId(pub i64);
+
+impl std::fmt::Display for GroupId {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+#[derive(Debug, Clone, Serialize, FromRow, ToSchema)]
+pub struct Group {
+    pub id: GroupId,
+    pub name: String,
+    pub member_count: i64,
+}
+
+/// A name in the `Groups` column of a user file.
+#[derive(Debug, Serialize, FromRow, ToSchema)]
+pub struct CsvGroup {
+    pub name: String,
+    pub member_count: i64,
+}
+
+macro_rules! select_groups {
+    ($rest:literal) => {
+        concat!(
+            "SELECT id, name, (SELECT count(*) FROM rolesync.user_group_members WHERE group_id = id) AS member_count
+             FROM rolesync.user_groups ",
+            $rest
+        )
+    };
+}
+
+pub async fn list(tx: &mut PgConnection, window: &Window) -> Result<Page<Group>> {
+    let query = sqlx::query_as(select_groups!(
+        "WHERE $1::text IS NULL OR rolesync.fold(name) COLLATE \"C\" > rolesync.fold($1)
+         ORDER BY rolesync.fold(name) COLLATE \"C\" LIMIT $2"
+    ));
+    let rows = query.bind(&window.after).bind(window.rows_to_fetch()).fetch_all(tx).await?;
+    Ok(window.page(rows, |group: &Group| group.name.clone()))
+}
+
+pub async fn get(tx: &mut PgConnection, id: GroupId) -> Result<Option<Group>> {
+    Ok(sqlx::query_as(select_groups!("WHERE id = $1")).bind(id).fetch_optional(tx).await?)
+}
+
+pub async fn of_user(tx: &mut PgConnection, user: UserId) -> Result<Vec<Group>> {
+    let query = select_groups!(
+        "WHERE id IN (SELECT group_id FROM rolesync.user_group_members WHERE user_id = $1)
+         ORDER BY rolesync.fold(name) COLLATE \"C\""
+    );
+    Ok(sqlx::query_as(query).bind(user).fetch_all(tx).await?)
+}
+
+pub async fn list_from_files(tx: &mut PgConnection, window: &Window) -> Result<Page<CsvGroup>> {
+    // Counting equal lists first leaves few rows to take apart and fold.
+    let query = "SELECT min(name) AS name, sum(users)::bigint AS member_count
+         FROM (SELECT groups, count(*) AS users FROM rolesync.users WHERE groups <> '{}' GROUP BY groups) AS lists,
+              unnest(groups) AS name
+         WHERE rolesync.fold(name) COLLATE \"C\" > coalesce(rolesync.fold($1), '')
+         GROUP BY rolesync.fold(name) COLLATE \"C\" ORDER BY rolesync.fold(name) COLLATE \"C\" LIMIT $2";
+    let query = sqlx::query_as(query).bind(&window.after).bind(window.rows_to_fetch());
+    Ok(window.page(query.fetch_all(tx).await?, |group: &CsvGroup| group.name.clone()))
+}
+
+pub async fn members(tx: &mut PgConnection, id: GroupId, window: &Window) -> Result<Page<Person>> {
+    let query = "SELECT id, email, name, active FROM rolesync.user_group_members JOIN rolesync.users ON id = user_id
+         WHERE group_id = $1 AND ($2::text IS NULL OR rolesync.fold(email) COLLATE \"C\" > rolesync.fold($2))
+         ORDER BY rolesync.fold(email) COLLATE \"C\" LIMIT $3";
+    let query = sqlx::query_as(query).bind(id).bind(&window.after).bind(window.rows_to_fetch());
+    Ok(window.page(query.fetch_all(tx).await?, |member: &Person| member.email.clone()))
+}
+
+/// `None` if the name is taken.
+pub async fn insert(tx: &mut PgConnection, name: &str) -> Result<Option<Group>> {
+    let query = "INSERT INTO rolesync.user_groups (name) VALUES ($1) ON CONFLICT DO NOTHING
+         RETURNING id, name, 0::bigint AS member_count";
+    Ok(sqlx::query_as(query).bind(name).fetch_optional(tx).await?)
+}
+
+pub async fn delete(tx: &mut PgConnection, id: GroupId) -> Result<()> {
+    sqlx::query("DELETE FROM rolesync.user_groups WHERE id = $1").bind(id).execute(tx).await?;
+    Ok(())
+}
+
+/// Returns whether that changed anything.
+pub async fn set_member(
+    tx: &mut PgConnection,
+    group: GroupId,
+    user: UserId,
+    is_member: bool,
+) -> Result<bool> {
+    let query = if is_member {
+        "INSERT INTO rolesync.user_group_members (group_id, user_id) VALUES ($1, $2) ON CONFLICT DO NOTHING"
+    } else {
+        "DELETE FROM rolesync.user_group_members WHERE group_id = $1 AND user_id = $2"
+    };
+    Ok(sqlx::query(query).bind(group).bind(user).execute(tx).await?.rows_affected() > 0)
+}
