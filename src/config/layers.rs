@@ -105,21 +105,23 @@ fn read_file(path: &Path) -> Result<Tree, String> {
         let has = |marks: &[char]| text.lines().nth(line).is_some_and(|it| it.contains(marks));
         let remedy = if has(&['“', '”', '‘', '’', '\u{a0}', '\u{200b}']) {
             "Retype its curly quotes or no-break spaces as plain ones"
+        } else if has(&['\0', '\u{fffd}']) {
+            "Save the file as UTF-8"
         } else {
             "Correct the TOML there; text goes in double quotes"
         };
         format!("line {}: {}. {remedy}", line + 1, error.message().trim_end_matches('.'))
     })?;
+    // A legacy code page does no harm in a comment.
+    if table.to_string().contains('\u{fffd}') {
+        return Err("a key or value is not UTF-8 text. Save the file as UTF-8".to_owned());
+    }
     Ok(table.into_iter().map(|(key, value)| (key, to_json(value))).collect())
 }
 
-/// UTF-8, or the UTF-16 that Windows tools mark as such.
-fn read_text(path: &Path) -> Result<String, String> {
-    let bytes = fs::read(path).map_err(|error| error.to_string())?;
-    match encoding_rs::UTF_8.decode(&bytes) {
-        (text, _, false) if !text.contains('\0') => Ok(text.into_owned()),
-        _ => Err("it is not UTF-8 text".to_owned()),
-    }
+/// UTF-8, or the UTF-16 that Windows tools mark as such. Other bytes become U+FFFD.
+fn read_text(path: &Path) -> std::io::Result<String> {
+    Ok(encoding_rs::UTF_8.decode(&fs::read(path)?).0.into_owned())
 }
 
 fn to_json(value: toml::Value) -> Value {

@@ -16,9 +16,8 @@ pub fn deserialize<T: DeserializeOwned>(tree: Tree) -> Result<T, String> {
             Err(error) => error,
         };
         let (path, cause) = (error.path().to_string(), error.into_inner().to_string());
-        let value = tree
-            .pointer_mut(&format!("/{}", path.replace('.', "/")))
-            .filter(|_| cause.starts_with("invalid type: string"));
+        let value =
+            tree.pointer_mut(&format!("/{}", path.replace(['.', '['], "/").replace(']', "")));
         match value.and_then(|value| Some((reinterpret(value.as_str()?, &cause)?, value))) {
             Some((meant, value)) => *value = meant,
             None => return Err(printable(&explain(&path, &cause)).into_owned()),
@@ -29,7 +28,12 @@ pub fn deserialize<T: DeserializeOwned>(tree: Tree) -> Result<T, String> {
 fn reinterpret(text: &str, cause: &str) -> Option<Value> {
     let literal =
         || text.trim().parse::<toml::Value>().or_else(|_| text.trim().to_lowercase().parse()).ok();
-    if cause.ends_with("expected a sequence") && !text.trim_start().starts_with('[') {
+    if cause.starts_with("unknown variant") {
+        let lower = text.trim().to_lowercase();
+        (lower != text && cause.contains(&format!("`{lower}`"))).then(|| lower.into())
+    } else if !cause.starts_with("invalid type: string") {
+        None
+    } else if cause.ends_with("expected a sequence") && !text.trim_start().starts_with('[') {
         Some(text.split(',').map(str::trim).filter(|item| !item.is_empty()).collect())
     } else {
         literal()

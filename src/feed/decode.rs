@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::Refusal;
 
@@ -80,29 +80,31 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
         .find_map(|(is_it, encoding)| is_it.then_some(encoding))
 }
 
+/// Reading a damaged or mixed UTF-8 file as a code page would garble its good rows, while reading it
+/// as UTF-8 rejects the bad ones by name. So any good evidence of UTF-8 wins.
 fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    let (mut utf8_lines, mut other_lines, mut sampled) = (0_usize, 0_usize, 0);
+    let (mut valid, mut invalid, mut sampled) = (0, 0, 0);
+    let mut has_utf8_line = false;
     for line in bytes.split(|byte| matches!(byte, b'\n' | b'\r')).filter(|line| !line.is_ascii()) {
-        if str::from_utf8(line).is_ok() {
-            utf8_lines += 1;
-            continue;
+        let invalid_before = invalid;
+        for chunk in line.utf8_chunks() {
+            valid += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+            invalid += chunk.invalid().len();
         }
-        other_lines += 1;
-        if sampled < DETECTION_SAMPLE_BYTES {
+        if invalid == invalid_before {
+            has_utf8_line = true;
+        } else if sampled < DETECTION_SAMPLE_BYTES {
             let sample = &line[..line.len().min(DETECTION_SAMPLE_BYTES)];
             detector.feed(sample, false);
             detector.feed(b"\n", false);
             sampled += sample.len();
         }
     }
-    // A code page rarely makes valid UTF-8 by chance. Reading a mixed file as one would garble its
-    // good rows silently; reading it as UTF-8 rejects the others by name.
-    if utf8_lines * 4 >= other_lines {
-        return UTF_8;
-    }
     detector.feed(b"", true);
-    detector.guess(None, Utf8Detection::Deny)
+    let guess = detector.guess(None, Utf8Detection::Deny);
+    // East Asian code pages make a short line of valid UTF-8 by chance; Western ones do not.
+    if valid >= invalid || (has_utf8_line && guess == WINDOWS_1252) { UTF_8 } else { guess }
 }
 
 fn guess_warning(guess: &'static Encoding) -> String {

@@ -6,7 +6,7 @@ use super::table::Table;
 use super::{Refusal, cells, contradiction};
 use crate::model::text::{quoted, same};
 use crate::model::{
-    Attributes, Email, FileKind, Key, Label, Mode, Place, Problems, UserDetails, Wanted,
+    Attributes, Email, FileKind, Key, Label, Mode, Place, Problems, Span, UserDetails, Wanted,
     WantedAssignment, WantedUser,
 };
 
@@ -121,14 +121,15 @@ impl Reader {
             groups: &distinct_groups(row.cell(at.groups)),
             attributes: self.attributes.write(filled.filter(|(_, value)| !value.is_empty())),
         };
-        let start = wanted.user_text.len();
-        if !only_deactivates {
-            details.pack_rest(&mut wanted.user_text);
-        }
+        let rest = Span::append(&mut wanted.user_text, |text| {
+            if !only_deactivates {
+                details.pack_rest(text);
+            }
+        });
         let user = WantedUser {
             email: name,
             manager: (!details.manager.is_empty()).then(|| wanted.emails.intern(details.manager)),
-            rest: start..wanted.user_text.len(),
+            rest,
             digest: details.digest(&mut self.scratch),
             active,
             place,
@@ -154,7 +155,7 @@ impl Reader {
             return wanted.users.push(user);
         };
         let manager = |user: &WantedUser| user.manager.map(|name| wanted.emails.key(name));
-        let text = |user: &WantedUser| &wanted.user_text[user.rest.clone()];
+        let text = |user: &WantedUser| user.rest.of(&wanted.user_text);
         let first = &wanted.users[index];
         if first.active != user.active
             || manager(first) != manager(&user)
@@ -162,7 +163,6 @@ impl Reader {
         {
             self.dissent.entry(key).or_insert(user.place);
         }
-        wanted.user_text.truncate(user.rest.start);
         wanted.users[index].last_file = user.place.file;
         self.repeats.push((key, user.place));
     }

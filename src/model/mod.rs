@@ -11,6 +11,7 @@ mod org;
 mod problem;
 mod role;
 mod scope;
+mod span;
 pub mod text;
 mod user;
 mod wanted;
@@ -24,6 +25,7 @@ pub use org::{Org, OrgRef};
 pub use problem::{Problem, ProblemGroup, ProblemReport, Problems, Severity, Site};
 pub use role::{FullScopeFeatures, Permissions, Role, RoleDefinition};
 pub use scope::{CatalogScope, FolderScope, UserScope};
+pub use span::Span;
 pub use text::{Email, Label};
 pub use user::{Attributes, Digest, PackedUser, User, UserDetails};
 pub use wanted::{

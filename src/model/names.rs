@@ -6,6 +6,7 @@ use std::hash::BuildHasher;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
+use super::Span;
 use super::text::fold;
 
 /// One spelling.
@@ -34,8 +35,7 @@ pub struct Names {
 
 #[derive(Debug)]
 struct Entry {
-    start: usize,
-    length: u32,
+    span: Span,
     key: Key,
 }
 
@@ -66,8 +66,7 @@ impl Names {
     }
 
     pub fn spelling(&self, name: Name) -> &str {
-        let entry = &self.entries[name.0 as usize];
-        &self.text[entry.start..][..entry.length as usize]
+        self.entries[name.0 as usize].span.of(&self.text)
     }
 
     pub fn folded(&self, key: Key) -> &str {
@@ -95,8 +94,8 @@ impl Names {
     fn push(&mut self, spelling: &str, hash: u32, key: Option<Key>) -> Name {
         let index = self.entries.len() as u32;
         let key = key.unwrap_or(Key(index));
-        self.entries.push(Entry { start: self.text.len(), length: spelling.len() as u32, key });
-        self.text.push_str(spelling);
+        let span = Span::append(&mut self.text, |text| text.push_str(spelling));
+        self.entries.push(Entry { span, key });
         self.table.insert_unique(spread(hash), (index, hash), |(_, hash)| spread(*hash));
         Name(index)
     }

@@ -1,6 +1,8 @@
 //! A user in three forms: owned, borrowed, and packed so that a million fit in memory.
 
 use std::collections::BTreeMap;
+use std::hash::{BuildHasher, RandomState};
+use std::sync::LazyLock;
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -75,7 +77,10 @@ pub struct UserDetails<'a> {
 
 /// Stands in for a user's details when a million of them are compared.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Digest([u64; 2]);
+pub struct Digest(u64);
+
+/// Random, so that nobody can choose two texts whose change would go unseen. Digests are never stored.
+static DIGEST_SEED: LazyLock<u64> = LazyLock::new(|| RandomState::new().hash_one(0));
 
 impl<'a> UserDetails<'a> {
     /// Appends all but the two emails, which are interned. No text holds a NUL: Postgres cannot store one.
@@ -93,8 +98,7 @@ impl<'a> UserDetails<'a> {
         scratch.clear();
         scratch.extend([self.email, "\0", self.manager, "\0"]);
         self.pack_rest(scratch);
-        let hash = xxhash_rust::xxh3::xxh3_128(scratch.as_bytes());
-        Digest([(hash >> 64) as u64, hash as u64])
+        Digest(xxhash_rust::xxh3::xxh3_64_with_seed(scratch.as_bytes(), *DIGEST_SEED))
     }
 
     pub fn group_names(&self) -> impl Iterator<Item = &'a str> + Clone + use<'a> {

@@ -1,11 +1,9 @@
 //! The state that a drop asks for, in file order, without duplicates or rejected rows.
 
-use std::ops::Range;
-
 use foldhash::HashSet;
 
 use super::text::quoted;
-use super::{Digest, Key, Name, Names, PackedUser, RoleDefinition, Site};
+use super::{Digest, Key, Name, Names, PackedUser, RoleDefinition, Site, Span};
 
 keyword_enum! {
     /// What a row's absence from a file means.
@@ -54,7 +52,7 @@ pub struct WantedUser {
     pub email: Name,
     pub manager: Option<Name>,
     /// Into [`Wanted::user_text`]. Empty for a row that only deactivates.
-    pub rest: Range<usize>,
+    pub rest: Span,
     pub digest: Digest,
     pub active: bool,
     pub place: Place,
@@ -124,10 +122,11 @@ impl Wanted {
 
     /// `None` for a row that only deactivates.
     pub fn packed(&self, user: &WantedUser) -> Option<PackedUser<'_>> {
-        (!user.rest.is_empty()).then(|| PackedUser {
+        let rest = user.rest.of(&self.user_text);
+        (!rest.is_empty()).then(|| PackedUser {
             email: self.emails.spelling(user.email),
             manager: user.manager.map_or("", |manager| self.emails.spelling(manager)),
-            rest: &self.user_text[user.rest.clone()],
+            rest,
         })
     }
 

@@ -234,14 +234,20 @@ fn grant<'a>(
     loop {
         let already = plan.granted.len();
         waiting.retain(|it| {
-            seats.admit(it.user, it.role).map(|()| plan.granted.push(change(it))).is_err()
+            let must_wait = seats.limit_reached(it.user, it.role).is_some();
+            if !must_wait {
+                seats.take(it.user, it.role);
+                seats.make_way(it.user, it.role);
+                plan.granted.push(change(it));
+            }
+            must_wait
         });
         if plan.granted.len() == already {
             break;
         }
     }
     for it in &waiting {
-        if let Err(limit) = seats.admit(it.user, it.role) {
+        if let Some(limit) = seats.limit_reached(it.user, it.role) {
             let AssignmentChange { email, role_name, .. } = change(it);
             problems.reject("limit_reached", wanted.name_site(it.row.place), role_name, || {
                 limit.explain(email, role_name)

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::model::{Digest, Org, OrgId, Owner, Role, RoleId, Source, UserDetails, UserId};
+use crate::model::{Digest, Org, OrgId, Owner, Role, RoleId, Source, Span, UserDetails, UserId};
 
 /// The first free id of each table. Nobody else writes during a run, so the planner hands them out.
 #[derive(Debug, Clone, Copy, Default)]
@@ -19,7 +19,7 @@ pub struct OwnerTag(u32);
 #[derive(Debug, Clone)]
 pub struct CurrentUser {
     pub id: UserId,
-    email: Range<usize>,
+    email: Span,
     pub digest: Digest,
     pub active: bool,
     pub owner: OwnerTag,
@@ -53,9 +53,8 @@ impl Current {
         active: bool,
         owner: Owner<'_>,
     ) {
-        let start = self.emails.len();
-        self.emails.push_str(details.email);
-        let (email, digest) = (start..self.emails.len(), details.digest(&mut self.scratch));
+        let email = Span::append(&mut self.emails, |text| text.push_str(details.email));
+        let digest = details.digest(&mut self.scratch);
         let owner = self.tag(owner);
         self.users.push(CurrentUser { id, email, digest, active, owner });
     }
@@ -74,7 +73,7 @@ impl Current {
     }
 
     pub fn email(&self, user: &CurrentUser) -> &str {
-        &self.emails[user.email.clone()]
+        user.email.of(&self.emails)
     }
 
     pub fn owner(&self, tag: OwnerTag) -> Owner<'_> {

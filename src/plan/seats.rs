@@ -56,17 +56,15 @@ impl<'a> Seats<'a> {
         }
     }
 
-    /// Takes a seat for a new assignment.
-    pub fn admit(&mut self, user: UserId, role: RoleId) -> Result<(), Limit> {
-        let (kept, holders) = (self.kept_by(user), self.kept_of(role));
-        let gained = self.new_roles_of_user.entry(user).or_default();
-        if let Some(limit) = self.policy.limit_reached(kept + *gained, holders) {
-            return Err(limit);
-        }
-        *gained += 1;
-        self.users_of_role.insert(role, holders + 1);
-        self.make_way(user, role);
-        Ok(())
+    /// What stands in the way of a new assignment.
+    pub fn limit_reached(&self, user: UserId, role: RoleId) -> Option<Limit> {
+        let gained = self.new_roles_of_user.get(&user).copied().unwrap_or_default();
+        self.policy.limit_reached(self.kept_by(user) + gained, self.kept_of(role))
+    }
+
+    pub fn take(&mut self, user: UserId, role: RoleId) {
+        *self.new_roles_of_user.entry(user).or_default() += 1;
+        *self.users_of_role.entry(role).or_default() += 1;
     }
 
     /// Completes the plan's assignments.

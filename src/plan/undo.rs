@@ -44,6 +44,8 @@ pub struct Undo {
     updated_users: Vec<UpdatedUser>,
     assigned: Vec<(UserId, RoleId)>,
     revoked: Vec<(Named<UserId>, Named<RoleId>, StoredOwner)>,
+    users_assigned_since: HashSet<UserId>,
+    roles_assigned_since: HashSet<RoleId>,
 }
 
 impl Undo {
@@ -80,6 +82,14 @@ impl Undo {
         Some(())
     }
 
+    /// For an event that came after the run.
+    pub fn add_later(&mut self, event: Event) {
+        if event.activity == Activity::Assigned {
+            self.users_assigned_since.extend(event.user.map(|user| user.id));
+            self.roles_assigned_since.extend(event.role.map(|role| role.id));
+        }
+    }
+
     pub fn plan<'a>(
         &'a self,
         current: &'a Current,
@@ -109,9 +119,7 @@ impl Undo {
             {
                 continue;
             }
-            let is_replaced =
-                policy.assignment_mode == AssignmentMode::Replace && seats.kept_by(user.id) > 0;
-            if roles.contains(&role.id) && !is_replaced && seats.admit(user.id, role.id).is_ok() {
+            if roles.contains(&role.id) && self.has_room(user.id, role.id, policy, &mut seats) {
                 let (email, role_name, owner) = (&*user.name, &*role.name, owner.borrowed());
                 plan.granted.push(AssignmentChange {
                     user: user.id,
@@ -131,6 +139,23 @@ impl Undo {
         seats.finish(&mut plan);
         self.undo_orgs(current, &mut plan, &mut kept);
         plan
+    }
+
+    /// Former holders get their place back whatever the limits, unless it has since been given away.
+    fn has_room(&self, user: UserId, role: RoleId, policy: &Policy, seats: &mut Seats<'_>) -> bool {
+        let has_gained = self.users_assigned_since.contains(&user);
+        if policy.assignment_mode == AssignmentMode::Replace
+            && has_gained
+            && seats.kept_by(user) > 0
+        {
+            return false;
+        }
+        let is_contested = has_gained || self.roles_assigned_since.contains(&role);
+        let has_room = !is_contested || seats.limit_reached(user, role).is_none();
+        if has_room {
+            seats.take(user, role);
+        }
+        has_room
     }
 
     fn undo_users<'a>(&'a self, current: &'a Current, plan: &mut Plan<'a>) {

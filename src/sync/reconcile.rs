@@ -35,7 +35,11 @@ pub async fn work(started: &Started, notes: &mut Notes) -> Result<LongTx, Failur
     let reading = reading.await.map_err(|error| {
         Failure::permanent(format!("Reading the files failed: {error}. Please report this."))
     })?;
-    let (wanted, files) = (&reading.wanted, &reading.files);
+    let (wanted, mut files) = (&reading.wanted, reading.files);
+    // The largest plan is the first, and it removes nothing, so its files will not have to be held.
+    if current.users.is_empty() && !wanted.users.is_empty() && current.roles.is_empty() {
+        files.clear();
+    }
     *problems = reading.problems;
     (conclusion.files, conclusion.files_digest) = (reading.descriptions, Some(reading.digest));
     if let Some(refusal) = problems.refusal() {
@@ -63,7 +67,7 @@ pub async fn work(started: &Started, notes: &mut Notes) -> Result<LongTx, Failur
 
     progress.enter(Phase::Writing);
     if status == RunStatus::Held {
-        for (description, file) in conclusion.files.iter().zip(files) {
+        for (description, file) in conclusion.files.iter().zip(&files) {
             stored_files::save(&mut tx, description, &file.bytes).await?;
         }
     }

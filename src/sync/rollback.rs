@@ -21,23 +21,23 @@ pub async fn work(started: &Started, target: &Run, notes: &mut Notes) -> Result<
 
     progress.enter(Phase::Reading);
     let mut tx = started.runner.db.begin_long().await?;
+    let current = store::current::lock_and_load(&mut tx).await?;
     let mut undo = Undo::default();
     let mut expected = target.counts.total();
-    let mut happened = events::read(
-        &mut tx,
-        &Filter { range: Some(target.events().ok_or_else(damaged)?), ..Filter::default() },
-    );
+    let after_id = Some(target.events().ok_or_else(damaged)?.first - 1);
+    let mut happened = events::read(&mut tx, &Filter { after_id, ..Filter::default() });
     while let Some(recorded) = happened.try_next().await? {
         if recorded.run == Some(target.id) {
             undo.add(recorded.event).ok_or_else(damaged)?;
             expected = expected.checked_sub(1).ok_or_else(damaged)?;
+        } else {
+            undo.add_later(recorded.event);
         }
     }
     drop(happened);
     if expected > 0 {
         return Err(damaged());
     }
-    let current = store::current::lock_and_load(&mut tx).await?;
 
     progress.enter(Phase::Planning);
     let plan = block_in_place(|| undo.plan(&current, &started.runner.settings.policy, problems));

@@ -7,6 +7,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use anyhow::Result;
+use nix::sys::wait::{WaitPidFlag, WaitStatus, wait, waitpid};
 use tokio::io::AsyncReadExt;
 use tokio::signal::unix::{SignalKind, signal};
 
@@ -35,6 +36,9 @@ async fn keep(data_dir: &Path, bin_dir: Option<&Path>) -> Result<()> {
     ] {
         drop(signal(kind)?);
     }
+    // The server then becomes this process's child, and leaves no zombie where there is no init.
+    #[cfg(target_os = "linux")]
+    nix::sys::prctl::set_child_subreaper(true)?;
     let cluster = Cluster::open(data_dir, bin_dir)?;
     let (gate, users) = (cluster.lock_file("gate.lock")?, cluster.lock_file("users.lock")?);
     gate.lock()?;
@@ -46,6 +50,9 @@ async fn keep(data_dir: &Path, bin_dir: Option<&Path>) -> Result<()> {
     let mut pipe = tokio::io::stdin();
     while tokio::time::timeout(HEALTH_CHECK_EVERY, pipe.read(&mut [0])).await.is_err() {
         gate.lock()?;
+        while waitpid(None, Some(WaitPidFlag::WNOHANG)).is_ok_and(|it| it != WaitStatus::StillAlive)
+        {
+        }
         // If it cannot be brought back, the user's own connection says so.
         let _ = cluster.ensure_running();
         gate.unlock()?;
@@ -55,6 +62,7 @@ async fn keep(data_dir: &Path, bin_dir: Option<&Path>) -> Result<()> {
     users.unlock()?;
     if users.try_lock().is_ok() {
         cluster.stop()?;
+        while wait().is_ok() {}
     }
     Ok(())
 }
