@@ -1,6 +1,18 @@
 //! Tests that drive the real binary against real servers. One binary keeps linking quick.
 
+mod access;
+mod check;
+mod config;
 mod console;
+mod daemon;
+mod faults;
+mod first_steps;
+mod guard;
+mod monitoring;
+mod notify;
+mod orgs;
 mod reconcile;
+mod reports;
+mod schema;
 mod sources;
 mod support;

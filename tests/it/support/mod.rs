@@ -2,10 +2,13 @@
 
 pub mod daemon;
 pub mod files;
+pub mod gate;
 pub mod postgres;
+pub mod smtp;
 pub mod world;
 
-use std::net::TcpListener;
+use std::net::TcpStream;
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::{Duration, Instant};
 
 pub use daemon::Daemon;
@@ -25,9 +28,18 @@ pub fn eventually(what: &str, mut condition: impl FnMut() -> bool) {
     }
 }
 
-/// A loopback port that nothing listens on right now.
+/// A loopback port that nothing listens on. It lies below the range that outgoing connections draw
+/// from, and no other test of this process gets it.
 pub fn free_port() -> u16 {
-    TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()
+    static ASKED: AtomicU32 = AtomicU32::new(0);
+    let next = || {
+        (10_000 + (std::process::id() * 211 + ASKED.fetch_add(1, Ordering::Relaxed)) % 20_000)
+            as u16
+    };
+    std::iter::repeat_with(next)
+        .take(1000)
+        .find(|port| TcpStream::connect(("127.0.0.1", *port)).is_err())
+        .unwrap()
 }
 
 /// Runs a future on a runtime that all tests share.
