@@ -1,0 +1,22 @@
+# Each target first installs what it lacks, and nothing else; see .ci/install.
+
+.PHONY: demo test lint bench
+
+demo:
+	@.ci/install build postgres
+	cargo run --locked -- demo
+
+test:
+	@.ci/install build postgres ssh ftp pgbouncer promtool browser oidc
+	cargo test --locked
+
+lint:
+	@.ci/install build lint
+	cargo fmt --all --check
+	cargo clippy --locked --all-targets -- -D warnings
+
+# BENCH="--users 100000 --rounds 1" makes it quick.
+bench:
+	@.ci/install build postgres ssh bench
+	cargo build --locked --release
+	python3 benches/bench.py "$${CARGO_TARGET_DIR:-target}/release/rolesync" $(BENCH)
