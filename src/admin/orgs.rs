@@ -46,7 +46,7 @@ pub async fn find_deletable(tx: &mut PgConnection, id: OrgId) -> Result<Org> {
 
 impl Admin {
     /// `to` is the customer id of the new parent.
-    pub async fn move_org(&self, id: OrgId, to: &str) -> Result<Org> {
+    pub async fn move_org(&self, id: OrgId, to: &str) -> Result<()> {
         let mut tx = self.begin().await?;
         let orgs = store::orgs::all(&mut tx).await?;
         let (before, parent) = (find(&orgs, id)?, destination(&orgs, to)?);
@@ -60,7 +60,7 @@ impl Admin {
             store::orgs::upsert(&mut tx, &[&after]).await?;
             self.commit(tx, vec![Event::org(Source::Ui, Some(before), Some(&after))]).await?;
         }
-        Ok(after)
+        Ok(())
     }
 
     /// `to` is the customer id of the new org.

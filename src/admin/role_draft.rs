@@ -3,7 +3,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
 use utoipa::ToSchema;
 
 use super::FieldErrors;
@@ -15,8 +14,9 @@ use crate::model::{
 
 const LONGEST_DESCRIPTION: usize = 2_000;
 
-/// What is left out grants nothing and reaches nobody.
+/// Left out, `permissions` grants nothing, and `catalogs` and `user_scope` reach nothing.
 #[derive(Debug, Clone, Serialize, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
 pub struct RoleDraft {
     pub name: String,
     #[serde(default)]
@@ -64,7 +64,7 @@ impl From<RoleDefinition> for RoleDraft {
 impl RoleDraft {
     /// The tidied definition, which counts only if no error was added. The name is left to the
     /// caller, because its rules depend on the role's source.
-    pub(super) fn check(self, errors: &mut FieldErrors) -> RoleDefinition {
+    pub fn check(self, errors: &mut FieldErrors) -> RoleDefinition {
         RoleDefinition {
             name: self.name.trim().to_owned(),
             description: errors

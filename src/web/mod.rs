@@ -1,16 +1,75 @@
-//! The console and the HTTP API.
+//! The console and the HTTP API: two ways in to [`crate::admin`], with no rules of their own.
+//!
+//! A process keeps no state about its callers, so any replica can answer any request.
 
+mod api;
+mod console;
+mod downloads;
+mod edge;
+mod launch;
+mod problem;
 mod settings;
+mod views;
 
 use std::net::SocketAddr;
+use std::time::Duration;
 
-use axum::Router;
+use axum::extract::FromRequestParts;
+use axum::http::request::Parts;
+use axum::{Router, middleware};
 
 pub use settings::{PublicUrl, Settings};
 
+use crate::admin::{Admin, Rules};
 use crate::daemon::Live;
+use crate::model::Actor;
+use crate::store::Tx;
+use problem::{Problem, Result};
+
+/// How long a request waits for a run to finish writing.
+const WRITE_PATIENCE: Duration = Duration::from_secs(10);
+
+#[derive(Clone)]
+struct App {
+    live: Live,
+    address: SocketAddr,
+}
+
+impl App {
+    /// As last reloaded.
+    fn settings(&self) -> Settings {
+        self.live.config().http.clone().expect("a reload keeps [http] while it is served")
+    }
+
+    fn url(&self) -> PublicUrl {
+        self.settings().url(self.address)
+    }
+
+    fn rules(&self) -> Rules {
+        Rules::from(&*self.live.config())
+    }
+
+    async fn read(&self) -> Result<Tx> {
+        Ok(self.live.db.snapshot().await?)
+    }
+}
+
+/// Acts for the caller whom the console's or the API's gate has let through.
+impl FromRequestParts<App> for Admin {
+    type Rejection = Problem;
+
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
+        let actor = parts.extensions.get::<Actor>().cloned();
+        let actor = actor.ok_or_else(|| Problem::forbidden("You may not change anything."))?;
+        Ok(Self { db: app.live.db.clone(), rules: app.rules(), actor, patience: WRITE_PATIENCE })
+    }
+}
 
 /// `address` is the one that was bound, which differs from `listen` for port 0.
-pub fn router(_live: Live, _address: SocketAddr) -> Router {
-    Router::new()
+pub fn router(live: Live, address: SocketAddr) -> Router {
+    let app = App { live, address };
+    console::router(&app)
+        .merge(api::router(&app))
+        .layer(middleware::from_fn_with_state(app.clone(), edge::guard))
+        .with_state(app)
 }

@@ -1,0 +1,86 @@
+//! Access checks, and who has access to rolesync itself.
+
+use axum::Json;
+use axum::extract::{Path, State};
+use axum::http::StatusCode;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+use super::Routes;
+use crate::admin::administrators::{self, Administrator};
+use crate::admin::{Admin, AdminError};
+use crate::store::access::{Decision, Question};
+use crate::store::console::tokens::{self, Token};
+use crate::web::{App, Problem, Result, views};
+
+const LARGEST_BATCH: usize = 1_000;
+
+pub fn routes() -> Routes {
+    Routes::new()
+        .routes(routes!(check_access))
+        .routes(routes!(check_access_in_batch))
+        .routes(routes!(list_administrators))
+        .routes(routes!(list_tokens))
+        .routes(routes!(revoke_token))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct Questions {
+    #[schema(max_items = 1000)]
+    questions: Vec<Question>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct Decisions {
+    /// In the order of the questions.
+    decisions: Vec<Decision>,
+}
+
+/// Ask whether a person may do something
+#[utoipa::path(post, path = "/access/check", tag = "access", request_body = Question,
+    responses((status = OK, description = "Allowed or denied, and why", body = Decision)))]
+async fn check_access(
+    State(app): State<App>,
+    Json(question): Json<Question>,
+) -> Result<Json<Decision>> {
+    let decision = views::decide(&app, &[question]).await?.pop();
+    decision.map(Json).ok_or_else(|| Problem::unavailable("The database gave no decision."))
+}
+
+/// Ask many questions about one state of the database
+#[utoipa::path(post, path = "/access/batch", tag = "access", request_body = Questions,
+    responses((status = OK, description = "A decision for each", body = Decisions)))]
+async fn check_access_in_batch(
+    State(app): State<App>,
+    Json(Questions { questions }): Json<Questions>,
+) -> Result<Json<Decisions>> {
+    if questions.len() > LARGEST_BATCH {
+        let message = format!("Ask at most {LARGEST_BATCH} at once.");
+        return Err(AdminError::field("questions", message).into());
+    }
+    Ok(Json(Decisions { decisions: views::decide(&app, &questions).await? }))
+}
+
+/// List the administrators
+#[utoipa::path(get, path = "/administrators", tag = "administration",
+    responses((status = OK, description = "All of them", body = Vec<Administrator>)))]
+async fn list_administrators(State(app): State<App>) -> Result<Json<Vec<Administrator>>> {
+    Ok(Json(administrators::all(&mut *app.read().await?, &app.rules()).await?))
+}
+
+/// List the tokens that have not been revoked
+#[utoipa::path(get, path = "/tokens", tag = "administration",
+    responses((status = OK, description = "All of them, without their secrets", body = Vec<Token>)))]
+async fn list_tokens(State(app): State<App>) -> Result<Json<Vec<Token>>> {
+    Ok(Json(tokens::all(&mut *app.read().await?).await?))
+}
+
+/// Revoke a token
+#[utoipa::path(delete, path = "/tokens/{id}", tag = "administration", params(("id" = i64, Path)),
+    responses((status = NO_CONTENT, description = "Revoked")))]
+async fn revoke_token(admin: Admin, Path(id): Path<i64>) -> Result<StatusCode> {
+    admin.revoke_token(id).await?;
+    Ok(StatusCode::NO_CONTENT)
+}

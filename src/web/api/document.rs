@@ -1,0 +1,43 @@
+//! What the OpenAPI document says of every operation: how to authenticate, and how errors look.
+
+use serde_json::{Value, json};
+use utoipa::OpenApi;
+
+use super::only_reads;
+use crate::model::{Action, Entity};
+use crate::web::problem::ProblemDetails;
+
+#[derive(OpenApi)]
+#[openapi(
+    info(title = "rolesync", description = "Users, roles, assignments, runs and access checks."),
+    components(schemas(ProblemDetails, Action, Entity))
+)]
+struct Frame;
+
+pub fn complete(paths: utoipa::openapi::OpenApi) -> String {
+    let mut document = json!(Frame::openapi().merge_from(paths));
+    document["security"] = json!([{"token": []}]);
+    document["components"]["securitySchemes"] = json!({"token": {
+        "type": "http", "scheme": "bearer", "description": "From `rolesync token create`.",
+    }});
+    for (path, item) in members(&mut document["paths"]) {
+        for (method, operation) in members(item) {
+            let responses = &mut operation["responses"];
+            responses["401"] = problem("The token is missing, unknown, expired or revoked");
+            if !only_reads(method, path) {
+                responses["403"] = problem("The token is read-only");
+            }
+            responses["default"] = problem("The request was not met, and nothing was changed");
+        }
+    }
+    document.to_string()
+}
+
+fn members(object: &mut Value) -> impl Iterator<Item = (&String, &mut Value)> {
+    object.as_object_mut().into_iter().flatten()
+}
+
+fn problem(description: &str) -> Value {
+    let schema = json!({"$ref": "#/components/schemas/ProblemDetails"});
+    json!({"description": description, "content": {"application/problem+json": {"schema": schema}}})
+}

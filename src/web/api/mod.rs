@@ -1,0 +1,101 @@
+//! `/api/v1`, and the OpenAPI document that is generated from its handlers.
+
+mod access;
+mod document;
+mod groups;
+mod orgs;
+mod roles;
+mod runs;
+mod schedule;
+mod users;
+
+use axum::extract::{MatchedPath, Request, State};
+use axum::http::header::{AUTHORIZATION, CONTENT_TYPE, LOCATION};
+use axum::http::{HeaderMap, StatusCode};
+use axum::middleware::{self, Next};
+use axum::response::{IntoResponse, Response};
+use axum::routing::get;
+use axum::{Json, Router};
+use bytes::Bytes;
+use serde::Serialize;
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+
+use super::{App, Problem, Result, downloads};
+use crate::admin::Secret;
+use crate::model::Actor;
+use crate::store::console::tokens::{self, TokenAccess};
+
+const PREFIX: &str = "/api/v1";
+const DOCUMENT: &str = "/openapi.json";
+
+type Routes = OpenApiRouter<App>;
+
+pub fn owns(path: &str) -> bool {
+    path == DOCUMENT || path == "/api" || path.starts_with("/api/")
+}
+
+pub fn router(app: &App) -> Router<App> {
+    let routes = Routes::new()
+        .merge(roles::routes())
+        .merge(users::routes())
+        .merge(groups::routes())
+        .merge(orgs::routes())
+        .merge(schedule::routes())
+        .merge(runs::routes())
+        .merge(access::routes())
+        .routes(routes!(downloads::download_roles))
+        .routes(routes!(downloads::download_assignments))
+        .routes(routes!(downloads::download_audit))
+        .routes(routes!(downloads::download_problems));
+    let (router, paths) = Routes::new().nest(PREFIX, routes).split_for_parts();
+    let document = Bytes::from(document::complete(paths));
+    router
+        .route_layer(middleware::from_fn_with_state(app.clone(), gate))
+        .route(DOCUMENT, get(async move || ([(CONTENT_TYPE, "application/json")], document)))
+}
+
+/// Access checks are sent by POST, and change nothing.
+fn only_reads(method: &str, path: &str) -> bool {
+    ["GET", "HEAD"].iter().any(|it| it.eq_ignore_ascii_case(method))
+        || path.starts_with("/api/v1/access/")
+}
+
+/// Only a bearer token counts. A console session does not, so no other site can ride on one.
+async fn gate(
+    State(app): State<App>,
+    route: MatchedPath,
+    mut request: Request,
+    next: Next,
+) -> Result<Response> {
+    let unknown = |detail| Problem::new(StatusCode::UNAUTHORIZED, detail);
+    let secret = bearer(request.headers()).ok_or_else(|| {
+        unknown("Send a token as `Authorization: Bearer TOKEN`. `rolesync token create` makes one.")
+    })?;
+    let mut tx = app.live.db.begin().await?;
+    let token = tokens::present(&mut tx, &secret.hash()).await?;
+    tx.commit().await?;
+    let token = token.ok_or_else(|| {
+        unknown(
+            "This token is unknown, expired or revoked. `rolesync token create` makes a new one.",
+        )
+    })?;
+    if token.access == TokenAccess::Admin {
+        request.extensions_mut().insert(Actor(format!("token:{}", token.name)));
+    } else if !only_reads(request.method().as_str(), route.as_str()) {
+        return Err(Problem::forbidden(
+            "This token is read-only. Use one made with `--access admin`.",
+        ));
+    }
+    Ok(next.run(request).await)
+}
+
+fn bearer(headers: &HeaderMap) -> Option<Secret> {
+    let (scheme, token) = headers.get(AUTHORIZATION)?.to_str().ok()?.split_once(' ')?;
+    scheme.eq_ignore_ascii_case("bearer").then(|| Secret::presented(token.trim()))
+}
+
+/// The answer to a request that made something, which is at `path` below the prefix.
+fn made(status: StatusCode, path: String, body: impl Serialize) -> Response {
+    (status, [(LOCATION, format!("{PREFIX}{path}"))], Json(body)).into_response()
+}

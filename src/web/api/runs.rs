@@ -1,0 +1,120 @@
+//! Runs and the audit trail.
+
+use axum::Json;
+use axum::extract::{Path, State};
+use axum::http::StatusCode;
+use axum::response::Response;
+use axum_extra::extract::Query;
+use serde::Deserialize;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+use super::{Routes, made};
+use crate::admin::Admin;
+use crate::model::RunId;
+use crate::report::{ChangeReport, RunReport};
+use crate::store::console::{Page, Window};
+use crate::store::runs::{self, Run};
+use crate::sync::Task;
+use crate::web::downloads::AuditQuery;
+use crate::web::{App, Result, launch, views};
+
+pub fn routes() -> Routes {
+    Routes::new()
+        .routes(routes!(list_runs, start_run))
+        .routes(routes!(get_run))
+        .routes(routes!(list_changes))
+        .routes(routes!(approve_run))
+        .routes(routes!(roll_back_run))
+        .routes(routes!(list_audit_events))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct RunRequest {
+    /// Work out the plan and change nothing.
+    #[serde(default)]
+    dry_run: bool,
+}
+
+async fn start(app: &App, admin: Admin, task: Task) -> Result<Response> {
+    let id = launch::start(app, task, admin.actor).await?;
+    let run = views::run(&mut *app.read().await?, id).await?;
+    Ok(made(StatusCode::ACCEPTED, format!("/runs/{id}"), run))
+}
+
+/// List runs, newest first
+#[utoipa::path(get, path = "/runs", tag = "runs", params(Window),
+    responses((status = OK, description = "A page", body = Page<Run>)))]
+async fn list_runs(
+    State(app): State<App>,
+    Query(window): Query<Window>,
+) -> Result<Json<Page<Run>>> {
+    Ok(Json(views::runs(&mut *app.read().await?, &window).await?))
+}
+
+/// Sync now, or preview a sync
+#[utoipa::path(post, path = "/runs", tag = "runs", request_body = RunRequest,
+    responses((status = ACCEPTED, description = "Poll it until it is no longer running", body = Run)))]
+async fn start_run(
+    State(app): State<App>,
+    admin: Admin,
+    Json(request): Json<RunRequest>,
+) -> Result<Response> {
+    start(&app, admin, if request.dry_run { Task::DRY_RUN } else { Task::SYNC }).await
+}
+
+/// Get a run with its problems
+#[utoipa::path(get, path = "/runs/{id}", tag = "runs", params(("id" = i64, Path)),
+    responses((status = OK, description = "The run", body = RunReport)))]
+async fn get_run(State(app): State<App>, Path(id): Path<RunId>) -> Result<Json<RunReport>> {
+    let mut tx = app.read().await?;
+    let run = views::run(&mut tx, id).await?;
+    Ok(Json(RunReport { run, problems: (&runs::problems(&mut tx, id).await?).into() }))
+}
+
+/// List what a run changed, or would have
+#[utoipa::path(get, path = "/runs/{id}/changes", tag = "runs", params(("id" = i64, Path), Window),
+    responses((status = OK, description = "A page", body = Page<ChangeReport>)))]
+async fn list_changes(
+    State(app): State<App>,
+    Path(id): Path<RunId>,
+    Query(window): Query<Window>,
+) -> Result<Json<Page<ChangeReport>>> {
+    let mut tx = app.read().await?;
+    let run = views::run(&mut tx, id).await?;
+    Ok(Json(views::changes_of_run(&mut tx, &run, &window).await?))
+}
+
+/// Apply exactly the files of a held run
+#[utoipa::path(post, path = "/runs/{id}/approve", tag = "runs", params(("id" = i64, Path)),
+    responses((status = ACCEPTED, description = "The run that applies them", body = Run)))]
+async fn approve_run(
+    State(app): State<App>,
+    admin: Admin,
+    Path(id): Path<RunId>,
+) -> Result<Response> {
+    start(&app, admin, Task::Approve(id)).await
+}
+
+/// Undo the latest applied run
+#[utoipa::path(post, path = "/runs/{id}/rollback", tag = "runs", params(("id" = i64, Path)),
+    responses((status = ACCEPTED, description = "The run that undoes it", body = Run)))]
+async fn roll_back_run(
+    State(app): State<App>,
+    admin: Admin,
+    Path(id): Path<RunId>,
+) -> Result<Response> {
+    start(&app, admin, Task::Rollback(id)).await
+}
+
+/// List the audit trail, oldest first
+#[utoipa::path(get, path = "/audit", tag = "reports", params(AuditQuery, Window),
+    responses((status = OK, description = "A page", body = Page<ChangeReport>)))]
+async fn list_audit_events(
+    State(app): State<App>,
+    Query(query): Query<AuditQuery>,
+    Query(window): Query<Window>,
+) -> Result<Json<Page<ChangeReport>>> {
+    Ok(Json(views::changes(&mut *app.read().await?, query.filter()?, &window).await?))
+}

@@ -1,0 +1,109 @@
+//! Users and their roles.
+
+use axum::Json;
+use axum::extract::{Path, State};
+use axum::http::StatusCode;
+use axum::response::Response;
+use axum_extra::extract::Query;
+use serde::Deserialize;
+use utoipa::ToSchema;
+use utoipa_axum::routes;
+
+use super::{Routes, made};
+use crate::admin::users::UserDraft;
+use crate::admin::{self, Admin};
+use crate::model::{RoleId, UserId};
+use crate::store::access::{self, EffectivePermission};
+use crate::store::console::users::{self, UserFilter, UserSummary};
+use crate::store::console::{Page, Window};
+use crate::web::views::{self, UserView};
+use crate::web::{App, Result};
+
+pub fn routes() -> Routes {
+    Routes::new()
+        .routes(routes!(list_users, add_user))
+        .routes(routes!(get_user, update_user))
+        .routes(routes!(list_permissions))
+        .routes(routes!(assign_role, revoke_role))
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct UserUpdate {
+    active: bool,
+}
+
+/// List or search users by email
+#[utoipa::path(get, path = "/users", tag = "users", params(UserFilter, Window),
+    responses((status = OK, description = "A page", body = Page<UserSummary>)))]
+async fn list_users(
+    State(app): State<App>,
+    Query(filter): Query<UserFilter>,
+    Query(window): Query<Window>,
+) -> Result<Json<Page<UserSummary>>> {
+    Ok(Json(users::search(&mut *app.read().await?, &filter, &window).await?))
+}
+
+/// Add a user
+#[utoipa::path(post, path = "/users", tag = "users", request_body = UserDraft,
+    responses((status = CREATED, description = "The user", body = UserView)))]
+async fn add_user(app: State<App>, admin: Admin, Json(draft): Json<UserDraft>) -> Result<Response> {
+    let id = admin.add_user(&draft).await?;
+    Ok(made(StatusCode::CREATED, format!("/users/{id}"), get_user(app, Path(id)).await?.0))
+}
+
+/// Get a user with their roles and groups
+#[utoipa::path(get, path = "/users/{id}", tag = "users", params(("id" = i64, Path)),
+    responses((status = OK, description = "The user", body = UserView)))]
+async fn get_user(State(app): State<App>, Path(id): Path<UserId>) -> Result<Json<UserView>> {
+    Ok(Json(views::user(&app, &mut *app.read().await?, id).await?))
+}
+
+/// Deactivate or reactivate a user whom no file names
+#[utoipa::path(patch, path = "/users/{id}", tag = "users", params(("id" = i64, Path)), request_body = UserUpdate,
+    responses((status = OK, description = "The user", body = UserView)))]
+async fn update_user(
+    app: State<App>,
+    admin: Admin,
+    Path(id): Path<UserId>,
+    Json(update): Json<UserUpdate>,
+) -> Result<Json<UserView>> {
+    admin.set_user_active(id, update.active).await?;
+    get_user(app, Path(id)).await
+}
+
+/// List all that a user may do, by role
+#[utoipa::path(get, path = "/users/{id}/permissions", tag = "users", params(("id" = i64, Path)),
+    responses((status = OK, description = "Explicit and implied permissions", body = Vec<EffectivePermission>)))]
+async fn list_permissions(
+    State(app): State<App>,
+    Path(id): Path<UserId>,
+) -> Result<Json<Vec<EffectivePermission>>> {
+    let mut tx = app.read().await?;
+    admin::users::find(&mut tx, id).await?;
+    Ok(Json(access::effective_permissions(&mut tx, id).await?))
+}
+
+/// Assign a UI or org role
+#[utoipa::path(put, path = "/users/{id}/roles/{role_id}", tag = "users",
+    params(("id" = i64, Path), ("role_id" = i64, Path)),
+    responses((status = NO_CONTENT, description = "The user holds the role")))]
+async fn assign_role(
+    admin: Admin,
+    Path((user, role)): Path<(UserId, RoleId)>,
+) -> Result<StatusCode> {
+    admin.assign(user, role).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+/// Revoke a role that no file assigned
+#[utoipa::path(delete, path = "/users/{id}/roles/{role_id}", tag = "users",
+    params(("id" = i64, Path), ("role_id" = i64, Path)),
+    responses((status = NO_CONTENT, description = "Revoked")))]
+async fn revoke_role(
+    admin: Admin,
+    Path((user, role)): Path<(UserId, RoleId)>,
+) -> Result<StatusCode> {
+    admin.revoke(user, role).await?;
+    Ok(StatusCode::NO_CONTENT)
+}

@@ -1,0 +1,80 @@
+// Conveniences only: every page works without this script, and the server checks everything.
+"use strict";
+
+const POLL_MILLISECONDS = 1000;
+
+/** Refreshes the part of the page that shows a run, until the run has ended. */
+async function followRun() {
+  const live = document.getElementById("live");
+  while (live?.querySelector("[data-running]")) {
+    await new Promise((resolve) => setTimeout(resolve, POLL_MILLISECONDS));
+    const response = await fetch(location.href).catch(() => null);
+    if (!response || response.status >= 500) continue;
+    const page = new DOMParser().parseFromString(await response.text(), "text/html");
+    const fresh = page.getElementById("live");
+    // The session has ended, or the right to this page.
+    if (!fresh) return location.assign(response.url);
+    if (fresh.innerHTML !== live.innerHTML) live.replaceChildren(...fresh.childNodes);
+  }
+}
+
+/**
+ * Keeps a row of the matrix consistent: any grant includes read, and Full means all six.
+ * @param {HTMLElement} row
+ * @param {HTMLInputElement} [changed]
+ */
+function settleRow(row, changed) {
+  const actions = [...row.querySelectorAll("[name=grant]")];
+  const [read] = actions;
+  const full = row.querySelector("[data-full]");
+  if (changed === full || (changed === read && !read.checked)) {
+    actions.forEach((box) => (box.checked = changed.checked));
+  }
+  read.checked = actions.some((box) => box.checked);
+  full.checked = actions.every((box) => box.checked);
+}
+
+/**
+ * Locks the scopes while a full-scope feature is granted in full, and gives them back afterwards.
+ * @param {HTMLFormElement} form
+ */
+function settleScopes(form) {
+  const rows = [...form.querySelectorAll("[data-full-scope]:has([data-full]:checked)")];
+  const isLocked = rows.length > 0;
+  const notice = form.querySelector("#scope-lock");
+  notice.hidden = !isLocked;
+  notice.querySelector("strong").textContent = rows.map((row) => row.dataset.entity).join(", ");
+  for (const scope of form.querySelectorAll("[data-lockable]")) {
+    if (scope.disabled === isLocked) continue;
+    if (isLocked) scope.dataset.chosen = scope.querySelector("[type=radio]:checked").value;
+    scope.querySelector(`[type=radio][value=${isLocked ? "all" : scope.dataset.chosen}]`).checked = true;
+    scope.disabled = isLocked;
+  }
+}
+
+/** @param {HTMLFormElement} form */
+function enhanceRoleEditor(form) {
+  form.querySelectorAll("[data-enhancement]").forEach((element) => (element.hidden = false));
+  form.querySelectorAll("[data-entity]").forEach((row) => settleRow(row));
+  settleScopes(form);
+  form.addEventListener("change", ({ target }) => {
+    const row = target.closest("[data-entity]");
+    if (!row) return;
+    settleRow(row, target);
+    settleScopes(form);
+  });
+  form.querySelector("[data-add-catalog]").addEventListener("click", ({ target }) => {
+    const row = form.querySelector("[data-catalog]").cloneNode(true);
+    row.querySelector("input").value = "";
+    row.querySelector("select").selectedIndex = 0;
+    target.before(row);
+    row.querySelector("input").focus();
+  });
+}
+
+document.querySelectorAll("[data-role-editor]").forEach(enhanceRoleEditor);
+document.querySelectorAll("[data-back]").forEach((button) => {
+  button.hidden = history.length < 2;
+  button.addEventListener("click", () => history.back());
+});
+followRun();

@@ -1,0 +1,177 @@
+//! Named user groups and their members.
+
+use askama::Template;
+use axum::extract::{Path, State};
+use axum::response::Response;
+use axum_extra::extract::{Form, Query};
+use serde::Deserialize;
+use sqlx::PgConnection;
+
+use super::frame::{Frame, page, page_with};
+use super::parts::{Complaint, Confirmation};
+use crate::admin::{self, Admin};
+use crate::model::text::{counted, quoted};
+use crate::model::{Source, UserId};
+use crate::store::access::Person;
+use crate::store::console::groups::{self, CsvGroup, Group, GroupId};
+use crate::store::console::roles::{self, RoleFilter, RoleSummary};
+use crate::store::console::users::{self, UserFilter, UserSummary};
+use crate::store::console::{Page, Window};
+use crate::web::{App, Result};
+
+#[derive(Template)]
+#[template(path = "groups.html")]
+struct GroupsPage {
+    frame: Frame,
+    groups: Page<Group>,
+    name: String,
+    complaint: Complaint,
+}
+
+#[derive(Template)]
+#[template(path = "csv_groups.html")]
+struct CsvGroupsPage {
+    frame: Frame,
+    groups: Page<CsvGroup>,
+}
+
+#[derive(Template)]
+#[template(path = "group.html")]
+struct GroupPage {
+    frame: Frame,
+    group: Group,
+    members: Page<Person>,
+    scope_of: Vec<RoleSummary>,
+}
+
+#[derive(Template)]
+#[template(path = "group_add.html")]
+struct PickerPage {
+    frame: Frame,
+    group: Group,
+    filter: UserFilter,
+    users: Page<UserSummary>,
+}
+
+#[derive(Deserialize)]
+pub struct Tab {
+    source: Option<Source>,
+}
+
+#[derive(Deserialize)]
+pub struct NewGroup {
+    name: String,
+}
+
+#[derive(Deserialize)]
+pub struct Membership {
+    user: UserId,
+    member: bool,
+}
+
+pub async fn list(
+    State(app): State<App>,
+    frame: Frame,
+    Query(tab): Query<Tab>,
+    Query(window): Query<Window>,
+) -> Result<Response> {
+    let mut tx = app.read().await?;
+    if tab.source == Some(Source::Csv) {
+        return page(CsvGroupsPage {
+            frame,
+            groups: groups::list_from_files(&mut tx, &window).await?,
+        });
+    }
+    let groups = groups::list(&mut tx, &window).await?;
+    page(GroupsPage { frame, groups, name: String::new(), complaint: Complaint::default() })
+}
+
+pub async fn create(
+    State(app): State<App>,
+    frame: Frame,
+    admin: Admin,
+    Form(NewGroup { name }): Form<NewGroup>,
+) -> Result<Response> {
+    match admin.create_group(&name).await.map_err(Complaint::from) {
+        Ok(Group { id, name, .. }) => {
+            frame.done(&format!("/groups/{id}"), &format!("Created the group {}.", quoted(&name)))
+        }
+        Err(complaint) => {
+            let groups = groups::list(&mut *app.read().await?, &Window::default()).await?;
+            page_with(complaint.status(), GroupsPage { frame, groups, name, complaint })
+        }
+    }
+}
+
+/// The group, and the roles whose user scope it is.
+async fn load(tx: &mut PgConnection, id: GroupId) -> Result<(Group, Vec<RoleSummary>)> {
+    let group = admin::groups::find(tx, id).await?;
+    let filter = RoleFilter { group: Some(group.name.clone()), ..RoleFilter::default() };
+    Ok((group, roles::list(tx, &filter, &Window::largest()).await?.items))
+}
+
+pub async fn show(
+    State(app): State<App>,
+    frame: Frame,
+    Path(id): Path<GroupId>,
+    Query(window): Query<Window>,
+) -> Result<Response> {
+    let mut tx = app.read().await?;
+    let (group, scope_of) = load(&mut tx, id).await?;
+    page(GroupPage {
+        frame,
+        group,
+        scope_of,
+        members: groups::members(&mut tx, id, &window).await?,
+    })
+}
+
+pub async fn pick_user(
+    State(app): State<App>,
+    frame: Frame,
+    Path(id): Path<GroupId>,
+    Query(filter): Query<UserFilter>,
+    Query(window): Query<Window>,
+) -> Result<Response> {
+    let mut tx = app.read().await?;
+    let group = admin::groups::find(&mut tx, id).await?;
+    let users = users::search(&mut tx, &filter, &window).await?;
+    page(PickerPage { frame, group, filter, users })
+}
+
+pub async fn set_member(
+    frame: Frame,
+    admin: Admin,
+    Path(id): Path<GroupId>,
+    Form(Membership { user, member }): Form<Membership>,
+) -> Result<Response> {
+    let email = admin.set_member(id, user, member).await?.email;
+    let state = if member { "now a member" } else { "no longer a member" };
+    frame.done(&format!("/groups/{id}"), &format!("{email} is {state}."))
+}
+
+pub async fn confirm_delete(
+    State(app): State<App>,
+    frame: Frame,
+    Path(id): Path<GroupId>,
+) -> Result<Response> {
+    let (group, scope_of) = load(&mut *app.read().await?, id).await?;
+    let mut consequences =
+        vec![format!("It has {}. No user is deleted.", counted(group.member_count, "member"))];
+    let loses_reach =
+        |role: &RoleSummary| format!("The role {} will no longer reach them.", quoted(&role.name));
+    consequences.extend(scope_of.iter().map(loses_reach));
+    let question = format!("Delete the group {}?", quoted(&group.name));
+    Confirmation::destructive(
+        frame,
+        question,
+        consequences,
+        "Delete group",
+        format!("/groups/{id}"),
+    )
+}
+
+pub async fn delete(frame: Frame, admin: Admin, Path(id): Path<GroupId>) -> Result<Response> {
+    let group = admin.delete_group(id).await?;
+    frame.done("/groups", &format!("Deleted the group {}.", quoted(&group.name)))
+}

@@ -1,0 +1,55 @@
+//! A holder's own roles.
+
+use askama::Template;
+use axum::extract::State;
+use axum::response::{Redirect, Response};
+use axum_extra::extract::Form;
+use serde::Deserialize;
+
+use super::frame::{Frame, page};
+use super::matrix::Grants;
+use crate::model::RoleId;
+use crate::model::text::quoted;
+use crate::store::console::sessions;
+use crate::web::views::{self, RoleView};
+use crate::web::{App, Problem, Result};
+
+#[derive(Template)]
+#[template(path = "me.html")]
+struct MePage {
+    frame: Frame,
+    acting: Option<(RoleView, Grants)>,
+}
+
+#[derive(Deserialize)]
+pub struct Choice {
+    role: RoleId,
+}
+
+pub async fn home(frame: Frame) -> Redirect {
+    Redirect::to(if frame.is_administrator() { "/roles" } else { "/me" })
+}
+
+pub async fn show(State(app): State<App>, frame: Frame) -> Result<Response> {
+    let mut acting = None;
+    if let Some(held) = &frame.visitor.acting {
+        let role = views::role(&mut *app.read().await?, held.id).await?;
+        let grants = Grants::of(&role.definition, &role.effective_permissions);
+        acting = Some((role, grants));
+    }
+    page(MePage { frame, acting })
+}
+
+pub async fn switch_role(
+    State(app): State<App>,
+    frame: Frame,
+    Form(choice): Form<Choice>,
+) -> Result<Response> {
+    let role = frame.visitor.roles.iter().find(|role| role.id == choice.role);
+    let role = role.ok_or_else(|| Problem::forbidden("You do not hold that role."))?;
+    let mut tx = app.live.db.begin().await?;
+    sessions::act_as(&mut tx, &frame.session.hash(), role.id).await?;
+    tx.commit().await?;
+    let notice = format!("You are now acting as {}.", quoted(&role.name));
+    frame.done("/me", &notice)
+}

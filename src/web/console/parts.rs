@@ -1,0 +1,162 @@
+//! Small things that many pages use.
+
+use askama::Template;
+use axum::http::StatusCode;
+use axum::response::Response;
+use url::form_urlencoded;
+
+use super::frame::{Frame, page};
+use crate::admin::AdminError;
+use crate::model::{Activity, Source};
+use crate::store::runs::{RunKind, RunStatus};
+use crate::web::{Problem, Result};
+
+pub struct Pager {
+    pub first: Option<String>,
+    pub next: Option<String>,
+}
+
+pub fn address(path: &str, query: &[(&str, &str)]) -> String {
+    match form_urlencoded::Serializer::new(String::new()).extend_pairs(query).finish() {
+        query if query.is_empty() => path.to_owned(),
+        query => format!("{path}?{query}"),
+    }
+}
+
+/// Asks before a change. Its form is posted to the address that showed it.
+#[derive(Template)]
+#[template(path = "confirm.html")]
+pub struct Confirmation {
+    pub frame: Frame,
+    pub question: String,
+    pub consequences: Vec<String>,
+    pub button: &'static str,
+    pub is_destructive: bool,
+    pub back: String,
+}
+
+impl Confirmation {
+    pub fn destructive(
+        frame: Frame,
+        question: String,
+        consequences: Vec<String>,
+        button: &'static str,
+        back: String,
+    ) -> Result<Response> {
+        page(Self { frame, question, consequences, button, is_destructive: true, back })
+    }
+}
+
+/// Why a form is shown again, with what was typed. The default has nothing to say.
+#[derive(Default)]
+pub struct Complaint(Problem);
+
+impl Complaint {
+    pub fn status(&self) -> StatusCode {
+        self.0.status
+    }
+
+    pub fn summary(&self) -> Option<&str> {
+        if self.0.fields.is_empty() {
+            Some(self.0.detail.as_str()).filter(|detail| !detail.is_empty())
+        } else {
+            Some("Nothing was saved. Correct what is marked below.")
+        }
+    }
+
+    pub fn about(&self, field: &str) -> Option<&str> {
+        self.0.fields.of(field)
+    }
+}
+
+impl From<AdminError> for Complaint {
+    fn from(error: AdminError) -> Self {
+        Self(error.into())
+    }
+}
+
+/// A word in a coloured pill.
+pub struct Badge {
+    pub tone: &'static str,
+    pub text: &'static str,
+}
+
+pub trait HasBadge {
+    fn badge(&self) -> Badge;
+}
+
+fn badge((tone, text): (&'static str, &'static str)) -> Badge {
+    Badge { tone, text }
+}
+
+impl HasBadge for Source {
+    fn badge(&self) -> Badge {
+        badge(match self {
+            Self::Ui => ("accent", "UI"),
+            Self::Csv => ("plain", "CSV"),
+            Self::Org => ("teal", "Org feed"),
+        })
+    }
+}
+
+impl HasBadge for RunStatus {
+    fn badge(&self) -> Badge {
+        badge(match self {
+            Self::Running => ("accent", "Running"),
+            Self::Applied => ("good", "Applied"),
+            Self::Unchanged => ("plain", "Unchanged"),
+            Self::Held => ("warn", "Held"),
+            Self::Failed => ("bad", "Failed"),
+            Self::DryRun => ("teal", "Preview"),
+        })
+    }
+}
+
+impl HasBadge for Activity {
+    fn badge(&self) -> Badge {
+        let tone = match self.sign() {
+            '+' => "good",
+            '-' => "bad",
+            _ => "warn",
+        };
+        badge((tone, self.as_str()))
+    }
+}
+
+/// Templates pass values behind any number of references.
+impl<T: HasBadge> HasBadge for &T {
+    fn badge(&self) -> Badge {
+        T::badge(self)
+    }
+}
+
+pub fn badge_of(value: impl HasBadge) -> Badge {
+    value.badge()
+}
+
+pub fn kind_of_run(kind: &RunKind) -> &'static str {
+    match kind {
+        RunKind::Sync => "Sync",
+        RunKind::DryRun => "Preview",
+        RunKind::Approval => "Approval",
+        RunKind::Rollback => "Rollback",
+    }
+}
+
+/// `1,000,000`.
+pub fn number(count: impl ToString) -> String {
+    let mut digits = count.to_string();
+    for at in (1..digits.len()).rev().skip(2).step_by(3) {
+        digits.insert(at, ',');
+    }
+    digits
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn numbers_are_grouped_in_thousands() {
+        let shown = [0, 999, 1_000, 123_456, 1_234_567].map(super::number);
+        assert_eq!(shown, ["0", "999", "1,000", "123,456", "1,234,567"]);
+    }
+}

@@ -1,0 +1,141 @@
+//! Creating and editing a role.
+
+use askama::Template;
+use axum::extract::{Path, State};
+use axum::response::Response;
+use axum_extra::extract::Form;
+
+use super::frame::{Frame, page_with};
+use super::matrix::{self, Section, catalog_levels};
+use super::parts::Complaint;
+use super::role_form::{Reach, RoleForm};
+use crate::admin::roles::SavedRole;
+use crate::admin::{self, Admin, AdminError, FieldErrors};
+use crate::model::text::quoted;
+use crate::model::{Entity, Event, Role, RoleDefinition, RoleId, Source, UserScope};
+use crate::store::console::{Window, groups, roles};
+use crate::web::{App, Result};
+
+#[derive(Template)]
+#[template(path = "role_editor.html")]
+struct EditorPage {
+    frame: Frame,
+    /// `None` for a new role.
+    stored: Option<Role>,
+    form: RoleForm,
+    complaint: Complaint,
+    /// After someone else's change: what saving this form would do to their version.
+    overwrites: Option<String>,
+    sections: Vec<Section>,
+    full_scope_features: Vec<Entity>,
+    /// Those of them that the form grants in full.
+    locked_by: String,
+    groups: Vec<String>,
+}
+
+impl EditorPage {
+    fn is_named_by_feed(&self) -> bool {
+        self.stored.as_ref().is_some_and(|role| role.source == Source::Org)
+    }
+}
+
+pub async fn blank(State(app): State<App>, frame: Frame) -> Result<Response> {
+    show(&app, frame, None, RoleForm::of(RoleDefinition::empty("").into(), 0), None).await
+}
+
+pub async fn edit(
+    State(app): State<App>,
+    frame: Frame,
+    Path(id): Path<RoleId>,
+) -> Result<Response> {
+    let (role, revision) = load(&app, id).await?;
+    let form = RoleForm::of(role.definition.clone().into(), revision);
+    show(&app, frame, Some(role), form, None).await
+}
+
+pub async fn create(
+    State(app): State<App>,
+    frame: Frame,
+    admin: Admin,
+    Form(form): Form<RoleForm>,
+) -> Result<Response> {
+    let (draft, errors) = form.draft();
+    match admin.create_role(draft, errors).await {
+        Ok(saved) => done(frame, "Created", saved),
+        Err(error) => show(&app, frame, None, form, Some(error)).await,
+    }
+}
+
+pub async fn update(
+    State(app): State<App>,
+    frame: Frame,
+    admin: Admin,
+    Path(id): Path<RoleId>,
+    Form(mut form): Form<RoleForm>,
+) -> Result<Response> {
+    let (draft, errors) = form.draft();
+    let error = match admin.update_role(id, form.revision, draft, errors).await {
+        Ok(saved) => return done(frame, "Saved", saved),
+        Err(error) => error,
+    };
+    let (role, revision) = load(&app, id).await?;
+    // The page shows what would be overwritten, so saving again is done knowingly.
+    if matches!(error, AdminError::Stale) {
+        form.revision = revision;
+    }
+    show(&app, frame, Some(role), form, Some(error)).await
+}
+
+async fn load(app: &App, id: RoleId) -> Result<(Role, i64)> {
+    let mut tx = app.read().await?;
+    Ok((admin::roles::find_editable(&mut tx, id).await?, roles::revision(&mut tx, id).await?))
+}
+
+fn done(frame: Frame, verb: &str, saved: SavedRole) -> Result<Response> {
+    let mut notice = format!("{verb} the role {}.", quoted(&saved.name));
+    if !saved.widened_by.is_empty() {
+        let features = labels(&saved.widened_by);
+        notice += &format!(
+            " It reaches all catalogs and all users, because of full access to {features}."
+        );
+    }
+    frame.done(&format!("/roles/{}", saved.id), &notice)
+}
+
+fn labels(entities: &[Entity]) -> String {
+    entities.iter().map(|entity| entity.label()).collect::<Vec<_>>().join(", ")
+}
+
+async fn show(
+    app: &App,
+    frame: Frame,
+    stored: Option<Role>,
+    form: RoleForm,
+    error: Option<AdminError>,
+) -> Result<Response> {
+    let features = app.rules().policy.full_scope_features;
+    let mut typed = form.draft().0.check(&mut FieldErrors::default());
+    features.widen(&mut typed);
+    let mut narrow =
+        RoleDefinition { permissions: typed.permissions.clone(), ..RoleDefinition::empty("") };
+    let overwrites =
+        stored.as_ref().filter(|_| matches!(error, Some(AdminError::Stale))).map(|theirs| {
+            let mine = Role { definition: typed.clone(), ..theirs.clone() };
+            Event::role(Source::Ui, Some(theirs), Some(&mine)).details()
+        });
+    let made = groups::list(&mut *app.read().await?, &Window::largest()).await?.items;
+    let built_in = [UserScope::ALL_LEARNERS, UserScope::ALL_MANAGERS].map(str::to_owned);
+    let complaint = error.map(Complaint::from).unwrap_or_default();
+    let page = EditorPage {
+        frame,
+        stored,
+        form,
+        overwrites,
+        sections: matrix::whole(&typed.permissions, &[]),
+        locked_by: labels(&features.widen(&mut narrow)),
+        full_scope_features: features.0,
+        groups: built_in.into_iter().chain(made.into_iter().map(|group| group.name)).collect(),
+        complaint,
+    };
+    page_with(page.complaint.status(), page)
+}

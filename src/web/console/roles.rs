@@ -1,0 +1,107 @@
+//! The list of roles, one role, and deleting it.
+
+use askama::Template;
+use axum::extract::{Path, State};
+use axum::response::Response;
+use axum_extra::extract::Query;
+
+use super::frame::{Frame, page};
+use super::matrix::Grants;
+use super::parts::{Confirmation, address};
+use crate::admin::{self, Admin};
+use crate::model::text::{counted, quoted};
+use crate::model::{RoleId, Source};
+use crate::store::access::Person;
+use crate::store::console::roles::{self, RoleFilter, RoleSummary};
+use crate::store::console::{Page, Window, assignments};
+use crate::web::views::{self, RoleView};
+use crate::web::{App, Result};
+
+#[derive(Template)]
+#[template(path = "roles.html")]
+struct RolesPage {
+    frame: Frame,
+    filter: RoleFilter,
+    roles: Page<RoleSummary>,
+}
+
+impl RolesPage {
+    /// The label, address and state of each filter by source.
+    fn tabs(&self) -> [(&'static str, String, bool); 4] {
+        let sources = [
+            ("All", None),
+            ("UI", Some(Source::Ui)),
+            ("CSV", Some(Source::Csv)),
+            ("Org feed", Some(Source::Org)),
+        ];
+        sources.map(|(label, source)| {
+            let query = [("source", source.map(Source::as_str)), ("q", self.filter.q.as_deref())];
+            let query: Vec<_> =
+                query.iter().filter_map(|(name, it)| Some((*name, (*it)?))).collect();
+            (label, address("/roles", &query), source == self.filter.source)
+        })
+    }
+}
+
+#[derive(Template)]
+#[template(path = "role.html")]
+struct RolePage {
+    frame: Frame,
+    role: RoleView,
+    grants: Grants,
+    holders: Page<Person>,
+    most_holders: u32,
+}
+
+pub async fn list(
+    State(app): State<App>,
+    frame: Frame,
+    Query(filter): Query<RoleFilter>,
+    Query(window): Query<Window>,
+) -> Result<Response> {
+    let roles = roles::list(&mut *app.read().await?, &filter, &window).await?;
+    page(RolesPage { frame, filter, roles })
+}
+
+pub async fn show(
+    State(app): State<App>,
+    frame: Frame,
+    Path(id): Path<RoleId>,
+    Query(window): Query<Window>,
+) -> Result<Response> {
+    let mut tx = app.read().await?;
+    let role = views::role(&mut tx, id).await?;
+    let grants = Grants::of(&role.definition, &role.effective_permissions);
+    let holders = views::holders(&mut tx, id, &window).await?;
+    page(RolePage {
+        frame,
+        role,
+        grants,
+        holders,
+        most_holders: app.rules().policy.max_users_per_role,
+    })
+}
+
+pub async fn confirm_delete(
+    State(app): State<App>,
+    frame: Frame,
+    Path(id): Path<RoleId>,
+) -> Result<Response> {
+    let mut tx = app.read().await?;
+    let role = admin::roles::find_editable(&mut tx, id).await?;
+    let mut consequences = vec![match assignments::count_holders(&mut tx, id).await? {
+        0 => "Nobody holds it.".to_owned(),
+        holders => format!("{} will lose it at once.", counted(holders, "user")),
+    }];
+    consequences.push(match role.source {
+        Source::Org => "If the org feed still lists it, the next import brings it back without permissions.",
+        _ => "This cannot be undone. Rows of user_role.csv that name it will be rejected.",
+    }.to_owned());
+    let question = format!("Delete the role {}?", quoted(role.name()));
+    Confirmation::destructive(frame, question, consequences, "Delete role", format!("/roles/{id}"))
+}
+
+pub async fn delete(frame: Frame, admin: Admin, Path(id): Path<RoleId>) -> Result<Response> {
+    let role = admin.delete_role(id).await?;
+    frame.done("/roles", &format!("Deleted the role {}.", quoted(role.name())))
+}

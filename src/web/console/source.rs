@@ -1,0 +1,97 @@
+//! The data source: its schedule, and syncing now.
+
+use askama::Template;
+use axum::extract::State;
+use axum::response::{Redirect, Response};
+use axum_extra::extract::Form;
+use serde::Deserialize;
+
+use super::frame::{Frame, page_with};
+use super::parts::Complaint;
+use crate::admin::{Admin, ScheduleOverride};
+use crate::store::runs::{self, Run, RunStatus};
+use crate::sync::Task;
+use crate::web::views::{self, ScheduleView};
+use crate::web::{App, Result, launch};
+
+#[derive(Template)]
+#[template(path = "source.html")]
+struct SourcePage {
+    frame: Frame,
+    /// Shown to administrators only.
+    location: Option<String>,
+    schedule: ScheduleView,
+    /// The config's own schedule, in words.
+    configured: String,
+    form: ScheduleForm,
+    complaint: Complaint,
+    latest: Option<Run>,
+}
+
+impl SourcePage {
+    fn is_running(&self) -> bool {
+        self.latest.as_ref().is_some_and(|run| run.status == RunStatus::Running)
+    }
+}
+
+#[derive(Deserialize)]
+pub struct ScheduleForm {
+    #[serde(default)]
+    enabled: bool,
+    time: Option<String>,
+}
+
+pub async fn show(State(app): State<App>, frame: Frame) -> Result<Response> {
+    render(&app, frame, None, Complaint::default()).await
+}
+
+async fn render(
+    app: &App,
+    frame: Frame,
+    typed: Option<ScheduleForm>,
+    complaint: Complaint,
+) -> Result<Response> {
+    let (config, schedule) = (app.live.config(), views::schedule(app).await?);
+    let source = config.sync.source.as_ref().filter(|_| frame.is_administrator());
+    let page = SourcePage {
+        location: source.map(|source| source.location()),
+        configured: match config.schedule.enabled {
+            true => config.schedule.timetable().to_string(),
+            false => "auto sync off".to_owned(),
+        },
+        form: typed
+            .unwrap_or(ScheduleForm { enabled: schedule.enabled, time: schedule.time.clone() }),
+        latest: runs::latest(&mut *app.read().await?, &[], &[]).await?,
+        frame,
+        schedule,
+        complaint,
+    };
+    page_with(page.complaint.status(), page)
+}
+
+pub async fn save_schedule(
+    State(app): State<App>,
+    frame: Frame,
+    admin: Admin,
+    Form(form): Form<ScheduleForm>,
+) -> Result<Response> {
+    let wanted = ScheduleOverride { enabled: form.enabled, time: form.time.clone() };
+    match admin.override_schedule(Some(wanted)).await {
+        Ok(()) => frame.done("/source", "Saved the schedule."),
+        Err(error) => render(&app, frame, Some(form), error.into()).await,
+    }
+}
+
+pub async fn reset_schedule(frame: Frame, admin: Admin) -> Result<Response> {
+    admin.override_schedule(None).await?;
+    frame.done("/source", "The config's schedule applies again.")
+}
+
+pub async fn sync_now(State(app): State<App>, admin: Admin) -> Result<Redirect> {
+    launch::start(&app, Task::SYNC, admin.actor).await?;
+    Ok(Redirect::to("/source"))
+}
+
+pub async fn preview(State(app): State<App>, admin: Admin) -> Result<Redirect> {
+    super::runs::start_and_watch(&app, admin, Task::DRY_RUN).await
+}

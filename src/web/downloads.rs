@@ -1,0 +1,139 @@
+//! The CSV reports, which the console and the API both serve.
+
+use std::io;
+use std::time::Duration;
+
+use axum::body::Body;
+use axum::extract::{Path, State};
+use axum::http::header::{CONTENT_DISPOSITION, CONTENT_TYPE};
+use axum::response::{IntoResponse, Response};
+use axum_extra::extract::Query;
+use bytes::BytesMut;
+use futures_util::stream;
+use serde::Deserialize;
+use tokio::io::{AsyncReadExt, AsyncWriteExt, DuplexStream};
+use tokio::sync::Semaphore;
+use utoipa::IntoParams;
+
+use super::{App, Problem, Result, views};
+use crate::model::RunId;
+use crate::report::{self, DateBound, ReportError};
+use crate::store::events::Filter;
+use crate::store::{LongTx, runs};
+
+const CHUNK_BYTES: usize = 64 * 1024;
+/// A client that stops reading must not hold a transaction open for ever.
+const LONGEST_DOWNLOAD: Duration = Duration::from_secs(60 * 60);
+/// Each has a connection of its own, so that slow clients leave the pool alone.
+static SLOTS: Semaphore = Semaphore::const_new(4);
+
+#[derive(Debug, Default, Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct AuditQuery {
+    /// The first UTC day, as 2026-01-31, or an RFC 3339 time.
+    from: Option<String>,
+    /// The last UTC day or second, which is included.
+    to: Option<String>,
+    /// Only this role: its id, or any name it has had.
+    role: Option<String>,
+    /// Only the user with this email.
+    user: Option<String>,
+}
+
+impl AuditQuery {
+    pub fn filter(self) -> Result<Filter> {
+        let bound = |text: Option<String>| {
+            text.map(|it| it.parse::<DateBound>()).transpose().map_err(Problem::bad_request)
+        };
+        let (from, until) =
+            (bound(self.from)?.map(|it| it.start), bound(self.to)?.map(|it| it.end));
+        if from.zip(until).is_some_and(|(from, until)| from >= until) {
+            return Err(Problem::bad_request("The range ends before it starts. Swap the dates."));
+        }
+        Ok(Filter { from, until, role: self.role, user: self.user, ..Filter::default() })
+    }
+}
+
+/// Download the role report
+#[utoipa::path(get, path = "/reports/role.csv", tag = "reports",
+    responses((status = OK, description = "Every role", content_type = "text/csv", body = String)))]
+pub async fn download_roles(State(app): State<App>) -> Result<Response> {
+    send(
+        &app,
+        "role.csv",
+        |mut tx, output| async move { report::write_roles(&mut tx, output).await },
+    )
+    .await
+}
+
+/// Download all assignments
+#[utoipa::path(get, path = "/reports/user_role.csv", tag = "reports",
+    responses((status = OK, description = "Every assignment", content_type = "text/csv", body = String)))]
+pub async fn download_assignments(State(app): State<App>) -> Result<Response> {
+    let write =
+        |mut tx: LongTx, output| async move { report::write_assignments(&mut tx, output).await };
+    send(&app, "user_role.csv", write).await
+}
+
+/// Download the audit trail
+#[utoipa::path(get, path = "/reports/audit.csv", tag = "reports", params(AuditQuery),
+    responses((status = OK, description = "Oldest first", content_type = "text/csv", body = String)))]
+pub async fn download_audit(
+    State(app): State<App>,
+    Query(query): Query<AuditQuery>,
+) -> Result<Response> {
+    let filter = query.filter()?;
+    let write = |mut tx: LongTx, mut output: DuplexStream| async move {
+        // Without a byte order mark, Excel reads UTF-8 as the local code page.
+        output.write_all("\u{feff}".as_bytes()).await?;
+        report::write_audit(&mut tx, &filter, output).await
+    };
+    send(&app, "audit.csv", write).await
+}
+
+/// Download a run's problems
+#[utoipa::path(get, path = "/runs/{id}/problems.csv", tag = "runs", params(("id" = i64, Path)),
+    responses((status = OK, description = "Every problem that was kept", content_type = "text/csv", body = String)))]
+pub async fn download_problems(State(app): State<App>, Path(id): Path<RunId>) -> Result<Response> {
+    views::run(&mut *app.read().await?, id).await?;
+    let write = move |mut tx: LongTx, output| async move {
+        report::write_problems(&runs::problems(&mut tx, id).await?, output).await
+    };
+    send(&app, &format!("run-{id}-problems.csv"), write).await
+}
+
+/// An error part-way aborts the response, so that a cut-off report never looks whole.
+async fn send<Writing: Future<Output = report::Result<()>> + Send + 'static>(
+    app: &App,
+    name: &str,
+    write: impl FnOnce(LongTx, DuplexStream) -> Writing,
+) -> Result<Response> {
+    let slot = SLOTS.try_acquire().map_err(|_| {
+        Problem::unavailable("Several downloads are going on. Try again when one has ended.")
+    })?;
+    let (output, input) = tokio::io::duplex(CHUNK_BYTES);
+    let writing = write(app.live.db.begin_long().await?, output);
+    let writer = tokio::spawn(async move {
+        let _slot = slot;
+        match tokio::time::timeout(LONGEST_DOWNLOAD, writing).await? {
+            Ok(()) => Ok(()),
+            Err(ReportError::Output(error)) => Err(error),
+            Err(ReportError::Store(error)) => {
+                tracing::error!("A download was cut off. {error}.");
+                Err(io::Error::other(error))
+            }
+        }
+    });
+    let chunks = stream::try_unfold((input, writer), |(mut input, writer)| async move {
+        let mut chunk = BytesMut::with_capacity(CHUNK_BYTES);
+        match input.read_buf(&mut chunk).await? {
+            0 => writer.await?.map(|()| None),
+            _ => Ok(Some((chunk.freeze(), (input, writer)))),
+        }
+    });
+    let headers = [
+        (CONTENT_TYPE, "text/csv; charset=utf-8".to_owned()),
+        (CONTENT_DISPOSITION, format!("attachment; filename=\"{name}\"")),
+    ];
+    Ok((headers, Body::from_stream(chunks)).into_response())
+}

@@ -1,0 +1,82 @@
+//! What holds for every request and every response.
+
+use std::time::Duration;
+
+use axum::body::{Body, Bytes};
+use axum::extract::{DefaultBodyLimit, FromRequest, Request, State};
+use axum::http::header::{CACHE_CONTROL, STRICT_TRANSPORT_SECURITY};
+use axum::http::{HeaderValue, StatusCode};
+use axum::middleware::Next;
+use axum::response::{IntoResponse, Response};
+use percent_encoding::percent_decode_str;
+
+use super::{App, Problem, api, console};
+
+const LARGEST_BODY: usize = 1024 * 1024;
+const BODY_PATIENCE: Duration = Duration::from_secs(30);
+
+const HEADERS: [(&str, &str); 5] = [
+    (
+        "content-security-policy",
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; \
+         form-action 'self'; frame-ancestors 'none'; base-uri 'none'",
+    ),
+    ("x-content-type-options", "nosniff"),
+    ("x-frame-options", "DENY"),
+    ("referrer-policy", "same-origin"),
+    ("cross-origin-opener-policy", "same-origin"),
+];
+
+/// The request's body, which [`guard`] has read whole.
+#[derive(Clone, Default)]
+pub struct WholeBody(pub Bytes);
+
+pub async fn guard(State(app): State<App>, request: Request, next: Next) -> Response {
+    let is_for_api = api::owns(request.uri().path());
+    let response = match vet(&app, request).await {
+        Ok(request) => next.run(request).await,
+        Err(refusal) => refusal,
+    };
+    let mut response = if is_for_api {
+        Problem::word(response, "application/problem+json", Problem::json).await
+    } else {
+        console::show_error(response, None).await
+    };
+    let headers = response.headers_mut();
+    for (name, value) in HEADERS {
+        headers.insert(name, HeaderValue::from_static(value));
+    }
+    headers.entry(CACHE_CONTROL).or_insert(HeaderValue::from_static("no-store"));
+    if app.url().is_https() {
+        headers.insert(STRICT_TRANSPORT_SECURITY, HeaderValue::from_static("max-age=31536000"));
+    }
+    response
+}
+
+async fn vet(app: &App, request: Request) -> Result<Request, Response> {
+    let (mut parts, body) = request.into_parts();
+    if percent_decode_str(&parts.uri.to_string())
+        .any(|byte| byte.is_ascii_control() && byte != b'\t')
+    {
+        return Err(Problem::bad_request("The address holds a control character. Remove it.")
+            .into_response());
+    }
+    let mut only_body = Request::new(body);
+    DefaultBodyLimit::max(LARGEST_BODY).apply(&mut only_body);
+    let too_slow =
+        |_| Problem::new(StatusCode::REQUEST_TIMEOUT, "The request took too long to arrive.");
+    let body = tokio::time::timeout(BODY_PATIENCE, Bytes::from_request(only_body, &()))
+        .await
+        .map_err(|elapsed| too_slow(elapsed).into_response())?
+        .map_err(IntoResponse::into_response)?;
+    // A daemon that has just started needs a moment to check its schema.
+    for _ in 0..40 {
+        if app.live.is_ready() {
+            parts.extensions.insert(WholeBody(body.clone()));
+            return Ok(Request::from_parts(parts, Body::from(body)));
+        }
+        tokio::time::sleep(Duration::from_millis(50)).await;
+    }
+    Err(Problem::unavailable("rolesync is waiting for its database. Try again in a moment.")
+        .into_response())
+}

@@ -1,0 +1,50 @@
+//! Starting a run from a request.
+
+use std::time::Duration;
+
+use axum::http::StatusCode;
+
+use super::{App, Problem, Result, views};
+use crate::model::{Actor, RunId};
+use crate::sync::{Failure, Request, Task};
+
+const TURN_PATIENCE: Duration = Duration::from_secs(5);
+
+/// Returns once the run has its record. The run goes on whatever becomes of the request.
+pub async fn start(app: &App, task: Task, actor: Actor) -> Result<RunId> {
+    if let Task::Approve(id) | Task::Rollback(id) = task {
+        views::run(&mut *app.read().await?, id).await?;
+    }
+    let live = app.live.clone();
+    let launch = async move {
+        let runner = live.runner();
+        let turn =
+            tokio::time::timeout(TURN_PATIENCE, runner.take_turn()).await.map_err(|_| {
+                Problem::new(
+                    StatusCode::CONFLICT,
+                    "Another run is going on. Try again when it has ended.",
+                )
+            })??;
+        let started = runner.start(turn, Request { task, actor, slot: None }).await?;
+        let id = started.id;
+        live.clone().spawn(async move { live.finish(started).await });
+        Ok(id)
+    };
+    app.live
+        .spawn(launch)
+        .await
+        .map_err(|_| Problem::unavailable("The run did not start. Try again."))?
+}
+
+impl From<Failure> for Problem {
+    fn from(failure: Failure) -> Self {
+        if failure.is_transient {
+            tracing::error!("A run did not start. {failure}");
+            Self::unavailable(
+                "The run did not start, and the daemon's log says why. Try again in a moment.",
+            )
+        } else {
+            Self::new(StatusCode::CONFLICT, failure.message)
+        }
+    }
+}

@@ -1,0 +1,171 @@
+//! What the console shows and the API returns.
+
+use chrono::{DateTime, Utc};
+use futures_util::TryStreamExt;
+use serde::Serialize;
+use sqlx::PgConnection;
+use utoipa::ToSchema;
+
+use super::{App, Problem, Result};
+use crate::admin::{self, AdminError, RoleDraft};
+use crate::model::{OrgRef, RoleId, RunId, Source, User, UserId};
+use crate::report::ChangeReport;
+use crate::store::access::{self, Decision, HeldRole, Permission, Person, Question, Stretch};
+use crate::store::console::groups::{self, Group};
+use crate::store::console::{Page, Window, assignments, roles};
+use crate::store::events::{self, Filter};
+use crate::store::runs::{self, Run, RunFilter};
+
+#[derive(Debug, Serialize, ToSchema)]
+pub struct RoleView {
+    pub id: RoleId,
+    pub source: Source,
+    /// Rises with every change. An edit must name it.
+    pub revision: i64,
+    /// Rises when a scope changes.
+    pub scope_revision: i64,
+    pub definition: RoleDraft,
+    /// The explicit grants and those that they imply.
+    pub effective_permissions: Vec<Permission>,
+    pub holder_count: u32,
+    /// The file that last stated a `csv` role.
+    pub file: Option<String>,
+    /// The org feed's id for an `org` role.
+    pub customer_id: Option<String>,
+    pub org: Option<OrgRef>,
+}
+
+pub async fn role(tx: &mut PgConnection, id: RoleId) -> Result<RoleView> {
+    let role = admin::roles::find(tx, id).await?;
+    Ok(RoleView {
+        id,
+        source: role.source,
+        revision: roles::revision(tx, id).await?,
+        scope_revision: role.scope_revision,
+        effective_permissions: access::permissions_from(tx, &role.definition.permissions).await?,
+        holder_count: assignments::count_holders(tx, id).await?,
+        definition: role.definition.into(),
+        file: role.file,
+        customer_id: role.customer_id,
+        org: role.org,
+    })
+}
+
+pub async fn holders(tx: &mut PgConnection, id: RoleId, window: &Window) -> Result<Page<Person>> {
+    let stretch =
+        Stretch { after_email: window.after.as_deref(), limit: Some(window.rows_to_fetch()) };
+    Ok(window.page(access::holders(tx, id, stretch).await?, |holder| holder.email.clone()))
+}
+
+#[derive(Debug, Serialize, ToSchema)]
+pub struct UserView {
+    pub id: UserId,
+    #[serde(flatten)]
+    pub user: User,
+    pub is_administrator: bool,
+    pub roles: Vec<HeldRole>,
+    /// The groups made in the UI. `groups` has those that the user's file names.
+    pub ui_groups: Vec<Group>,
+}
+
+pub async fn user(app: &App, tx: &mut PgConnection, id: UserId) -> Result<UserView> {
+    let user = admin::users::find(tx, id).await?;
+    Ok(UserView {
+        id,
+        is_administrator: admin::administrators::includes(tx, &app.rules(), &user.email).await?,
+        roles: access::roles_of(tx, id).await?,
+        ui_groups: groups::of_user(tx, id).await?,
+        user,
+    })
+}
+
+#[derive(Debug, Serialize, ToSchema)]
+pub struct ScheduleView {
+    /// Whether auto sync is on.
+    pub enabled: bool,
+    /// Null for a cron schedule.
+    pub time: Option<String>,
+    pub timezone: String,
+    #[schema(example = "daily at 02:30 Europe/Berlin")]
+    pub description: String,
+    pub next_run: Option<DateTime<Utc>>,
+    /// How often the drop folder is polled, if it is.
+    pub watch: Option<String>,
+    /// Whether the config allows an override.
+    pub allow_override: bool,
+    /// Who overrode the config's schedule. Null while the config's applies.
+    pub overridden_by: Option<String>,
+    pub overridden_at: Option<DateTime<Utc>>,
+}
+
+pub async fn schedule(app: &App) -> Result<ScheduleView> {
+    let (schedule, state) = app.live.schedule().await?;
+    Ok(ScheduleView {
+        enabled: schedule.is_enabled,
+        time: schedule.timetable.time().map(|time| time.to_string()),
+        timezone: schedule.timetable.zone.to_string(),
+        description: schedule.timetable.to_string(),
+        next_run: schedule.next_slot(Utc::now()),
+        watch: schedule.watch.map(|period| humantime::format_duration(period).to_string()),
+        allow_override: app.rules().may_override_schedule,
+        overridden_by: state.override_by.filter(|_| schedule.is_overridden),
+        overridden_at: state.override_at.filter(|_| schedule.is_overridden),
+    })
+}
+
+/// The cursor of a list that is in id order.
+pub fn after_id(window: &Window) -> Result<Option<i64>> {
+    window.after.as_deref().map(str::parse).transpose().map_err(|_| {
+        Problem::bad_request("`after` is not from this list. Send the previous page's `next`.")
+    })
+}
+
+pub async fn run(tx: &mut PgConnection, id: RunId) -> Result<Run> {
+    Ok(runs::get(tx, id).await?.ok_or_else(|| AdminError::missing("run", id))?)
+}
+
+/// Newest first.
+pub async fn runs(tx: &mut PgConnection, window: &Window) -> Result<Page<Run>> {
+    let filter = RunFilter { before: after_id(window)?.map(RunId), ..RunFilter::default() };
+    let rows = runs::list(tx, filter, window.rows_to_fetch()).await?;
+    Ok(window.page(rows, |run| run.id.to_string()))
+}
+
+/// Oldest first.
+pub async fn changes(
+    tx: &mut PgConnection,
+    filter: Filter,
+    window: &Window,
+) -> Result<Page<ChangeReport>> {
+    let filter =
+        Filter { after_id: after_id(window)?, limit: Some(window.rows_to_fetch()), ..filter };
+    let rows = events::read(tx, &filter).map_ok(ChangeReport::from).try_collect().await?;
+    Ok(window.page(rows, |change| change.id.to_string()))
+}
+
+pub async fn changes_of_run(
+    tx: &mut PgConnection,
+    run: &Run,
+    window: &Window,
+) -> Result<Page<ChangeReport>> {
+    match run.events() {
+        None => Ok(Page { items: Vec::new(), next: None }),
+        range => changes(tx, Filter { range, ..Filter::default() }, window).await,
+    }
+}
+
+/// One decision for each question, in order.
+pub async fn decide(app: &App, questions: &[Question]) -> Result<Vec<Decision>> {
+    let is_garbled = |it: &Question| {
+        let optional = [&it.catalog, &it.target_email, &it.folder, &it.role];
+        optional
+            .into_iter()
+            .flatten()
+            .chain([&it.email])
+            .any(|text| text.contains(char::is_control))
+    };
+    if questions.iter().any(is_garbled) {
+        return Err(Problem::bad_request("A question holds a control character. Remove it."));
+    }
+    Ok(access::decide(&mut *app.read().await?, questions).await?)
+}
