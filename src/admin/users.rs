@@ -62,9 +62,10 @@ impl Admin {
     pub async fn add_user(&self, draft: &UserDraft) -> Result<UserId> {
         let user = draft.check()?;
         let mut tx = self.begin().await?;
-        let id = console::users::insert(&mut tx, &user).await?.ok_or_else(|| {
-            AdminError::field("email", format!("{} is a user already.", user.email))
-        })?;
+        if store::users::by_email(&mut tx, &user.email).await?.is_some() {
+            return Err(AdminError::field("email", format!("{} is a user already.", user.email)));
+        }
+        let id = console::users::insert(&mut tx, &user).await?;
         self.commit(tx, vec![Event::user(Source::Ui, id, None, &user)]).await.map(|()| id)
     }
 

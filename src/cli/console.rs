@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use anyhow::Result;
-use chrono::{DateTime, Utc};
+use chrono::{DateTime, SubsecRound, Utc};
 use clap::Subcommand;
 use serde_json::json;
 
@@ -149,7 +149,7 @@ async fn manage_tokens(admin: &Admin, command: TokenCommand) -> Result<()> {
     let all = tokens::all(&mut *admin.db.snapshot().await?).await?;
     match command {
         TokenCommand::Create { name, access, expires_in, output: format } => {
-            let expires_at = expires_in.map(|lifetime| Utc::now() + lifetime);
+            let expires_at = expires_in.map(|lifetime| (Utc::now() + lifetime).round_subsecs(0));
             let (token, secret) = admin.create_token(&name, access, expires_at).await?;
             if format.json {
                 let mut report = json!(token);

@@ -92,11 +92,8 @@ fn rough_pattern(part: &str) -> String {
     pattern + "%"
 }
 
-/// `None` if the email is taken.
-pub async fn insert(tx: &mut PgConnection, user: &User) -> Result<Option<UserId>> {
-    let query =
-        "INSERT INTO rolesync.users (email, name, manager_email, profile) VALUES ($1, $2, $3, $4)
-         ON CONFLICT ((rolesync.fold(email) COLLATE \"C\")) DO NOTHING RETURNING id";
+pub async fn insert(tx: &mut PgConnection, user: &User) -> Result<UserId> {
+    let query = "INSERT INTO rolesync.users (email, name, manager_email, profile) VALUES ($1, $2, $3, $4) RETURNING id";
     let query = sqlx::query_scalar(query).bind(&user.email).bind(&user.name).bind(&user.manager);
-    Ok(query.bind(&user.profile).fetch_optional(tx).await?)
+    Ok(query.bind(&user.profile).fetch_one(tx).await?)
 }

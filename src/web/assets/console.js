@@ -77,4 +77,5 @@ document.querySelectorAll("[data-back]").forEach((button) => {
   button.hidden = history.length < 2;
   button.addEventListener("click", () => history.back());
 });
+document.querySelector("[aria-invalid]")?.focus();
 followRun();

@@ -1,0 +1,36 @@
+//! `demo --serve`.
+
+use std::net::TcpListener;
+
+use super::client::Client;
+use crate::support::{Daemon, World};
+
+#[test]
+fn the_served_demo_prints_a_link_that_signs_in_and_stops_cleanly() {
+    let world = World::new();
+    let dir = tempfile::tempdir().unwrap();
+    // As root, the embedded database runs as another user, who must reach its folder.
+    let open = std::os::unix::fs::PermissionsExt::from_mode(0o755);
+    std::fs::set_permissions(dir.path(), open).unwrap();
+    let demo = Daemon::spawn(world.command(&["demo", "--serve", dir.path().to_str().unwrap()]));
+    demo.wait_for_log("Ctrl-C stops");
+    let log = demo.log();
+    assert!(
+        log.contains("= assignment tomas@example.com → \"Onboarding Buddy\" (source ui)"),
+        "{log}"
+    );
+    let link = log.split_whitespace().find(|word| word.starts_with("http://127.0.0.1:")).unwrap();
+
+    let admin = Client::new(link.split("/sign-in").next().unwrap()).sign_in(link);
+    admin.get("/roles?source=ui").says("Onboarding Buddy");
+    admin.get("/orgs").says("Lisbon Office").says("Fire Warden");
+    demo.stop();
+}
+
+#[test]
+fn the_demo_says_at_once_when_its_address_is_taken() {
+    let taken = TcpListener::bind("127.0.0.1:0").unwrap();
+    let address = taken.local_addr().unwrap().to_string();
+    let ran = World::new().run(&["demo", "--serve", "--listen", &address]);
+    ran.expect(1).says("--listen").never_says("Day 1");
+}
