@@ -3,13 +3,14 @@
 
 use std::time::Duration;
 
+use serde_json::json;
 use sqlx::PgConnection;
 
 use super::{Admin, AdminError, Result, Rules, Secret, administrators};
-use crate::model::{Action, Email, Entity, RoleId};
+use crate::model::{Action, Email, Entity, Event, RoleId, Source, Subject};
+use crate::store;
 use crate::store::access::{self, HeldRole, Question};
 use crate::store::console::sessions;
-use crate::store::{self, StoreError};
 
 /// Each may do all that the ones before it may.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -80,10 +81,12 @@ impl Admin {
     /// The secret of a link that signs this person in once.
     pub async fn create_sign_in_link(&self, email: &Email, lifetime: Duration) -> Result<Secret> {
         let secret = Secret::generate("");
-        let mut tx = self.db.begin().await?;
+        let mut tx = self.begin().await?;
         let visitor = admit(&mut tx, &self.rules, email.as_str(), None).await?;
         sessions::insert_link(&mut tx, &secret.hash(), &visitor.email, lifetime).await?;
-        tx.commit().await.map_err(StoreError::from)?;
-        Ok(secret)
+        // Whoever makes a link can act as that person, so the trail says who did.
+        let after = json!({"for": visitor.email});
+        let event = Event::object(Source::Ui, Subject::Token, "sign-in link", None, Some(&after));
+        self.commit(tx, vec![event]).await.map(|()| secret)
     }
 }

@@ -18,6 +18,7 @@ fn a_link_survives_a_preview_works_once_and_is_never_kept_or_logged() {
     site.stranger().sign_in(&link).get("/roles").expect(200);
     site.stranger().get(path).expect(403);
     site.stranger().post("/sign-in/link", &[("token", token)]).expect(403).says("has been used");
+    site.world.run(&["audit"]).says("sign-in link").says("for boss@example.com").never_says(token);
     assert!(!site.daemon.stop().contains(token));
 }
 
