@@ -42,8 +42,9 @@ CREATE TABLE rolesync.audit_events (
     user_email text,
     role_name text,
     object text,
-    before jsonb,
-    after jsonb
+    -- Not jsonb, whose parsing would be a tenth of a first load.
+    before json,
+    after json
 );
 CREATE INDEX audit_events_at ON rolesync.audit_events USING brin (at);
 

@@ -15,7 +15,7 @@ pub fn read(table: &mut Table<'_>, wanted: &mut Wanted) -> Result<(), Refusal> {
     let [email_at, role_at, state_at, source_at] =
         [Column::Email, Column::Role, Column::State, Column::Source]
             .map(|it| table.header.position(it));
-    let mut row = Row::default();
+    let (mut row, mut last_email) = (Row::default(), None);
     while table.next(&mut row)? {
         if cells::is_not_from_csv(row.cell(source_at)) {
             continue;
@@ -25,7 +25,7 @@ pub fn read(table: &mut Table<'_>, wanted: &mut Wanted) -> Result<(), Refusal> {
         let role = table.parse(&row, role_at, "bad_name", |cell| Label::check(cell).map(|()| cell));
         let revoke = table.parse(&row, state_at, "bad_state", |cell| cells::state(cell, &STATES));
         let Some((email, role)) = email.zip(role) else { continue };
-        let (email, role) = (wanted.emails.intern(email), wanted.role_names.intern(role));
+        let (email, role) = (wanted.emails.intern_near(email, &mut last_email), wanted.role_names.intern(role));
         let place = table.place();
         match revoke.filter(|_| !table.is_rejected()) {
             Some(revoke) => wanted.assignments.push(WantedAssignment {

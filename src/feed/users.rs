@@ -6,7 +6,7 @@ use super::table::Table;
 use super::{Refusal, cells, contradiction};
 use crate::model::text::{quoted, same};
 use crate::model::{
-    Attributes, Email, FileKind, Key, Label, Mode, Place, Problems, Span, UserDetails, Wanted,
+    Attributes, Email, FileKind, Key, Label, Mode, Name, Place, Problems, Span, UserDetails, Wanted,
     WantedAssignment, WantedUser,
 };
 
@@ -22,6 +22,7 @@ pub struct Reader {
     repeats: Vec<(Key, Place)>,
     /// For each email whose rows disagree, one row that differs from the first.
     dissent: foldhash::HashMap<Key, Place>,
+    last_manager: Option<Name>,
     attributes: Attributes,
     scratch: String,
 }
@@ -128,7 +129,7 @@ impl Reader {
         });
         let user = WantedUser {
             email: name,
-            manager: (!details.manager.is_empty()).then(|| wanted.emails.intern(details.manager)),
+            manager: (!details.manager.is_empty()).then(|| wanted.emails.intern_near(details.manager, &mut self.last_manager)),
             rest,
             digest: details.digest(&mut self.scratch),
             active,

@@ -54,6 +54,38 @@ impl Names {
         known.unwrap_or_else(|| self.push(spelling, hash, key))
     }
 
+    /// Like [`Self::intern`], but first tries the name given last time and the one after it. Files
+    /// from one system mostly list people in one order, and a right guess spares three cache misses.
+    pub fn intern_near(&mut self, spelling: &str, last: &mut Option<Name>) -> Name {
+        let near = last.iter().flat_map(|Name(index)| [*index + 1, *index]);
+        let mut near = near.filter(|index| (*index as usize) < self.entries.len()).map(Name);
+        let guess = near.find(|name| self.spelling(*name) == spelling);
+        *last.insert(guess.unwrap_or_else(|| self.intern(spelling)))
+    }
+
+    /// [`Self::find`] for many. Each step is a short loop of its own, in which the processor waits
+    /// for many cache misses at once.
+    pub fn find_all<'t>(&self, spellings: impl Iterator<Item = &'t str>) -> Vec<Option<Key>> {
+        let mut folded = spellings.map(fold);
+        let mut keys = Vec::with_capacity(folded.size_hint().0);
+        loop {
+            let batch: Vec<_> = folded.by_ref().take(256).collect();
+            if batch.is_empty() {
+                return keys;
+            }
+            let hashes: Vec<u32> = batch.iter().map(|it| self.hasher.hash_one(&**it) as u32).collect();
+            let by_hash = |hash: &u32| self.table.find(spread(*hash), |it| it.1 == *hash).map(|it| it.0);
+            let likely: Vec<Option<u32>> = hashes.iter().map(by_hash).collect();
+            let span = |index: &Option<u32>| index.map(|index| self.entries[index as usize].span);
+            let spans: Vec<Option<Span>> = likely.iter().map(span).collect();
+            let texts: Vec<Option<&str>> = spans.iter().map(|span| span.map(|it| it.of(&self.text))).collect();
+            keys.extend((0..batch.len()).map(|at| match texts[at] {
+                Some(text) if text != batch[at] => self.find_spelling(&batch[at], hashes[at]).map(|name| Key(name.0)),
+                _ => likely[at].map(Key),
+            }));
+        }
+    }
+
     /// The key of any spelling of an interned name.
     pub fn find(&self, spelling: &str) -> Option<Key> {
         let folded = fold(spelling);
@@ -122,5 +154,17 @@ mod tests {
             assert_ne!(names.key(name), names.key(other));
         }
         assert_eq!(names.find("nobody"), None);
+    }
+
+    #[test]
+    fn the_quick_ways_agree_with_the_plain_ones_even_where_hashes_collide() {
+        // Enough names for some to share their 32 bits of hash.
+        let spellings: Vec<String> = (0..300_000).map(|number| format!("n{number}")).collect();
+        let (mut names, mut last) = (Names::default(), None);
+        for spelling in spellings.iter().step_by(2).chain(&spellings[..1000]) {
+            assert_eq!(names.intern_near(spelling, &mut last), names.intern(spelling));
+        }
+        let one_by_one: Vec<_> = spellings.iter().map(|it| names.find(it)).collect();
+        assert_eq!(names.find_all(spellings.iter().map(String::as_str)), one_by_one);
     }
 }

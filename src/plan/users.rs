@@ -17,8 +17,8 @@ pub fn plan<'a>(inputs: Inputs<'a>, plan: &mut Plan<'a>) -> Vec<Option<Person>> 
     let Inputs { wanted, current, .. } = inputs;
     let rows = wanted.users_by_key();
     let mut people = vec![None; rows.len()];
-    for stored in &current.users {
-        let key = wanted.emails.find(current.email(stored));
+    let keys = wanted.emails.find_all(current.users.iter().map(|user| current.email(user)));
+    for (stored, key) in current.users.iter().zip(keys) {
         let active = match key.and_then(|key| rows[key.index()]) {
             Some(row) => update(inputs, stored, row, plan),
             None => leave(

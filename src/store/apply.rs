@@ -41,6 +41,9 @@ pub async fn write(
             users::update(tx, &ids, &after).await?;
         }
     }
+    if ledger == Ledger::Audit {
+        change_rows(tx, plan).await?;
+    }
     let created = plan
         .new_users
         .iter()
@@ -48,10 +51,6 @@ pub async fn write(
     let revoked = plan.revoked.iter().map(|it| it.event(Activity::Revoked));
     let granted = plan.granted.iter().map(|it| it.event(Activity::Assigned));
     events::write(tx, ledger, origin, Box::new(created.chain(revoked).chain(granted))).await?;
-
-    if ledger == Ledger::Audit {
-        change_rows(tx, plan).await?;
-    }
     let last = events::next_id(tx, ledger).await? - 1;
     Ok((first <= last).then_some(EventRange { ledger, first, last }))
 }

@@ -30,8 +30,7 @@ impl Encoder {
         self.field(value.into().map(str::as_bytes))
     }
 
-    pub fn jsonb<'a>(&mut self, json: impl Into<Option<&'a str>>) -> &mut Self {
-        let Some(json) = json.into() else { return self.field(None) };
+    pub fn jsonb(&mut self, json: &str) -> &mut Self {
         self.int(json.len() as i32 + 1);
         self.0.push(JSONB_VERSION);
         self.0.extend_from_slice(json.as_bytes());

@@ -117,8 +117,8 @@ pub async fn write(
             .bigint(role.map(|it| it.id.0))
             .text(role.map(|it| &*it.name))
             .text(event.object.as_deref())
-            .jsonb(event.before.as_deref())
-            .jsonb(event.after.as_deref());
+            .text(event.before.as_deref())
+            .text(event.after.as_deref());
     })
     .await
 }

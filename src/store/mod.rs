@@ -13,6 +13,7 @@ pub mod embedded;
 mod error;
 pub mod events;
 pub mod health;
+pub mod indexes;
 pub mod locks;
 pub mod migrate;
 pub mod orgs;

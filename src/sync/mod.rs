@@ -28,7 +28,7 @@ use crate::plan::{Guard, OrgSettings, Policy};
 use crate::store::events::Origin;
 use crate::store::retention::{self, Retention};
 use crate::store::runs::{self, Conclusion, Run, RunKind, RunStatus};
-use crate::store::{self, Db, LongTx, StoreError};
+use crate::store::{self, Db, LongTx, StoreError, indexes};
 use crate::{feed, notify, source};
 use progress::Progress;
 
@@ -233,7 +233,7 @@ impl Started {
                 (self.record_failure(&mut conclusion, &failure).await?, failure.is_transient)
             }
         };
-        self.prune().await;
+        self.keep_house().await;
         self.turn.release().await;
         let is_worth_retrying = is_transient && run.status == RunStatus::Failed;
         Ok(Outcome { run, problems: conclusion.problems, is_worth_retrying })
@@ -302,14 +302,16 @@ impl Started {
         Ok(Some(run))
     }
 
-    async fn prune(&self) {
-        let prune = async {
-            let mut tx = self.runner.db.begin().await?;
+    /// The run stands whatever becomes of this.
+    async fn keep_house(&self) {
+        let chores = async {
+            let mut tx = self.runner.db.begin_long().await?;
             retention::prune(&mut tx, &self.runner.settings.retention).await?;
-            Ok::<_, StoreError>(tx.commit().await?)
+            indexes::build_missing(&mut tx).await?;
+            tx.commit().await
         };
-        if let Some(Err(error)) = self.runner.stop.run_until_cancelled(prune).await {
-            tracing::warn!("Old runs were not pruned; the next run tries again. {error}.");
+        if let Some(Err(error)) = self.runner.stop.run_until_cancelled(chores).await {
+            tracing::warn!("Pruning and indexing are left for the next run. {error}.");
         }
     }
 }
