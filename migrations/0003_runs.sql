@@ -42,9 +42,9 @@ CREATE TABLE rolesync.audit_events (
     user_email text,
     role_name text,
     object text,
-    -- Not jsonb, whose parsing would be a tenth of a first load.
-    before json,
-    after json
+    -- JSON, kept as text because parsing it would be an eighth of a first load. Cast it to query it.
+    before text,
+    after text
 );
 CREATE INDEX audit_events_at ON rolesync.audit_events USING brin (at);
 

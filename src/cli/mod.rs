@@ -28,7 +28,7 @@ use crate::model::RunId;
 use crate::model::text::counted;
 use crate::report::ReportError;
 use crate::store::embedded::keeper;
-use crate::store::{StoreError, migrate};
+use crate::store::{StoreError, indexes, migrate};
 use crate::sync::Task;
 use args::{Cli, Command, Global};
 use session::Session;
@@ -120,7 +120,12 @@ async fn dispatch(global: &Global, command: Command) -> Result<Exit> {
         Command::Doctor { output } => doctor::run(global, output).await,
         Command::Migrate => {
             let applied = Session::with(global.load(Need::Database)?, async |it| {
-                Ok(migrate::apply(&it.db).await?)
+                let applied = migrate::apply(&it.db).await?;
+                // For a daemon whose database user does not own the tables, and so cannot.
+                let mut tx = it.db.begin_long().await?;
+                indexes::build_missing(&mut tx).await?;
+                tx.commit().await?;
+                Ok(applied)
             })
             .await?;
             say!("Applied {}. The schema is up to date.", counted(applied, "migration"));

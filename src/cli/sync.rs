@@ -81,9 +81,12 @@ pub async fn perform(
     let shown = spinner.clone();
     let runner = Runner { db: session.db.clone(), settings: session.config.sync.clone(), stop };
     let request = Request { task, actor: session::actor(), slot: None };
-    let outcome = runner.run(request, move |phase| shown.set_message(phase.describe())).await;
+    // On a worker, the run is woken by the socket itself and not by way of another thread.
+    let run =
+        async move { runner.run(request, move |phase| shown.set_message(phase.describe())).await };
+    let outcome = tokio::spawn(run).await;
     spinner.finish_and_clear();
-    outcome
+    outcome?
 }
 
 /// The run is over, so nothing that goes wrong here changes the exit status.

@@ -65,12 +65,8 @@ impl Live {
     pub async fn finish(&self, started: Started) -> Result<Outcome, Failure> {
         let run = started.id.0;
         // In a task of its own, so that even a panic only fails the run.
-        let finished = self.spawn(started.finish(|_| {})).await.unwrap_or_else(|crash| {
-            Err(Failure {
-                message: format!("It crashed: {crash}. Please report this."),
-                is_transient: false,
-            })
-        });
+        let finished =
+            self.spawn(started.finish(|_| {})).await.unwrap_or_else(|crash| Err(crash.into()));
         match &finished {
             Ok(outcome) => outcome.log(),
             Err(failure) => tracing::error!(run, status = "failed", "Run {run} failed. {failure}"),

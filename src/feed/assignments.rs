@@ -25,7 +25,8 @@ pub fn read(table: &mut Table<'_>, wanted: &mut Wanted) -> Result<(), Refusal> {
         let role = table.parse(&row, role_at, "bad_name", |cell| Label::check(cell).map(|()| cell));
         let revoke = table.parse(&row, state_at, "bad_state", |cell| cells::state(cell, &STATES));
         let Some((email, role)) = email.zip(role) else { continue };
-        let (email, role) = (wanted.emails.intern_near(email, &mut last_email), wanted.role_names.intern(role));
+        let (email, role) =
+            (wanted.emails.intern_near(email, &mut last_email), wanted.role_names.intern(role));
         let place = table.place();
         match revoke.filter(|_| !table.is_rejected()) {
             Some(revoke) => wanted.assignments.push(WantedAssignment {

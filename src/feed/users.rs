@@ -6,8 +6,8 @@ use super::table::Table;
 use super::{Refusal, cells, contradiction};
 use crate::model::text::{quoted, same};
 use crate::model::{
-    Attributes, Email, FileKind, Key, Label, Mode, Name, Place, Problems, Span, UserDetails, Wanted,
-    WantedAssignment, WantedUser,
+    Attributes, Email, FileKind, Key, Label, Mode, Name, Place, Problems, Span, UserDetails,
+    Wanted, WantedAssignment, WantedUser,
 };
 
 const STATES: [(&str, bool); 4] =
@@ -129,7 +129,8 @@ impl Reader {
         });
         let user = WantedUser {
             email: name,
-            manager: (!details.manager.is_empty()).then(|| wanted.emails.intern_near(details.manager, &mut self.last_manager)),
+            manager: (!details.manager.is_empty())
+                .then(|| wanted.emails.intern_near(details.manager, &mut self.last_manager)),
             rest,
             digest: details.digest(&mut self.scratch),
             active,

@@ -73,14 +73,19 @@ impl Names {
             if batch.is_empty() {
                 return keys;
             }
-            let hashes: Vec<u32> = batch.iter().map(|it| self.hasher.hash_one(&**it) as u32).collect();
-            let by_hash = |hash: &u32| self.table.find(spread(*hash), |it| it.1 == *hash).map(|it| it.0);
+            let hashes: Vec<u32> =
+                batch.iter().map(|it| self.hasher.hash_one(&**it) as u32).collect();
+            let by_hash =
+                |hash: &u32| self.table.find(spread(*hash), |it| it.1 == *hash).map(|it| it.0);
             let likely: Vec<Option<u32>> = hashes.iter().map(by_hash).collect();
             let span = |index: &Option<u32>| index.map(|index| self.entries[index as usize].span);
             let spans: Vec<Option<Span>> = likely.iter().map(span).collect();
-            let texts: Vec<Option<&str>> = spans.iter().map(|span| span.map(|it| it.of(&self.text))).collect();
+            let texts: Vec<Option<&str>> =
+                spans.iter().map(|span| span.map(|it| it.of(&self.text))).collect();
             keys.extend((0..batch.len()).map(|at| match texts[at] {
-                Some(text) if text != batch[at] => self.find_spelling(&batch[at], hashes[at]).map(|name| Key(name.0)),
+                Some(text) if text != batch[at] => {
+                    self.find_spelling(&batch[at], hashes[at]).map(|name| Key(name.0))
+                }
                 _ => likely[at].map(Key),
             }));
         }

@@ -16,6 +16,7 @@ use std::time::Duration;
 use backon::{ConstantBuilder, Retryable};
 use chrono::{DateTime, Utc};
 use sqlx::PgConnection;
+use tokio::task::JoinError;
 use tokio_util::sync::CancellationToken;
 
 pub use admission::objection;
@@ -100,6 +101,12 @@ impl Failure {
 impl From<StoreError> for Failure {
     fn from(error: StoreError) -> Self {
         Self { message: format!("{error}."), is_transient: error.is_transient() }
+    }
+}
+
+impl From<JoinError> for Failure {
+    fn from(crash: JoinError) -> Self {
+        Self::permanent(format!("rolesync crashed: {crash}. Please report this."))
     }
 }
 

@@ -32,9 +32,7 @@ pub async fn work(started: &Started, notes: &mut Notes) -> Result<LongTx, Failur
     });
     let mut tx = db.begin_long().await?;
     let current = store::current::lock_and_load(&mut tx).await?;
-    let reading = reading.await.map_err(|error| {
-        Failure::permanent(format!("Reading the files failed: {error}. Please report this."))
-    })?;
+    let reading = reading.await?;
     let (wanted, mut files) = (&reading.wanted, reading.files);
     // The largest plan is the first, and it removes nothing, so its files will not have to be held.
     if current.users.is_empty() && !wanted.users.is_empty() && current.roles.is_empty() {

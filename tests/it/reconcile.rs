@@ -80,7 +80,7 @@ fn edits_add_change_and_remove_csv_rows_and_leave_ui_rows_and_ids_alone() {
     assert_eq!(world.roles(), ["AUTHOR|csv", "Auditor|ui", "Editor|csv"]);
     assert_eq!(world.assignments(), ["ADA|AUTHOR|csv", "bob|Auditor|ui", "dee|Editor|csv"]);
     assert_eq!(world.sql(ids), before);
-    let renamed = "SELECT before ->> 'name', after ->> 'name' FROM rolesync.audit_events WHERE activity = 'updated' ORDER BY id";
+    let renamed = "SELECT before::json ->> 'name', after::json ->> 'name' FROM rolesync.audit_events WHERE activity = 'updated' ORDER BY id";
     assert_eq!(world.sql(renamed), ["Author|AUTHOR", "ada|Ada King"]);
     world.add_ui_role("Made after the run");
 }
@@ -197,7 +197,7 @@ fn in_replace_mode_the_last_row_replaces_even_a_ui_assignment() {
     assert_eq!(problems(&world.sync(0)), [""; 0]);
     assert_eq!(world.assignments(), ["ada|Coach|csv", "cy|Auditor|ui"]);
     assert_eq!(
-        world.count("audit_events WHERE activity = 'revoked' AND before ->> 'source' = 'ui'"),
+        world.count("audit_events WHERE activity = 'revoked' AND before::json ->> 'source' = 'ui'"),
         1
     );
     assert_eq!(world.sync(0)["status"], "unchanged");

@@ -1,5 +1,5 @@
 SELECT id, at, actor, run_id, source, subject, activity, user_id, user_email, role_id, role_name, object,
-       before::text, after::text
+       before, after
 FROM rolesync.{ledger}
 WHERE ($1::bigint IS NULL OR id >= $1) AND ($2::bigint IS NULL OR id <= $2)
   AND ($3::timestamptz IS NULL OR at >= $3) AND ($4::timestamptz IS NULL OR at < $4)
