@@ -12,7 +12,7 @@ macro_rules! keyword_enum {
         )]
         #[sqlx(type_name = "text")]
         $visibility enum $name {
-            $($(#[$variant_doc])* #[serde(rename = $word)] #[sqlx(rename = $word)] $variant),*
+            $($(#[$variant_doc])* #[serde(rename = $word)] #[sqlx(rename = $word)] #[schema(rename = $word)] $variant),*
         }
 
         impl $name {

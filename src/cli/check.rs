@@ -14,10 +14,9 @@ use crate::feed::{self, Input, Layout};
 use crate::model::text::counted;
 use crate::model::{Owner, Problems, Site, Wanted, WantedAssignment, WantedNode};
 use crate::report::ProblemSummary;
+use crate::source::MAX_FILE_BYTES;
 use crate::sync::{Reading, Settings};
 use crate::{plan, source};
-
-const MAX_FILE_BYTES: u64 = 1 << 30;
 
 pub async fn run(config: &Config, path: &Path, format: Output) -> Result<Exit> {
     let settings = &*config.sync;

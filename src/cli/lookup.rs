@@ -93,8 +93,12 @@ pub async fn role(
     };
     if wants_scope {
         let members = access::scope_members(&mut tx, role.id, Stretch::default()).await?;
-        return if format.json { output::json(&members) } else { Ok(people(&members, "user")) }
-            .map(|()| Exit::Done);
+        if format.json {
+            output::json(&members)?;
+        } else {
+            people(&members, "user");
+        }
+        return Ok(Exit::Done);
     }
     let permissions = access::permissions_from(&mut tx, &role.definition.permissions).await?;
     let holders = access::holders(&mut tx, role.id, Stretch::default()).await?;

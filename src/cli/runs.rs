@@ -34,8 +34,12 @@ pub async fn run(session: &Session, args: RunsArgs) -> Result<Exit> {
         let runs =
             runs::list(&mut tx, RunFilter::default(), if args.all { i64::MAX } else { RUNS_SHOWN })
                 .await?;
-        return if args.output.json { output::json(&runs) } else { Ok(list(&runs)) }
-            .map(|()| Exit::Done);
+        if args.output.json {
+            output::json(&runs)?;
+        } else {
+            list(&runs);
+        }
+        return Ok(Exit::Done);
     };
     let Some(run) = runs::get(&mut tx, id).await? else {
         bail!("There is no run {id}. `rolesync runs` lists them.")

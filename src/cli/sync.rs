@@ -37,7 +37,11 @@ pub async fn run(global: &Global, task: Task, format: Output) -> Result<Exit> {
         // No daemon may be running to send what this run has queued.
         if task.kind() != RunKind::DryRun
             && let Some(Err(error)) = stop
-                .run_until_cancelled(notify::deliver(&session.db, &session.config.sync.notify))
+                .run_until_cancelled(notify::deliver(
+                    &session.db,
+                    &session.config.sync.notify,
+                    true,
+                ))
                 .await
         {
             tracing::warn!("Notifications stay in the outbox. {error}.");

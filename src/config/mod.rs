@@ -111,7 +111,7 @@ impl Config {
         }
         layers::read_secret_files(&mut tree, folder)?;
         if need == Need::Everything
-            && !tree.get("source").is_some_and(|source| source.get("url").is_some())
+            && tree.get("source").and_then(|source| source.get("url")).is_none()
         {
             // A misspelled key is the likelier cause, and has the better message.
             typing::deserialize::<Tables>(tree)?;

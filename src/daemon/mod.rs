@@ -19,7 +19,7 @@ pub use live::Live;
 pub use signals::{Signal, Signals};
 
 use crate::config::Config;
-use crate::store::{self, Db, outbox};
+use crate::store::Db;
 use crate::{notify, web};
 use worker::Worker;
 
@@ -108,7 +108,11 @@ fn reload(live: &Live) {
     let listen = |config: &Config| config.http.as_ref().map(|http| http.listen);
     if listen(&new) != listen(&old) {
         tracing::warn!("A change to http.listen takes effect after a restart");
-        new.http.clone_from(&old.http);
+        // The socket stays as it is, but whoever the new config no longer lets in is out at once.
+        new.http = old.http.clone().map(|served| match new.http.take() {
+            Some(http) => web::Settings { listen: served.listen, ..http },
+            None => web::Settings { administrators: Vec::new(), oidc: None, ..served },
+        });
     }
     if new.database.url() != old.database.url() {
         tracing::warn!("A change to database.url takes effect after a restart");
@@ -133,16 +137,8 @@ async fn empty_outbox(live: Live) {
             let is_fresh = configs_seen
                 .replace(config.clone())
                 .is_none_or(|seen| !Arc::ptr_eq(&seen, &config));
-            let round = async {
-                if is_fresh {
-                    let mut tx = live.db.begin().await?;
-                    outbox::retry_now(&mut tx).await?;
-                    tx.commit().await?;
-                }
-                notify::deliver(&live.db, settings).await
-            };
             // The worker reports an outage of the database.
-            if let store::Result::Err(error) = round.await {
+            if let Err(error) = notify::deliver(&live.db, settings, is_fresh).await {
                 tracing::debug!("The outbox was not emptied. {error}.");
             }
         }

@@ -99,6 +99,8 @@ impl Worker {
         let description =
             if schedule.is_enabled { schedule.timetable.to_string() } else { "off".to_owned() };
         let mut tx = self.live.db.begin().await?;
+        // A replica that can no longer run must leave the slots to an upgraded one.
+        migrate::pending(&mut tx).await?;
         if self.announced.as_ref() != Some(&description)
             || (schedule.is_enabled && state.scheduled_since.is_none())
         {

@@ -11,6 +11,9 @@ use super::{
     Activity, Entity, Event, FolderScope, Org, OrgId, OrgRef, Role, Source, Subject, User,
 };
 
+/// Before and after.
+type Sides<T> = (Option<T>, Option<T>);
+
 impl Event {
     /// What changed: `role "Author"`, `assignment ada@example.com → "Author"`.
     pub fn target(&self) -> String {
@@ -58,7 +61,7 @@ impl Event {
     }
 
     /// The before and after, where present and of this type.
-    pub fn snapshots<T: DeserializeOwned>(&self) -> (Option<T>, Option<T>) {
+    pub fn snapshots<T: DeserializeOwned>(&self) -> Sides<T> {
         let read = |json: &Option<String>| serde_json::from_str(json.as_deref()?).ok();
         (read(&self.before), read(&self.after))
     }
@@ -69,12 +72,7 @@ struct Differences(Vec<String>);
 
 impl Differences {
     /// Notes `old → new`. Of something made or deleted it notes the one value, unless that is empty.
-    fn note<T, V: Display>(
-        &mut self,
-        label: &str,
-        sides: &(Option<T>, Option<T>),
-        value: impl Fn(&T) -> V,
-    ) {
+    fn note<T, V: Display>(&mut self, label: &str, sides: &Sides<T>, value: impl Fn(&T) -> V) {
         let text = |side: &Option<T>| side.as_ref().map(|it| value(it).to_string());
         let shown = |value: &str| if value.is_empty() { "(none)" } else { value }.to_owned();
         match (text(&sides.0), text(&sides.1)) {
@@ -88,7 +86,7 @@ impl Differences {
         }
     }
 
-    fn of_user(&mut self, sides: (Option<User>, Option<User>)) {
+    fn of_user(&mut self, sides: Sides<User>) {
         self.note("name", &sides, |user| user.name.clone());
         let (Some(old), Some(new)) = &sides else { return };
         self.note("email", &sides, |user| user.email.clone());
@@ -103,7 +101,7 @@ impl Differences {
         self.note("source", &sides, |user| user.source);
     }
 
-    fn of_role(&mut self, sides: (Option<Role>, Option<Role>)) {
+    fn of_role(&mut self, sides: Sides<Role>) {
         let any = |test: fn(&Role) -> bool| sides.0.iter().chain(&sides.1).any(test);
         if sides.0.is_some() && sides.1.is_some() {
             self.note("name", &sides, |role| role.name().to_owned());
@@ -127,7 +125,7 @@ impl Differences {
         self.note_parent("org", &sides, |role| (role.org.as_ref(), role.feed_org_id));
     }
 
-    fn of_org(&mut self, sides: (Option<Org>, Option<Org>)) {
+    fn of_org(&mut self, sides: Sides<Org>) {
         self.note("name", &sides, |org| org.name.clone());
         self.note_parent("parent", &sides, |org| (org.parent.as_ref(), org.feed_parent_id));
     }
@@ -136,7 +134,7 @@ impl Differences {
     fn note_parent<T>(
         &mut self,
         label: &str,
-        sides: &(Option<T>, Option<T>),
+        sides: &Sides<T>,
         parents: impl Fn(&T) -> (Option<&OrgRef>, Option<OrgId>),
     ) {
         let noted = self.0.len();
@@ -152,13 +150,13 @@ impl Differences {
         }
     }
 
-    fn of_assignment(&mut self, source: Source, (before, _): (Option<Value>, Option<Value>)) {
+    fn of_assignment(&mut self, source: Source, (before, _): Sides<Value>) {
         if source != Source::Ui && before.is_some_and(|owner| owner["source"] == "ui") {
             self.0.push("it had been assigned in the UI".to_owned());
         }
     }
 
-    fn of_object(&mut self, sides: (Option<Map<String, Value>>, Option<Map<String, Value>>)) {
+    fn of_object(&mut self, sides: Sides<Map<String, Value>>) {
         let keys: BTreeSet<_> = sides.0.iter().chain(&sides.1).flat_map(Map::keys).collect();
         for key in keys {
             self.note(key, &sides, |object| match object.get(key) {

@@ -22,7 +22,7 @@ pub use event::{Activity, Actor, Event, Named, Subject};
 pub use ids::{OrgId, Owner, RoleId, RunId, Source, UserId};
 pub use names::{Key, Name, Names};
 pub use org::{Org, OrgRef};
-pub use problem::{Problem, ProblemGroup, ProblemReport, Problems, Severity, Site};
+pub use problem::{Problem, ProblemReport, Problems, Severity, Site};
 pub use role::{FullScopeFeatures, Permissions, Role, RoleDefinition};
 pub use scope::{CatalogScope, FolderScope, UserScope};
 pub use span::Span;

@@ -17,8 +17,14 @@ pub enum SendError {
     Refused(String),
 }
 
-/// Sends what is due. A failure to send is logged and left for a later call.
-pub async fn deliver(db: &Db, settings: &Settings) -> store::Result<()> {
+/// Sends what is due, or with `skip_backoff` all that waits. A failure to send is logged and left
+/// for a later call.
+pub async fn deliver(db: &Db, settings: &Settings, skip_backoff: bool) -> store::Result<()> {
+    if skip_backoff {
+        let mut tx = db.begin().await?;
+        outbox::retry_now(&mut tx).await?;
+        tx.commit().await?;
+    }
     if settings.webhook.is_some() {
         drain(db, settings, Channel::Webhook).await?;
     }

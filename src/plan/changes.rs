@@ -56,7 +56,11 @@ pub struct UserChange<'a> {
     pub owner: Owner<'a>,
 }
 
-impl UserChange<'_> {
+impl<'a> UserChange<'a> {
+    pub(super) fn deactivation(id: UserId, owner: Owner<'a>) -> Self {
+        Self { id, details: None, was_active: true, active: false, owner }
+    }
+
     pub fn applied_to(&self, before: &User) -> User {
         match self.details {
             Some(details) => details.unpack().to_user(self.active, self.owner),

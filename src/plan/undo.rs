@@ -163,13 +163,7 @@ impl Undo {
             self.created_users.iter().filter_map(|id| current.user(*id)).filter(|user| user.active)
         {
             let owner = current.owner(stored.owner);
-            plan.changed_users.push(UserChange {
-                id: stored.id,
-                details: None,
-                was_active: true,
-                active: false,
-                owner,
-            });
+            plan.changed_users.push(UserChange::deactivation(stored.id, owner));
         }
         for UpdatedUser { id, before, packed_rest, digest_after } in &self.updated_users {
             let Some(stored) = current.user(*id) else { continue };

@@ -90,13 +90,7 @@ fn leave<'a>(
     if !stored.active {
         false
     } else if !was_rejected && inputs.absence_removes(owner, FileKind::User) {
-        plan.changed_users.push(UserChange {
-            id: stored.id,
-            details: None,
-            was_active: true,
-            active: false,
-            owner,
-        });
+        plan.changed_users.push(UserChange::deactivation(stored.id, owner));
         false
     } else {
         plan.unstated_users.push(stored.id);

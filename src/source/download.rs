@@ -7,7 +7,7 @@ use tokio::io::{AsyncRead, AsyncReadExt};
 use super::SourceError;
 use super::error::within;
 
-const MAX_FILE_BYTES: u64 = 1 << 30;
+pub const MAX_FILE_BYTES: u64 = 1 << 30;
 
 pub fn check_size(path: &str, size: u64) -> Result<(), SourceError> {
     if size <= MAX_FILE_BYTES {

@@ -3,7 +3,7 @@
 use futures_util::{Stream, TryStreamExt};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use sqlx::{FromRow, PgConnection};
+use sqlx::{AssertSqlSafe, FromRow, PgConnection};
 use utoipa::ToSchema;
 
 use super::Result;
@@ -142,16 +142,8 @@ pub async fn holders(
     role: RoleId,
     stretch: Stretch<'_>,
 ) -> Result<Vec<Person>> {
-    let query = "SELECT id, email, name, active, assignments.source AS assigned_by
-         FROM rolesync.assignments JOIN rolesync.users ON id = user_id
-         WHERE role_id = $1 AND ($2::text IS NULL OR rolesync.fold(email) COLLATE \"C\" > rolesync.fold($2))
-         ORDER BY rolesync.fold(email) COLLATE \"C\" LIMIT $3";
-    Ok(sqlx::query_as(query)
-        .bind(role)
-        .bind(stretch.after_email)
-        .bind(stretch.limit)
-        .fetch_all(tx)
-        .await?)
+    people(tx, "SELECT user_id, source FROM rolesync.assignments WHERE role_id = $1", role, stretch)
+        .await
 }
 
 /// The active users inside the role's user scope.
@@ -160,13 +152,26 @@ pub async fn scope_members(
     role: RoleId,
     stretch: Stretch<'_>,
 ) -> Result<Vec<Person>> {
-    let query = "SELECT id, email, name, active FROM rolesync.scope_members($1) JOIN rolesync.users ON id = user_id
-         WHERE $2::text IS NULL OR rolesync.fold(email) COLLATE \"C\" > rolesync.fold($2)
-         ORDER BY rolesync.fold(email) COLLATE \"C\" LIMIT $3";
-    Ok(sqlx::query_as(query)
+    people(tx, "SELECT user_id, NULL::text FROM rolesync.scope_members($1)", role, stretch).await
+}
+
+async fn people(
+    tx: &mut PgConnection,
+    chosen: &'static str,
+    role: RoleId,
+    stretch: Stretch<'_>,
+) -> Result<Vec<Person>> {
+    let query = format!(
+        r#"SELECT id, email, name, active, assigned_by
+           FROM ({chosen}) AS chosen (user_id, assigned_by) JOIN rolesync.users ON id = user_id
+           WHERE $2::text IS NULL OR rolesync.fold(email) COLLATE "C" > rolesync.fold($2)
+           ORDER BY rolesync.fold(email) COLLATE "C" LIMIT $3"#
+    );
+    let Stretch { after_email, limit } = stretch;
+    Ok(sqlx::query_as(AssertSqlSafe(query))
         .bind(role)
-        .bind(stretch.after_email)
-        .bind(stretch.limit)
+        .bind(after_email)
+        .bind(limit)
         .fetch_all(tx)
         .await?)
 }

@@ -11,7 +11,10 @@ pub async fn save(tx: &mut PgConnection, file: &RunFile, bytes: &[u8]) -> Result
     if is_stored(tx, file).await? {
         return Ok(());
     }
-    for (part, bytes) in (0_i32..).zip(bytes.chunks(PART_BYTES)) {
+    // An empty file gets a part too, or it would look pruned.
+    for (part, bytes) in
+        (0_i32..).zip(bytes.chunks(PART_BYTES).chain(bytes.is_empty().then_some(bytes)))
+    {
         let data = zstd::bulk::compress(bytes, 1).map_err(|error| {
             StoreError::permanent(format!("Cannot compress {}: {error}", file.path))
         })?;

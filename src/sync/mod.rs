@@ -4,34 +4,34 @@
 //! row, and the record of a failure, are written apart from them.
 
 mod admission;
+mod failure;
 mod progress;
 mod reading;
 mod reconcile;
 mod rollback;
+mod started;
 mod turn;
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use backon::{ConstantBuilder, Retryable};
 use chrono::{DateTime, Utc};
-use sqlx::PgConnection;
-use tokio::task::JoinError;
 use tokio_util::sync::CancellationToken;
 
 pub use admission::objection;
+pub use failure::Failure;
 pub use progress::Phase;
 pub use reading::Reading;
+pub use started::Started;
 pub use turn::{Turn, fail_abandoned_runs};
 
-use crate::model::{Actor, ProblemReport, Problems, RunId};
+use crate::model::{Actor, ProblemReport, RunId};
 use crate::plan::{Guard, OrgSettings, Policy};
-use crate::store::events::Origin;
-use crate::store::retention::{self, Retention};
-use crate::store::runs::{self, Conclusion, Run, RunKind, RunStatus};
-use crate::store::{self, Db, LongTx, StoreError, indexes};
+use crate::store::retention::Retention;
+use crate::store::runs::{self, Run, RunKind, RunStatus};
+use crate::store::{Db, StoreError};
 use crate::{feed, notify, source};
-use progress::Progress;
+use started::Notes;
 
 #[derive(Debug, Clone)]
 pub struct Settings {
@@ -73,47 +73,6 @@ pub struct Request {
     pub actor: Actor,
     /// The schedule's slot that this run finishes, unless it fails in a way that may pass.
     pub slot: Option<DateTime<Utc>>,
-}
-
-/// Why a run could not be made or finished. The message is whole sentences.
-#[derive(Debug, Clone, thiserror::Error)]
-#[error("{message}")]
-pub struct Failure {
-    pub message: String,
-    /// Whether trying again may help.
-    pub is_transient: bool,
-}
-
-impl Failure {
-    fn permanent(message: impl Into<String>) -> Self {
-        Self { message: message.into(), is_transient: false }
-    }
-
-    fn transient(message: impl Into<String>) -> Self {
-        Self { message: message.into(), is_transient: true }
-    }
-
-    fn stopped() -> Self {
-        Self::transient("rolesync was told to stop before the run was done. Sync again.")
-    }
-}
-
-impl From<StoreError> for Failure {
-    fn from(error: StoreError) -> Self {
-        Self { message: format!("{error}."), is_transient: error.is_transient() }
-    }
-}
-
-impl From<JoinError> for Failure {
-    fn from(crash: JoinError) -> Self {
-        Self::permanent(format!("rolesync crashed: {crash}. Please report this."))
-    }
-}
-
-impl From<source::SourceError> for Failure {
-    fn from(error: source::SourceError) -> Self {
-        Self { message: format!("{error}."), is_transient: error.is_transient() }
-    }
 }
 
 /// A run that has its record, whatever its status.
@@ -180,145 +139,5 @@ impl Runner {
         .await?;
         tx.commit().await.map_err(StoreError::from)?;
         Ok(Started { id, runner: self.clone(), request, target, turn })
-    }
-}
-
-pub struct Started {
-    pub id: RunId,
-    runner: Runner,
-    request: Request,
-    /// The run to approve or roll back.
-    target: Option<Run>,
-    turn: Turn,
-}
-
-/// What a run gathers as it goes. It is recorded even if the run fails.
-struct Notes {
-    conclusion: Conclusion,
-    problems: Problems,
-    progress: Progress,
-}
-
-impl Started {
-    /// An error means that not even the run's failure could be recorded.
-    pub async fn finish(
-        self,
-        on_phase: impl Fn(Phase) + Send + Sync + 'static,
-    ) -> Result<Outcome, Failure> {
-        let Runner { db, settings, stop } = &self.runner;
-        let progress = Progress::new(db.clone(), self.id, on_phase);
-        let mut notes =
-            Notes { conclusion: Conclusion::default(), problems: Problems::default(), progress };
-        let work = async {
-            match (self.request.task, &self.target) {
-                (Task::Rollback(_), Some(target)) => {
-                    rollback::work(&self, target, &mut notes).await
-                }
-                _ => reconcile::work(&self, &mut notes).await,
-            }
-        };
-        let worked = match stop
-            .run_until_cancelled(tokio::time::timeout(settings.timeout, Box::pin(work)))
-            .await
-        {
-            Some(Ok(worked)) => worked,
-            Some(Err(_)) => Err(Failure::transient(
-                "The run took longer than schedule.run_timeout. Check the source and the database, or raise it.",
-            )),
-            None => Err(Failure::stopped()),
-        };
-        let Notes { mut conclusion, problems, progress } = notes;
-        conclusion.problems = problems.into_report();
-        let committed = match worked {
-            Ok(tx) => self.commit(tx, &conclusion).await,
-            Err(failure) => Err(failure),
-        };
-        progress.finish();
-        let (run, is_transient) = match committed {
-            Ok(run) => (run, false),
-            Err(failure) => {
-                (self.record_failure(&mut conclusion, &failure).await?, failure.is_transient)
-            }
-        };
-        self.keep_house().await;
-        self.turn.release().await;
-        let is_worth_retrying = is_transient && run.status == RunStatus::Failed;
-        Ok(Outcome { run, problems: conclusion.problems, is_worth_retrying })
-    }
-
-    fn origin(&self) -> Origin<'_> {
-        Origin { actor: &self.request.actor, run: Some(self.id) }
-    }
-
-    async fn commit(&self, mut tx: LongTx, conclusion: &Conclusion) -> Result<Run, Failure> {
-        let run = self.conclude(&mut tx, conclusion, true).await?;
-        let run = run.ok_or_else(|| {
-            Failure::transient(
-                "The run lost its turn, because its connection to the database broke. Sync again.",
-            )
-        })?;
-        tx.commit().await?;
-        Ok(run)
-    }
-
-    /// If the connection broke during the commit, the run may turn out to be applied after all.
-    async fn record_failure(
-        &self,
-        conclusion: &mut Conclusion,
-        failure: &Failure,
-    ) -> Result<Run, Failure> {
-        *conclusion = Conclusion {
-            message: Some(failure.message.clone()),
-            problems: std::mem::take(&mut conclusion.problems),
-            files: std::mem::take(&mut conclusion.files),
-            listing_fingerprint: conclusion
-                .listing_fingerprint
-                .take()
-                .filter(|_| !failure.is_transient),
-            ..Conclusion::default()
-        };
-        let conclusion = &*conclusion;
-        let record = || async {
-            let mut tx = self.runner.db.begin_long().await?;
-            self.conclude(&mut tx, conclusion, !failure.is_transient).await?;
-            let run = runs::get(&mut tx, self.id).await?;
-            tx.commit().await.map(|()| run)
-        };
-        // Long enough for Postgres to restart. After that, the next run marks this one as failed.
-        let patience = ConstantBuilder::new().with_delay(Duration::from_secs(1)).with_max_times(5);
-        let is_passing =
-            |error: &StoreError| error.is_transient() && !self.runner.stop.is_cancelled();
-        record.retry(patience).when(is_passing).await.ok().flatten().ok_or_else(|| failure.clone())
-    }
-
-    async fn conclude(
-        &self,
-        tx: &mut PgConnection,
-        conclusion: &Conclusion,
-        is_final: bool,
-    ) -> store::Result<Option<Run>> {
-        let Some(run) = runs::conclude(tx, self.id, conclusion).await? else { return Ok(None) };
-        // Whoever stopped rolesync knows, and the next start finishes the slot.
-        if run.status != RunStatus::Failed || !self.runner.stop.is_cancelled() {
-            notify::tell_of_run(tx, &self.runner.settings.notify, &run, &conclusion.problems)
-                .await?;
-        }
-        if let Some(slot) = self.request.slot.filter(|_| is_final) {
-            store::schedule::finish_slot(tx, slot).await?;
-        }
-        Ok(Some(run))
-    }
-
-    /// The run stands whatever becomes of this.
-    async fn keep_house(&self) {
-        let chores = async {
-            let mut tx = self.runner.db.begin_long().await?;
-            retention::prune(&mut tx, &self.runner.settings.retention).await?;
-            indexes::build_missing(&mut tx).await?;
-            tx.commit().await
-        };
-        if let Some(Err(error)) = self.runner.stop.run_until_cancelled(chores).await {
-            tracing::warn!("Pruning and indexing are left for the next run. {error}.");
-        }
     }
 }

@@ -10,6 +10,8 @@ pub fn held() -> World {
     world.write(USERS, users(numbered(100)));
     world.sync(0);
     world.write(USERS, users(numbered(50)));
+    // Skipped for want of its user file, but part of the drop.
+    world.write("import/user/internal/user_role/user9_role.csv", "");
     assert_eq!(world.sync(4)["status"], "held");
     world
 }
@@ -150,7 +152,7 @@ fn old_runs_and_files_are_pruned_but_never_the_audit_trail() {
     world.sync(4);
     assert_eq!(
         (world.count("stored_files"), world.count("planned_events WHERE run_id = 2")),
-        (1, 0)
+        (2, 0)
     );
     world.run(&["approve", "2"]).expect(1).says("retention.files");
     world.run(&["runs", "2"]).expect(0).says("no longer kept");

@@ -59,8 +59,9 @@ fn a_binary_older_than_the_schema_refuses_to_run() {
     for command in ["sync", "run", "migrate", "runs", "doctor"] {
         world.run(&[command]).expect(1).says("Upgrade rolesync");
     }
-    running.sync_now();
     running.wait_for_log("Upgrade rolesync");
+    running.sync_now();
+    running.wait_for_log("A run could not start");
     assert_eq!(world.statuses(), ["applied"]);
 }
 

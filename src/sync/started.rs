@@ -1,0 +1,154 @@
+//! Sees a started run through to its record.
+
+use std::time::Duration;
+
+use backon::{ConstantBuilder, Retryable};
+use sqlx::PgConnection;
+
+use super::progress::Progress;
+use super::{Failure, Outcome, Phase, Request, Runner, Task, Turn, reconcile, rollback};
+use crate::model::{Problems, RunId};
+use crate::notify;
+use crate::store::events::Origin;
+use crate::store::runs::{self, Conclusion, Run, RunStatus};
+use crate::store::{self, LongTx, StoreError, indexes, retention};
+
+pub struct Started {
+    pub id: RunId,
+    pub(super) runner: Runner,
+    pub(super) request: Request,
+    /// The run to approve or roll back.
+    pub(super) target: Option<Run>,
+    pub(super) turn: Turn,
+}
+
+/// What a run gathers as it goes. It is recorded even if the run fails.
+pub(super) struct Notes {
+    pub(super) conclusion: Conclusion,
+    pub(super) problems: Problems,
+    pub(super) progress: Progress,
+}
+
+impl Started {
+    /// An error means that not even the run's failure could be recorded.
+    pub async fn finish(
+        self,
+        on_phase: impl Fn(Phase) + Send + Sync + 'static,
+    ) -> Result<Outcome, Failure> {
+        let Runner { db, settings, stop } = &self.runner;
+        let progress = Progress::new(db.clone(), self.id, on_phase);
+        let mut notes =
+            Notes { conclusion: Conclusion::default(), problems: Problems::default(), progress };
+        let work = async {
+            match (self.request.task, &self.target) {
+                (Task::Rollback(_), Some(target)) => {
+                    rollback::work(&self, target, &mut notes).await
+                }
+                _ => reconcile::work(&self, &mut notes).await,
+            }
+        };
+        let worked = match stop
+            .run_until_cancelled(tokio::time::timeout(settings.timeout, Box::pin(work)))
+            .await
+        {
+            Some(Ok(worked)) => worked,
+            Some(Err(_)) => Err(Failure::transient(
+                "The run took longer than schedule.run_timeout. Check the source and the database, or raise it.",
+            )),
+            None => Err(Failure::stopped()),
+        };
+        let Notes { mut conclusion, problems, progress } = notes;
+        conclusion.problems = problems.into_report();
+        let committed = match worked {
+            Ok(tx) => self.commit(tx, &conclusion).await,
+            Err(failure) => Err(failure),
+        };
+        progress.finish();
+        let (run, is_transient) = match committed {
+            Ok(run) => (run, false),
+            Err(failure) => {
+                (self.record_failure(&mut conclusion, &failure).await?, failure.is_transient)
+            }
+        };
+        self.keep_house().await;
+        self.turn.release().await;
+        let is_worth_retrying = is_transient && run.status == RunStatus::Failed;
+        Ok(Outcome { run, problems: conclusion.problems, is_worth_retrying })
+    }
+
+    pub(super) fn origin(&self) -> Origin<'_> {
+        Origin { actor: &self.request.actor, run: Some(self.id) }
+    }
+
+    async fn commit(&self, mut tx: LongTx, conclusion: &Conclusion) -> Result<Run, Failure> {
+        let run = self.conclude(&mut tx, conclusion, true).await?;
+        let run = run.ok_or_else(|| {
+            Failure::transient(
+                "The run lost its turn, because its connection to the database broke. Sync again.",
+            )
+        })?;
+        tx.commit().await?;
+        Ok(run)
+    }
+
+    /// If the connection broke during the commit, the run may turn out to be applied after all.
+    async fn record_failure(
+        &self,
+        conclusion: &mut Conclusion,
+        failure: &Failure,
+    ) -> Result<Run, Failure> {
+        *conclusion = Conclusion {
+            message: Some(failure.message.clone()),
+            problems: std::mem::take(&mut conclusion.problems),
+            files: std::mem::take(&mut conclusion.files),
+            listing_fingerprint: conclusion
+                .listing_fingerprint
+                .take()
+                .filter(|_| !failure.is_transient),
+            ..Conclusion::default()
+        };
+        let conclusion = &*conclusion;
+        let record = || async {
+            let mut tx = self.runner.db.begin_long().await?;
+            self.conclude(&mut tx, conclusion, !failure.is_transient).await?;
+            let run = runs::get(&mut tx, self.id).await?;
+            tx.commit().await.map(|()| run)
+        };
+        // Long enough for Postgres to restart. After that, the next run marks this one as failed.
+        let patience = ConstantBuilder::new().with_delay(Duration::from_secs(1)).with_max_times(5);
+        let is_passing =
+            |error: &StoreError| error.is_transient() && !self.runner.stop.is_cancelled();
+        record.retry(patience).when(is_passing).await.ok().flatten().ok_or_else(|| failure.clone())
+    }
+
+    async fn conclude(
+        &self,
+        tx: &mut PgConnection,
+        conclusion: &Conclusion,
+        is_final: bool,
+    ) -> store::Result<Option<Run>> {
+        let Some(run) = runs::conclude(tx, self.id, conclusion).await? else { return Ok(None) };
+        // Whoever stopped rolesync knows, and the next start finishes the slot.
+        if run.status != RunStatus::Failed || !self.runner.stop.is_cancelled() {
+            notify::tell_of_run(tx, &self.runner.settings.notify, &run, &conclusion.problems)
+                .await?;
+        }
+        if let Some(slot) = self.request.slot.filter(|_| is_final) {
+            store::schedule::finish_slot(tx, slot).await?;
+        }
+        Ok(Some(run))
+    }
+
+    /// The run stands whatever becomes of this.
+    async fn keep_house(&self) {
+        let chores = async {
+            let mut tx = self.runner.db.begin_long().await?;
+            retention::prune(&mut tx, &self.runner.settings.retention).await?;
+            indexes::build_missing(&mut tx).await?;
+            tx.commit().await
+        };
+        if let Some(Err(error)) = self.runner.stop.run_until_cancelled(chores).await {
+            tracing::warn!("Pruning and indexing are left for the next run. {error}.");
+        }
+    }
+}
