@@ -17,6 +17,8 @@ use crate::store::runs::{self, RunKind};
 use crate::store::{self, migrate};
 use crate::sync::{self, Failure, Request, Task};
 
+/// Files that could not be synced get another try even if they stay the same.
+const WATCH_AGAIN_AFTER: Duration = Duration::from_secs(60 * 60);
 const LONGEST_RETRY_DELAY: Duration = Duration::from_secs(5 * 60);
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -37,6 +39,7 @@ pub struct Worker {
     last_poll: Option<Instant>,
     /// The last poll's result, which has had its run.
     last_listing: Option<Trigger>,
+    gave_up_at: Option<Instant>,
     /// The outage that has been logged.
     outage: Option<String>,
 }
@@ -51,6 +54,7 @@ impl Worker {
             announced: None,
             last_poll: None,
             last_listing: None,
+            gave_up_at: None,
             outage: None,
         }
     }
@@ -138,6 +142,9 @@ impl Worker {
             return None;
         }
         self.last_poll = Some(Instant::now());
+        if self.gave_up_at.take_if(|since| since.elapsed() > WATCH_AGAIN_AFTER).is_some() {
+            self.last_listing = None;
+        }
         let settings = self.live.config().sync.clone();
         let listing = source::list(settings.source.as_ref()?, &Layout::new(&settings.files)).await;
         let trigger = Trigger::Watch(listing.ok().map(|listing| listing.fingerprint()));
@@ -155,8 +162,7 @@ impl Worker {
         while self.sync_once(&trigger).await && !self.live.stop.is_cancelled() {
             let Some(delay) = delays.next() else {
                 tracing::warn!("Giving up until the next slot, change or signal");
-                // Once the source is back, its files deserve another run even if they are the same.
-                self.last_listing.take_if(|listing| *listing != Trigger::Watch(None));
+                self.gave_up_at = Some(Instant::now());
                 break;
             };
             tracing::info!(delay = %humantime::format_duration(Duration::from_millis(delay.as_millis() as u64)), "Retrying");

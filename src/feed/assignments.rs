@@ -24,23 +24,28 @@ pub fn read(table: &mut Table<'_>, wanted: &mut Wanted) -> Result<(), Refusal> {
             table.parse(&row, email_at, "bad_email", |cell| Email::check(cell).map(|()| cell));
         let role = table.parse(&row, role_at, "bad_name", |cell| Label::check(cell).map(|()| cell));
         let revoke = table.parse(&row, state_at, "bad_state", |cell| cells::state(cell, &STATES));
-        let Some((email, role)) = email.zip(role) else { continue };
-        let (email, role) =
-            (wanted.emails.intern_near(email, &mut last_email), wanted.role_names.intern(role));
         let place = table.place();
-        match revoke.filter(|_| !table.is_rejected()) {
-            Some(revoke) => wanted.assignments.push(WantedAssignment {
+        if let (Some(email), Some(role), Some(revoke), false) =
+            (email, role, revoke, table.is_rejected())
+        {
+            let email = wanted.emails.intern_near(email, &mut last_email);
+            let role = wanted.role_names.intern(role);
+            wanted.assignments.push(WantedAssignment {
                 email,
                 role,
                 revoke,
                 place,
                 last_place: place,
-            }),
-            None => drop(
+            });
+            continue;
+        }
+        for email in table.readings(&row, email_at).iter().filter(|it| Email::is_valid(it)) {
+            for role in table.readings(&row, role_at) {
+                let (email, role) = (wanted.emails.intern(email), wanted.role_names.intern(&role));
                 wanted
                     .rejected_assignments
-                    .insert((wanted.emails.key(email), wanted.role_names.key(role))),
-            ),
+                    .insert((wanted.emails.key(email), wanted.role_names.key(role)), place);
+            }
         }
     }
     Ok(())
@@ -55,11 +60,16 @@ pub fn finish(wanted: &mut Wanted, problems: &mut Problems) {
     order.sort_unstable();
 
     let mut is_kept = vec![true; order.len()];
-    for group in order.chunk_by(|a, b| a.0 == b.0).filter(|group| group.len() > 1) {
+    for group in order.chunk_by(|a, b| a.0 == b.0) {
+        let rejected_twin = wanted.rejected_assignments.get(&group[0].0).copied();
+        if group.len() == 1 && rejected_twin.is_none() {
+            continue;
+        }
         let row = |entry: &(_, u32)| wanted.assignments[entry.1 as usize];
         let (first, last) = (row(&group[0]), row(&group[group.len() - 1]));
         group.iter().for_each(|entry| is_kept[entry.1 as usize] = false);
-        let Some(dissent) = group.iter().map(row).find(|it| it.revoke != first.revoke) else {
+        let differing = group.iter().map(row).find(|it| it.revoke != first.revoke);
+        let Some(dissent) = rejected_twin.or(differing.map(|it| it.place)) else {
             is_kept[group[0].1 as usize] = true;
             wanted.assignments[group[0].1 as usize].last_place = last.place;
             continue;
@@ -67,12 +77,12 @@ pub fn finish(wanted: &mut Wanted, problems: &mut Problems) {
         for it in group.iter().map(row) {
             let (email, role) =
                 (wanted.emails.spelling(it.email), wanted.role_names.spelling(it.role));
-            let other = if it.revoke == first.revoke { dissent } else { first };
+            let other = if it.revoke == first.revoke { dissent } else { first.place };
             problems.reject("contradiction", wanted.name_site(it.place), role, || {
-                contradiction(&format!("{} for {email}", quoted(role)), &wanted.locate(other.place))
+                contradiction(&format!("{} for {email}", quoted(role)), &wanted.locate(other))
             });
         }
-        wanted.rejected_assignments.insert(group[0].0);
+        wanted.rejected_assignments.insert(group[0].0, last.place.max(dissent));
     }
     let mut is_kept = is_kept.into_iter();
     wanted.assignments.retain(|_| is_kept.next() == Some(true));

@@ -137,13 +137,15 @@ fn catalog_level(suffix: &str) -> Option<Actions> {
     suffix.split('+').try_fold(Actions::NONE, |total, typed| Some(total | level(typed)?))
 }
 
-/// Whether a catalog's name ends in what may be a mistyped level, as in `Sales:REED` or `Sales:WRITE`.
-pub fn ends_like_a_level(name: &str) -> bool {
-    name.rsplit_once(':').is_some_and(|(_, suffix)| {
-        suffix
-            .split('+')
-            .all(|typed| crate::model::text::nearest(typed, PERMISSION_WORDS).is_some())
-    })
+/// Whether a catalog's name may be a mistyped level, as in `Sales:REED`, `Sales:WRITE` or the second
+/// half of `Sales:ENROLL|REPORT`.
+pub fn looks_like_a_level(name: &str) -> bool {
+    word(name).is_some()
+        || name.rsplit_once(':').is_some_and(|(_, suffix)| {
+            suffix
+                .split('+')
+                .all(|typed| crate::model::text::nearest(typed, PERMISSION_WORDS).is_some())
+        })
 }
 
 /// One of `states`, by its word. Blank is the first of them.

@@ -3,11 +3,17 @@
 use std::borrow::Cow;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{
+    Encoding, ISO_8859_2, ISO_8859_4, ISO_8859_13, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1250,
+    WINDOWS_1252, WINDOWS_1254, WINDOWS_1257, WINDOWS_1258,
+};
 
 use super::Refusal;
 
 const DETECTION_SAMPLE_BYTES: usize = 1 << 20;
+
+const OTHER_LATIN: [&Encoding; 7] =
+    [WINDOWS_1250, WINDOWS_1254, WINDOWS_1257, WINDOWS_1258, ISO_8859_2, ISO_8859_4, ISO_8859_13];
 
 const SIGNATURES: [(&[u8], &str); 12] = [
     (b"PK\x03\x04", "an Excel workbook or ZIP archive"),
@@ -102,9 +108,20 @@ fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
         }
     }
     detector.feed(b"", true);
-    let guess = detector.guess(None, Utf8Detection::Deny);
+    let mut guess = detector.guess(None, Utf8Detection::Deny);
+    if OTHER_LATIN.contains(&guess) && may_as_well_be_western(bytes) {
+        guess = WINDOWS_1252;
+    }
     // East Asian code pages make a short line of valid UTF-8 by chance; Western ones do not.
     if valid >= invalid || (has_utf8_line && guess == WINDOWS_1252) { UTF_8 } else { guess }
+}
+
+/// A few kinds of accent fit several Latin code pages, and then the commonest is the best guess.
+fn may_as_well_be_western(bytes: &[u8]) -> bool {
+    let kinds: Vec<u8> =
+        (0x80..=0xff).filter(|byte| memchr::memchr(*byte, bytes).is_some()).collect();
+    let is_plausible = |c: char| c.is_alphabetic() || "\u{a0}’‘“”–—…€".contains(c);
+    kinds.len() < 8 && WINDOWS_1252.decode_without_bom_handling(&kinds).0.chars().all(is_plausible)
 }
 
 fn guess_warning(guess: &'static Encoding) -> String {

@@ -102,24 +102,29 @@ impl<'s> Finder<'s> {
     }
 
     pub fn interpret(&self, row: &Row) -> Header {
-        let titles: Vec<String> =
-            row.cells().map(|cell| cell.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
-        let own = |title: &str| {
-            self.mapped.iter().find(|(own, _)| *own == compact(title)).map(|(_, it)| *it)
+        let recognised = |cell: &str| {
+            let title = cell.split_whitespace().collect::<Vec<_>>().join(" ");
+            (title, self.vocabulary.recognise(cell))
         };
-        // A mapped header displaces the standard ones for its column, which become attributes.
-        let taken: Vec<Column> = titles.iter().filter_map(|title| own(title)).collect();
-        let column = |title: &str| {
-            own(title).or_else(|| self.vocabulary.recognise(title).filter(|it| !taken.contains(it)))
-        };
-        Header {
-            line: row.line,
-            columns: titles
-                .into_iter()
-                .map(|title| (column(&title), title))
-                .map(|(it, title)| (title, it))
-                .collect(),
+        let mut columns: Vec<_> = row.cells().map(recognised).collect();
+        for (own, column) in &self.mapped {
+            let is_own = |title: &str| compact(title) == *own;
+            // A user's `name` is not a role's, so in those files a mapping only fills a gap.
+            let is_of_people = matches!(self.kind, FileKind::User | FileKind::UserRole);
+            let is_in_the_way = |(title, known): &(String, Option<Column>)| {
+                *known == Some(*column) || (is_own(title) && known.is_some())
+            };
+            if columns.iter().any(|(title, _)| is_own(title))
+                && (is_of_people || !columns.iter().any(is_in_the_way))
+            {
+                // The standard header for the column becomes an attribute.
+                for (title, known) in &mut columns {
+                    *known =
+                        if is_own(title) { Some(*column) } else { known.filter(|it| it != column) };
+                }
+            }
         }
+        Header { line: row.line, columns }
     }
 
     /// Refuses a header that lacks or repeats a column.
@@ -149,6 +154,12 @@ impl<'s> Finder<'s> {
                 );
                 return refuse("duplicate_column", message);
             }
+        }
+        // Without it every leaver would be active again.
+        let mapped_state = self.mapped.iter().any(|(_, column)| *column == Column::State);
+        if mapped_state && header.position(Column::State).is_none() {
+            let message = "The header lacks the state column that [files.columns] names. Add it, or correct the mapping.";
+            return refuse("missing_column", message.to_owned());
         }
         match self.describe_missing(header) {
             Some(message) => refuse("missing_column", message),

@@ -90,7 +90,7 @@ impl Layout {
         let is_org = |it: &Identity| matches!(it.kind, FileKind::Org | FileKind::OrgRole);
         if user_sets.is_empty() && (found.is_empty() || !found.iter().all(|(it, ..)| is_org(it))) {
             let message = format!(
-                "The drop has no user file. Put it at {}, or set files.user_folder.",
+                "The drop has no user file. Put it at {} within the drop folder, or set files.user_folder.",
                 self.home_of(FileKind::User, "user.csv")
             );
             problems.refuse("missing_file", Site::file("user.csv"), message);

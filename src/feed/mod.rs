@@ -16,6 +16,7 @@ mod quotes;
 mod roles;
 mod rows;
 mod settings;
+mod shape;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -120,6 +121,7 @@ fn describe(input: &Input<'_>, table: &Table<'_>) -> FeedFile {
         kind: input.kind,
         key: input.key.clone(),
         name: input.name.clone(),
+        is_whole_truth: true,
         email_header: header(email),
         name_header: header(name),
         link_header: header(link),

@@ -49,12 +49,15 @@ impl<'p> Reader<'p> {
             let definition = (state != Some(State::Deleted)).then(|| {
                 self.definition(table, &row, name.unwrap_or_default(), state == Some(State::Active))
             });
-            let Some(name) = name.map(|name| wanted.role_names.intern(name)) else { continue };
             let place = table.place();
-            if table.is_rejected() {
-                self.dissent.entry(wanted.role_names.key(name)).or_insert(place);
-            } else {
+            if let Some(name) = name.filter(|_| !table.is_rejected()) {
+                let name = wanted.role_names.intern(name);
                 wanted.roles.push(WantedRole { name, definition, place, last_file: place.file });
+                continue;
+            }
+            for meant in table.readings(&row, name_at) {
+                let name = wanted.role_names.intern(&meant);
+                self.dissent.entry(wanted.role_names.key(name)).or_insert(place);
             }
         }
         Ok(())
@@ -89,7 +92,7 @@ impl<'p> Reader<'p> {
             return role;
         }
         if let CatalogScope::Only(catalogs) = &role.catalogs {
-            for name in catalogs.keys().filter(|name| cells::ends_like_a_level(name)) {
+            for name in catalogs.keys().filter(|name| cells::looks_like_a_level(name)) {
                 table.warn("doubtful_catalog", catalogs_at, name, || {
                     format!(
                         "{} is read as one catalog's name. A level is :READ, :ENROLL, :REPORT, :ENROLL+REPORT or :FULL.",

@@ -1,23 +1,19 @@
 //! One file as a header and rows, with the checks that every kind of file shares.
 
-use super::columns::Column;
 use super::header::{Finder, Header};
 use super::rows::{Row, Rows};
-use super::{Input, Refusal, Settings, cells, decode, quotes};
+use super::shape::{Flaw, Shape, bad_character, looks_like_data};
+use super::{Input, Refusal, Settings, decode, quotes};
 use crate::model::text::{compact, quoted};
-use crate::model::{Email, FileIndex, FileKind, Place, Problems, Site};
+use crate::model::{FileIndex, FileKind, Place, Problems, Severity, Site};
 
 pub struct Table<'t> {
     pub header: Header,
     name: &'t str,
     file: FileIndex,
-    separator: u8,
+    shape: Shape,
     rows: Rows<'t>,
     problems: &'t mut Problems,
-    /// One past the last column that has a header.
-    named_width: usize,
-    /// Columns without a header that have not been warned about yet.
-    unnamed: Vec<usize>,
     line: u32,
     is_rejected: bool,
 }
@@ -46,15 +42,14 @@ pub fn with_table(
     warn_of_other_columns(input, &finder, &header, problems);
 
     let mut rows = Rows::new(&text, separator);
-    skip_titles(&mut rows, &header, site, problems)?;
-    let is_named = |(title, _): &(String, _)| !title.is_empty();
+    skip_titles(&mut rows, &header)?;
+    let mut ahead = Rows::new(&text, separator);
+    skip_titles(&mut ahead, &header)?;
     read(&mut Table {
-        named_width: header.columns.iter().rposition(is_named).map_or(0, |last| last + 1),
-        unnamed: (0..header.columns.len()).filter(|at| !is_named(&header.columns[*at])).collect(),
+        shape: Shape::new(input.kind, separator, &header, ahead),
         header,
         name: &input.name,
         file,
-        separator,
         rows,
         problems,
         line: 0,
@@ -69,11 +64,35 @@ impl Table<'_> {
             return Ok(false);
         }
         (self.line, self.is_rejected) = (row.line, false);
-        if !row.is_plain {
-            self.check_characters(row)?;
-        }
-        self.check_width(row);
+        let Self { header, shape, name, problems, is_rejected, .. } = self;
+        shape.inspect(header, row, |Flaw { severity, code, position, value }, message| {
+            let site = Site::file(name).line(row.line).column(header.title(position));
+            if severity == Severity::Error {
+                *is_rejected = true;
+                problems.reject(code, site, value, message);
+            } else {
+                problems.warn(code, site, value, message);
+            }
+        })?;
         Ok(true)
+    }
+
+    /// What a rejected row may have meant by a cell: without its control characters, or as it would
+    /// be without an unquoted separator in or before it. That then stays as it is, and is not removed
+    /// as absent.
+    pub fn readings(&self, row: &Row, position: Option<usize>) -> Vec<String> {
+        let Some(position) = position else { return Vec::new() };
+        let mut readings = vec![row.cell(Some(position)).replace(char::is_control, "")];
+        if let extra @ 1.. = row.width().saturating_sub(self.header.columns.len()) {
+            let pieces: Vec<&str> = row.cells().skip(position).take(extra + 1).collect();
+            let separator = self.shape.separator;
+            readings.extend([
+                pieces.join(&format!("{separator} ")),
+                pieces.join(&format!("{separator}")),
+            ]);
+            readings.push(row.cell(Some(position + extra)).to_owned());
+        }
+        readings
     }
 
     pub fn place(&self) -> Place {
@@ -94,7 +113,7 @@ impl Table<'_> {
         parse: impl FnOnce(&'r str) -> Result<T, String>,
     ) -> Option<T> {
         let cell = row.cell(position);
-        if !row.is_plain && flaw(cell).is_some() {
+        if !row.is_plain && bad_character(cell).is_some() {
             return None;
         }
         parse(cell).map_err(|message| self.reject(code, position, cell, || message)).ok()
@@ -122,113 +141,19 @@ impl Table<'_> {
         let site = Site::file(self.name).line(self.line).column(self.header.title(position));
         self.problems.warn(code, site, value, message);
     }
-
-    fn check_characters(&mut self, row: &Row) -> Result<(), Refusal> {
-        for (position, cell) in row.cells().enumerate() {
-            if self.has_swallowed_rows(cell) {
-                return Err(quotes::unclosed().at(row.line));
-            }
-            if let Some(flaw) = flaw(cell) {
-                self.reject("bad_character", Some(position), cell, || {
-                    format!("{} {flaw}", quoted(cell))
-                });
-            }
-        }
-        Ok(())
-    }
-
-    /// Two stray quotes on different lines pair up into one valid cell that holds whole rows.
-    fn has_swallowed_rows(&self, cell: &str) -> bool {
-        let Some(email) = self.header.position(Column::Email) else { return false };
-        let separator = char::from(self.separator);
-        cell.lines().skip(1).any(|line| {
-            line.contains(separator)
-                && line.split(separator).nth(email).is_some_and(|it| Email::is_valid(it.trim()))
-                && line.split(separator).count() >= self.named_width
-        })
-    }
-
-    fn check_width(&mut self, row: &Row) {
-        let (width, expected) = (row.width(), self.named_width);
-        if let Some(extra) =
-            row.cells().skip(self.header.columns.len()).find(|cell| !cell.is_empty())
-        {
-            self.reject("extra_cells", None, extra, || {
-                format!(
-                    "The row has {width} cells and the header {expected}, so {} has no column. \
-                     Put quotes around any value that holds the separator.",
-                    quoted(extra)
-                )
-            });
-        } else if width < expected && row.is_unterminated {
-            self.reject("cut_off_row", Some(width), "", || {
-                format!(
-                    "The file ends in the middle of this row, after {width} of {expected} cells. \
-                     Upload it again, or complete the row."
-                )
-            });
-        } else if width < expected {
-            self.warn("short_row", Some(width), "", || {
-                format!("The row has {width} cells and the header {expected}. The missing ones are read as empty.")
-            });
-        }
-        if let Some(index) = self.unnamed.iter().position(|at| !row.cell(Some(*at)).is_empty()) {
-            let position = self.unnamed.remove(index);
-            let cell = row.cell(Some(position));
-            self.warn("unnamed_column", None, cell, || {
-                format!(
-                    "Column {} has no header, so {} and the rest of it are ignored.",
-                    position + 1,
-                    quoted(cell)
-                )
-            });
-        }
-    }
-}
-
-fn flaw(cell: &str) -> Option<&'static str> {
-    if cell.contains('\u{fffd}') {
-        Some(
-            "holds bytes that are not valid in the file's encoding. Retype it, and save the file as \"CSV UTF-8\".",
-        )
-    } else if cell.contains(|c: char| c.is_control() && !matches!(c, '\n' | '\t')) {
-        Some("holds a NUL byte or other control character. Remove it.")
-    } else {
-        None
-    }
 }
 
 /// Reads up to and including the header. Sorting a sheet can leave data above it.
-fn skip_titles(
-    rows: &mut Rows<'_>,
-    header: &Header,
-    site: Site<'_>,
-    problems: &mut Problems,
-) -> Result<(), Refusal> {
-    let (email, course) = (
-        header.position(Column::Email),
-        header.position(Column::Entity(crate::model::Entity::Course)),
-    );
+fn skip_titles(rows: &mut Rows<'_>, header: &Header) -> Result<(), Refusal> {
     let mut row = Row::default();
-    let mut data_lines = Vec::new();
     while rows.read(&mut row)? && row.line < header.line {
-        let grants = row.cell(course);
-        if Email::is_valid(row.cell(email))
-            || (!grants.is_empty() && cells::actions(grants).is_ok())
-        {
-            data_lines.push(row.line);
+        if looks_like_data(header, &row.cells().collect::<Vec<_>>()) {
+            let message = format!(
+                "This looks like data, but the header is below it, on line {}. Move the header to the top.",
+                header.line
+            );
+            return Err(Refusal::new("data_above_header", message).at(row.line));
         }
-    }
-    let message = || {
-        format!(
-            "This looks like data, but the header is below it, on line {}. Move the header to the top.",
-            header.line
-        )
-    };
-    match data_lines[..] {
-        [] => {}
-        [line] => problems.warn("data_above_header", site.line(line), "", message),
-        [line, ..] => return Err(Refusal::new("data_above_header", message()).at(line)),
     }
     Ok(())
 }

@@ -121,6 +121,9 @@ fn a_file_that_cannot_be_trusted_is_refused_with_the_cause() {
         ("name,email\nA,a@example.com\n\"B,b@example.com\nC,c@example.com\n", "3 unclosed_quote"),
         ("name,email\n\"B,b@example.com\n\"C, Jr\",c@example.com\n", "2 unclosed_quote"),
         ("name,email\n\"B,b@example.com\nC,c@example.com\nD\",d@example.com\n", "2 unclosed_quote"),
+        ("name,email\n\"B,b@example.com\nD\",d@example.com\n", "2 unclosed_quote"),
+        ("name,email,A,B\nB,b@example.com,\"x,y\nD,d@example.com,x\",y\n", "2 unclosed_quote"),
+        ("A,a@example.com\nname,email\nZ,z@example.com\n", "1 data_above_header"),
         ("\"name,email\nA,a@example.com\n", "1 unclosed_quote"),
         ("A,a@example.com\nB,b@example.com\nname,email\nZ,z@example.com\n", "1 data_above_header"),
         (&wide, "1 too_many_columns"),
@@ -254,7 +257,9 @@ fn catalog_scopes() {
         scope("A | B:read|C: Part 2|D:1:REPORT+ENROLL|a:FULL").rows[0]["catalogs"],
         json!({"A": Actions::FULL, "B": ["read"], "C: Part 2": Actions::FULL, "D:1": ["read", "enroll", "report"]})
     );
-    assert_eq!(scope("A:WRITE").problems, ["2 doubtful_catalog"]);
+    for cell in ["A:WRITE", "A:ENROLL|REPORT", "FULL:READ"] {
+        assert_eq!(scope(cell).problems, ["2 doubtful_catalog"], "{cell}");
+    }
     for cell in ["", "|", "FULL|A", ":READ", "A:READ|a"] {
         assert_eq!(scope(cell).problems, ["2 bad_catalog_scope"], "{cell}");
     }
@@ -307,7 +312,7 @@ fn an_hr_systems_own_headers_are_mapped_in_either_direction() {
 #[test]
 fn a_misspelled_state_column_is_not_silently_an_attribute() {
     let read =
-        read("user.csv", "name,email,User Registation State,Grade\nA,a@example.com,DELETED,7\n");
+        read("user.csv", "name,email,User Registation State,Grade\nA,a@example.com,ACTIVE,7\n");
     assert_eq!(read.problems, ["1 unknown_column"]);
 }
 
@@ -339,4 +344,106 @@ fn a_flood_of_bad_rows_is_counted_and_not_kept() {
         (report.rejected_rows, report.count(Severity::Error), report.listed(usize::MAX).len()),
         (30_000, 30_000, 5_000)
     );
+}
+
+#[test]
+fn a_role_row_whose_cells_may_have_shifted_is_never_applied() {
+    let after_a_good_row = |row: &str| {
+        read(
+            "role.csv",
+            format!(
+                "Name,Description,Course,Catalog Scope,User Group,Note\nOk,,READ,A,B,\n{row}\n"
+            ),
+        )
+        .problems
+    };
+    for (row, expected) in [
+        ("A,\"Reads,READ,Sales,FULL,\nB,15 inch\",FULL,FULL,FULL,", "3 unclosed_quote"),
+        ("A,,FULL,FULL,All Learners", "3 short_row"),
+        ("A,,FULL,Sales,Team=Sales, EMEA,", "3 extra_cells"),
+        ("A,,FULL,Sales,FULL,DELETED", "3 doubtful_state"),
+    ] {
+        assert_eq!(after_a_good_row(row), ["1 unknown_column", expected]);
+    }
+    assert_eq!(
+        after_a_good_row("A,\"Reads, edits,\nenrolls, a, b, c, d, e\",READ,A,B,"),
+        ["1 unknown_column"]
+    );
+    assert_eq!(role("Catalog Scope,User Group", "FULL,FULL,").rows[0]["name"], "R");
+}
+
+#[test]
+fn a_state_in_the_wrong_place_never_passes_unnoticed() {
+    let shifted = read(
+        "user.csv",
+        "name,email,Team,User Registration State\nB,b@example.com,DELETED\nC,c@example.com,Sales\n",
+    );
+    assert_eq!(
+        (shifted.problems, shifted.rows[0]["name"].as_str()),
+        (vec!["2 short_row".to_owned(), "3 short_row".to_owned()], Some("C"))
+    );
+    let renamed = "name,email,Employment Status\nB,b@example.com,INACTIVE\n";
+    assert_eq!(read("user.csv", renamed).problems, ["2 doubtful_state"]);
+    assert!(
+        read_with("columns.user_registration_state = 'Status'", "user.csv", renamed).is_refused
+    );
+    assert_eq!(
+        read("user_role.csv", "Id,CustomRole,State\nb@example.com,R,DELETED\n").rows,
+        json!([])
+    );
+}
+
+#[test]
+fn rows_that_disagree_about_roles_grant_neither() {
+    assert_eq!(
+        read("user.csv", "name,email,CustomRole\nA,a@example.com,R\nA,a@example.com,S\n").rows,
+        json!([])
+    );
+    assert_eq!(
+        read("user.csv", "name,email,CustomRole\nA,a@example.com,R|S\nA,a@example.com,s|r\n")
+            .messages,
+        ""
+    );
+    let twins = read(
+        "user_role.csv",
+        "Id,CustomRole,User Role State\na@example.com,R,\na@example.com,R,DELETE\n",
+    );
+    assert_eq!(
+        (twins.rows, twins.problems.join(", ")),
+        (json!([]), "2 contradiction, 3 bad_state".to_owned())
+    );
+}
+
+#[test]
+fn a_mapping_for_users_does_not_rename_roles() {
+    let settings = "require_all_entities = false\ncolumns.name = 'Description'";
+    let read =
+        read_with(settings, "role.csv", "Name,Description,Catalog Scope,User Group\nR,text,A,B\n");
+    assert_eq!(
+        (&read.rows[0]["name"], &read.rows[0]["description"]),
+        (&json!("R"), &json!("text"))
+    );
+}
+
+#[test]
+fn latin_code_pages_are_told_apart_with_western_as_the_default() {
+    use encoding_rs::{WINDOWS_1250, WINDOWS_1252};
+    let western = [
+        "Hélène",
+        "Anaïs",
+        "Søren Ægir",
+        "João Conceição",
+        "Íñigo Muñoz",
+        "Niccolò",
+        "Jürgen Weiß",
+        "Åsa",
+        "Noël Lefèvre",
+    ];
+    let central = ["Łukasz Wałęsa Michał Dąbrowski Paweł Śląski"];
+    for (encoding, name) in
+        western.map(|it| (WINDOWS_1252, it)).into_iter().chain(central.map(|it| (WINDOWS_1250, it)))
+    {
+        let text = format!("name,email\n{name},a@example.com\n");
+        assert_eq!(read("user.csv", encoding.encode(&text).0).rows[0]["name"], name);
+    }
 }

@@ -1,10 +1,13 @@
 //! user.csv.
 
+use std::collections::BTreeSet;
+use std::hash::BuildHasher;
+
 use super::columns::Column;
 use super::rows::Row;
 use super::table::Table;
 use super::{Refusal, cells, contradiction};
-use crate::model::text::{quoted, same};
+use crate::model::text::{fold, quoted, same};
 use crate::model::{
     Attributes, Email, FileKind, Key, Label, Mode, Name, Place, Problems, Span, UserDetails,
     Wanted, WantedAssignment, WantedUser,
@@ -22,6 +25,8 @@ pub struct Reader {
     repeats: Vec<(Key, Place)>,
     /// For each email whose rows disagree, one row that differs from the first.
     dissent: foldhash::HashMap<Key, Place>,
+    /// A hash of the `CustomRole` cell of each email that has one.
+    roles_stated: foldhash::HashMap<Key, u64>,
     last_manager: Option<Name>,
     attributes: Attributes,
     scratch: String,
@@ -70,7 +75,7 @@ impl Reader {
     ) -> Result<(), Refusal> {
         let at = Positions::of(table);
         let mut row = Row::default();
-        let mut has_rows = false;
+        let (mut has_rows, known_before) = (false, self.users_named(wanted));
         while table.next(&mut row)? {
             has_rows = true;
             self.read_row(table, &at, &row, wanted);
@@ -80,7 +85,14 @@ impl Reader {
                 all of its users. Export it again.";
             return Err(Refusal::new("no_rows", message));
         }
+        // If not one email can be read, the columns are mixed up, and nobody is known to have left.
+        wanted.files[table.place().file as usize].is_whole_truth =
+            self.users_named(wanted) > known_before;
         Ok(())
+    }
+
+    fn users_named(&self, wanted: &Wanted) -> usize {
+        wanted.users.len() + self.repeats.len() + self.dissent.len()
     }
 
     fn read_row(&mut self, table: &mut Table<'_>, at: &Positions, row: &Row, wanted: &mut Wanted) {
@@ -97,7 +109,12 @@ impl Reader {
                 .parse(row, list, "bad_name", |cell| cells::parts(cell).try_for_each(Label::check));
         }
         let Some(email) = email else {
-            if let Some(meant) = salvage_email(row, at.email, table.header.columns.len()) {
+            for meant in table
+                .readings(row, at.email)
+                .iter()
+                .map(|it| it.replace(' ', ""))
+                .filter(|it| Email::is_valid(it))
+            {
                 let name = wanted.emails.intern(&meant);
                 self.dissent.entry(wanted.emails.key(name)).or_insert(table.place());
             }
@@ -138,6 +155,9 @@ impl Reader {
             last_file: place.file,
         };
         self.add(key, user, wanted);
+        if at.roles.is_some() {
+            self.compare_roles(key, row.cell(at.roles), place);
+        }
         for role in cells::parts(row.cell(at.roles)) {
             let role = wanted.role_names.intern(role);
             wanted.assignments.push(WantedAssignment {
@@ -147,6 +167,14 @@ impl Reader {
                 place,
                 last_place: place,
             });
+        }
+    }
+
+    fn compare_roles(&mut self, key: Key, cell: &str, place: Place) {
+        let roles: BTreeSet<_> = cells::parts(cell).map(fold).collect();
+        let hash = self.roles_stated.hasher().hash_one(roles);
+        if *self.roles_stated.entry(key).or_insert(hash) != hash {
+            self.dissent.entry(key).or_insert(place);
         }
     }
 
@@ -197,18 +225,6 @@ impl Reader {
     }
 }
 
-/// Whom a row without a readable email is probably about, so that they stay as they are and are
-/// not deactivated as absent. An unquoted comma in a name shifts the email to the right.
-fn salvage_email(row: &Row, position: Option<usize>, columns: usize) -> Option<String> {
-    let shifted = position?.checked_add(row.width())?.checked_sub(columns);
-    [position, shifted]
-        .into_iter()
-        .map(|position| {
-            row.cell(position).replace(|c: char| c.is_control() || c.is_whitespace(), "")
-        })
-        .find(|cell| Email::is_valid(cell))
-}
-
 fn check_name(cell: &str) -> Result<(), String> {
     match cell {
         "" => Err("The name is empty. Every user needs a name and an email.".to_owned()),
@@ -249,8 +265,5 @@ fn distinct_groups(cell: &str) -> String {
         return String::new();
     }
     let mut seen = foldhash::HashSet::default();
-    cells::parts(cell)
-        .filter(|group| seen.insert(crate::model::text::fold(group)))
-        .collect::<Vec<_>>()
-        .join("|")
+    cells::parts(cell).filter(|group| seen.insert(fold(group))).collect::<Vec<_>>().join("|")
 }

@@ -1,6 +1,6 @@
 //! The state that a drop asks for, in file order, without duplicates or rejected rows.
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 
 use super::text::quoted;
 use super::{Digest, Key, Name, Names, PackedUser, RoleDefinition, Site, Span};
@@ -32,6 +32,8 @@ pub struct FeedFile {
     pub key: String,
     /// The name as it was found, which problems show.
     pub name: String,
+    /// Whether, in full mode, a row that it does not state is to go.
+    pub is_whole_truth: bool,
     /// The headers of the columns that later stages complain about, as the file spells them.
     pub email_header: String,
     pub name_header: String,
@@ -112,7 +114,8 @@ pub struct Wanted {
     /// What rejected rows named. It stays as it is.
     pub rejected_users: HashSet<Key>,
     pub rejected_roles: HashSet<Key>,
-    pub rejected_assignments: HashSet<(Key, Key)>,
+    /// With the last row that named each.
+    pub rejected_assignments: HashMap<(Key, Key), Place>,
 }
 
 impl Wanted {

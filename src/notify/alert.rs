@@ -1,5 +1,6 @@
 //! Tells operators when a run fails, is held, rejects rows or recovers, and does not repeat itself.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::time::Duration;
 
@@ -54,8 +55,7 @@ pub async fn queue(
         _ if run.rejected_rows > 0 => Occasion::Rejected,
         _ => Occasion::Recovered,
     };
-    let key = (occasion != Occasion::Recovered)
-        .then(|| format!("{occasion} {}", run.files_digest.as_deref().unwrap_or_default()));
+    let key = trouble(occasion, run, problems);
     let (last_key, is_old) = outbox::last_alert(tx, REMIND_AFTER).await?;
     if key == last_key && (key.is_none() || !is_old) {
         return Ok(());
@@ -66,6 +66,31 @@ pub async fn queue(
         outbox::add_alert(tx, channel, recipient, &message).await?;
     }
     Ok(())
+}
+
+/// Equal for two runs that have the same thing to say.
+fn trouble(occasion: Occasion, run: &Run, problems: &ProblemReport) -> Option<String> {
+    let cause = match occasion {
+        Occasion::Recovered => return None,
+        Occasion::Held => run.files_digest.clone().unwrap_or_default(),
+        // Without sizes, hashes and line numbers, which differ from one attempt to the next.
+        Occasion::Failed => run
+            .message
+            .iter()
+            .flat_map(|it| it.split(' '))
+            .filter(|word| !word.contains(|c: char| c.is_ascii_digit()))
+            .collect(),
+        Occasion::Rejected => {
+            let errors =
+                problems.listed(usize::MAX).into_iter().filter(|it| it.severity == Severity::Error);
+            errors
+                .map(|it| format!("{} {} {}\n", it.file, it.code, it.value))
+                .collect::<BTreeSet<_>>()
+                .into_iter()
+                .collect()
+        }
+    };
+    Some(format!("{occasion} {:x}", xxhash_rust::xxh3::xxh3_64(cause.as_bytes())))
 }
 
 fn compose(event: Occasion, run: &Run, problems: &ProblemReport) -> Alert {

@@ -13,6 +13,8 @@ const LONGEST_RETRY: Duration = Duration::from_secs(15 * 60);
 pub enum SendError {
     /// The server is out of reach or unwilling, so other messages would fare no better.
     Outage(String),
+    /// The server did not take this message, and may take others.
+    Declined(String),
     /// This message will never be taken.
     Refused(String),
 }
@@ -67,7 +69,7 @@ async fn drain(db: &Db, settings: &Settings, channel: Channel) -> store::Result<
                 );
                 outbox::mark_failed(&mut tx, id, &printable(cause), None).await?;
             }
-            Err(SendError::Outage(cause)) => {
+            Err(SendError::Outage(cause) | SendError::Declined(cause)) => {
                 tracing::warn!(
                     channel,
                     message_id = id,

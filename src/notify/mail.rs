@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use chrono::{TimeDelta, Utc};
 use lettre::message::Mailbox;
 use lettre::message::header::ContentType;
 use lettre::transport::smtp::authentication::Credentials;
@@ -15,6 +16,7 @@ use crate::model::Email;
 use crate::model::text::printable;
 use crate::store::outbox::Envelope;
 
+const GIVE_UP_AFTER: TimeDelta = TimeDelta::days(5);
 const TIMEOUT: Duration = Duration::from_secs(20);
 
 /// The `[mail]` table.
@@ -87,8 +89,7 @@ impl MailSettings {
         let transport = self.transport().map_err(SendError::Outage)?;
         match tokio::time::timeout(TIMEOUT, transport.send(mail)).await {
             Ok(Ok(_)) => Ok(()),
-            Ok(Err(error)) if is_about_the_recipient(&error) => Err(refused(&error)),
-            Ok(Err(error)) => Err(SendError::Outage(error.to_string())),
+            Ok(Err(error)) => Err(classify(&error, envelope)),
             Err(_) => Err(SendError::Outage("the mail server did not answer in time".to_owned())),
         }
     }
@@ -111,11 +112,23 @@ impl MailSettings {
     }
 }
 
-/// Only "no such mailbox" is final. A refused login or relay is the operator's to mend, and the mail waits.
-fn is_about_the_recipient(error: &lettre::transport::smtp::Error) -> bool {
-    let text = error.to_string();
-    error.is_permanent()
-        && ["5.1.1", "5.1.2", "5.1.3", "5.1.6"].iter().any(|status| text.contains(status))
+/// Only "no such mailbox" is final at once. A refused relay is the operator's to mend, and the mail
+/// waits for that as long as mail servers do.
+fn classify(error: &lettre::transport::smtp::Error, envelope: &Envelope) -> SendError {
+    let cause = error.to_string();
+    let is_about_session = error
+        .status()
+        .is_some_and(|code| [421, 454, 530, 534, 535, 538].contains(&u16::from(code)));
+    let is_about_address = error.is_client() && !envelope.recipient.is_ascii();
+    let has_no_mailbox = error.is_permanent()
+        && ["5.1.1", "5.1.2", "5.1.3", "5.1.6"].iter().any(|status| cause.contains(status));
+    if is_about_session || (error.status().is_none() && !is_about_address) {
+        SendError::Outage(cause)
+    } else if has_no_mailbox || Utc::now() - envelope.created_at > GIVE_UP_AFTER {
+        SendError::Refused(cause)
+    } else {
+        SendError::Declined(cause)
+    }
 }
 
 fn compose(message: &Message) -> (String, String) {

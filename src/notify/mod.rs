@@ -14,7 +14,7 @@ pub use webhook::WebhookSettings;
 
 use crate::model::ProblemReport;
 use crate::store::events::EventRange;
-use crate::store::runs::{self, Run, RunFilter, RunStatus};
+use crate::store::runs::{Run, RunStatus};
 use crate::store::{self, outbox};
 
 #[derive(Debug, Clone, Default)]
@@ -43,9 +43,7 @@ pub async fn tell_of_run(
     else {
         return Ok(());
     };
-    let earlier =
-        RunFilter { statuses: &[RunStatus::Applied], before: Some(run.id), ..RunFilter::default() };
-    if mail.first_load || !runs::list(tx, earlier, 1).await?.is_empty() {
+    if mail.first_load || store::events::has_csv_event_before(tx, events.first).await? {
         tell_of_assignments(tx, settings, events).await?;
     }
     Ok(())

@@ -12,7 +12,9 @@ use super::roles::Roles;
 use super::seats::Seats;
 use super::users::Person;
 use crate::model::text::{quoted, suggest};
-use crate::model::{FileKind, Key, Owner, Problems, RoleId, Source, UserId, WantedAssignment};
+use crate::model::{
+    FileKind, Key, Owner, Problems, RoleId, Source, UserId, Wanted, WantedAssignment,
+};
 
 /// Each suggestion costs a pass over all roles.
 const MOST_SUGGESTIONS: usize = 200;
@@ -49,9 +51,7 @@ pub fn plan<'a>(
     revoke(inputs, roles, &rows, &mut seats, problems);
     rows.retain(|it| !it.row.revoke);
     if rules.policy.assignment_mode == AssignmentMode::Replace {
-        let last_of_user =
-            |of_user: &[Resolved<'a>]| of_user.iter().max_by_key(|it| it.row.last_place).copied();
-        rows = rows.chunk_by(|a, b| a.user == b.user).filter_map(last_of_user).collect();
+        keep_last_row_of_each_user(wanted, &mut rows);
     }
     for it in &rows {
         let Some(stored) = it.stored.map(|at| &current.assignments[at as usize]) else { continue };
@@ -124,6 +124,21 @@ fn resolve<'a>(
         }
     }
     resolved
+}
+
+/// If a user's last row was rejected, none is kept: an earlier one is not what the file means.
+fn keep_last_row_of_each_user(wanted: &Wanted, rows: &mut Vec<Resolved<'_>>) {
+    let user = |row: &WantedAssignment| wanted.emails.key(row.email);
+    let order = |row: &WantedAssignment| Some((row.last_place, std::ptr::from_ref(row).addr()));
+    let mut last = vec![None; wanted.emails.slots()];
+    let accepted =
+        wanted.assignments.iter().filter(|row| !row.revoke).map(|row| (user(row), order(row)));
+    let rejected =
+        wanted.rejected_assignments.iter().map(|((user, _), place)| (*user, Some((*place, 0))));
+    for (user, order) in accepted.chain(rejected) {
+        last[user.index()] = last[user.index()].max(order);
+    }
+    rows.retain(|it| last[user(it.row).index()] == order(it.row));
 }
 
 /// Leaves the rows in id order.
@@ -208,7 +223,7 @@ fn was_rejected(inputs: Inputs<'_>, stored: &CurrentAssignment, owner: Owner<'_>
         || wanted
             .role_names
             .find(named.role_name)
-            .is_some_and(|role| wanted.rejected_assignments.contains(&(user, role)))
+            .is_some_and(|role| wanted.rejected_assignments.contains_key(&(user, role)))
 }
 
 fn grant<'a>(

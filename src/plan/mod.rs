@@ -54,7 +54,7 @@ impl<'a> Inputs<'a> {
         };
         self.rules.mode == Mode::Full
             && owner.source == Source::Csv
-            && self.wanted.files.iter().any(owns)
+            && self.wanted.files.iter().filter(|file| file.is_whole_truth).any(owns)
     }
 
     fn file_key(&self, file: crate::model::FileIndex) -> &'a str {
@@ -71,6 +71,7 @@ pub fn plan<'a>(
     let inputs = Inputs { wanted, current, rules };
     let mut plan = Plan::default();
     let people = users::plan(inputs, &mut plan);
+    users::warn_of_absent_files(inputs, &plan, problems);
     references::warn_of_managers(wanted, |key| people[key.index()].is_some(), problems);
     let orgs = orgs::plan(inputs, &mut plan, problems);
     let roles = roles::plan(inputs, &orgs, &mut plan, problems);

@@ -1,9 +1,12 @@
 //! Users are created, updated and deactivated, and never deleted.
 
+use std::collections::BTreeMap;
+
 use super::Inputs;
 use super::changes::{NewUser, Plan, UserChange};
 use super::current::CurrentUser;
-use crate::model::{FileKind, Owner, Source, UserId, WantedUser};
+use crate::model::text::counted;
+use crate::model::{FileKind, Mode, Owner, Problems, Site, Source, UserId, WantedUser};
 
 /// A user as they will be after the run.
 #[derive(Debug, Clone, Copy)]
@@ -52,6 +55,27 @@ pub fn plan<'a>(inputs: Inputs<'a>, plan: &mut Plan<'a>) -> Vec<Option<Person>> 
         });
     }
     people
+}
+
+/// An absent set is skipped, but if it was renamed, its leavers would keep their access unnoticed.
+pub fn warn_of_absent_files(inputs: Inputs<'_>, plan: &Plan<'_>, problems: &mut Problems) {
+    let Inputs { wanted, current, rules } = inputs;
+    if rules.mode != Mode::Full || !wanted.files.iter().any(|file| file.kind == FileKind::User) {
+        return;
+    }
+    let mut staying: BTreeMap<&str, usize> = BTreeMap::new();
+    for file in
+        plan.unstated_users.iter().filter_map(|id| current.owner(current.user(*id)?.owner).file)
+    {
+        *staying.entry(file).or_default() += 1;
+    }
+    for (file, count) in
+        staying.into_iter().filter(|(key, _)| wanted.files.iter().all(|file| file.key != *key))
+    {
+        problems.warn("absent_file", Site::file(file), "", || {
+            format!("This file is absent, which leaves {} of it active. If it is gone for good, deactivate them by their state in another.", counted(count, "user"))
+        });
+    }
 }
 
 /// Returns whether the user is active afterwards.

@@ -130,6 +130,13 @@ pub async fn next_id(tx: &mut PgConnection, ledger: Ledger) -> Result<i64> {
     Ok(sqlx::query_scalar(AssertSqlSafe(query)).fetch_one(tx).await?)
 }
 
+/// Whether users had been loaded before this audit event.
+pub async fn has_csv_event_before(tx: &mut PgConnection, id: i64) -> Result<bool> {
+    let query =
+        "SELECT id FROM rolesync.audit_events WHERE id < $1 AND source = 'csv' ORDER BY id LIMIT 1";
+    Ok(sqlx::query(query).bind(id).fetch_optional(tx).await?.is_some())
+}
+
 /// Oldest first.
 pub fn read<'t>(
     tx: &'t mut PgConnection,

@@ -44,7 +44,8 @@ pub async fn add_assignment_mails(tx: &mut PgConnection, events: EventRange) -> 
          SELECT 'mail', users.email, jsonb_build_object(
                     'type', 'roles_gained', 'name', users.name, 'roles', jsonb_agg(role_name ORDER BY role_name))
          FROM rolesync.audit_events AS event JOIN rolesync.users ON users.id = event.user_id
-         WHERE event.id BETWEEN $1 AND $2 AND activity = 'assigned' AND users.active
+         JOIN rolesync.roles ON roles.id = event.role_id
+         WHERE event.id BETWEEN $1 AND $2 AND activity = 'assigned' AND users.active AND roles.active
          GROUP BY users.id ORDER BY users.id",
     )
     .bind(events.first)
@@ -55,10 +56,14 @@ pub async fn add_assignment_mails(tx: &mut PgConnection, events: EventRange) -> 
 }
 
 /// The next message that is due, locked until the transaction ends so that no other replica sends it.
+/// Alerts keep their order, so that "recovered" never comes before "failed".
 pub async fn lock_next(tx: &mut PgConnection, channel: Channel) -> Result<Option<Envelope>> {
     Ok(sqlx::query_as(
-        "SELECT id, created_at, recipient, message, attempts FROM rolesync.outbox
-         WHERE channel = $1 AND next_attempt_at <= now()
+        "SELECT id, created_at, recipient, message, attempts FROM rolesync.outbox AS this
+         WHERE channel = $1 AND next_attempt_at <= now() AND NOT (is_urgent AND EXISTS (
+             SELECT FROM rolesync.outbox AS earlier
+             WHERE (channel, recipient, is_urgent) = (this.channel, this.recipient, true)
+               AND next_attempt_at IS NOT NULL AND id < this.id))
          ORDER BY is_urgent DESC, id LIMIT 1 FOR UPDATE SKIP LOCKED",
     )
     .bind(channel)

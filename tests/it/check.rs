@@ -117,7 +117,11 @@ fn twenty_sets_are_one_run_and_rows_follow_their_set() {
     write_set(&world, 1, &[1]);
     write_set(&world, 2, &[2, 101, 102]);
     world.remove("import/user/internal/user3.csv");
-    assert_eq!(world.sync(0)["status"], "unchanged");
+    let report = world.sync(0);
+    assert_eq!(
+        (&report["status"], &problems(&report)[0][..]),
+        (&json!("unchanged"), "user3.csv:null absent_file")
+    );
     assert_eq!(world.count("audit_events"), audited);
 
     // The rows that moved now go with set 2, even while their old set is absent.

@@ -155,6 +155,19 @@ fn a_passing_failure_is_retried_until_it_has_passed() {
     assert_eq!(world.active_users().len(), 3);
 }
 
+#[test]
+fn watch_leaves_files_that_keep_failing_until_they_change() {
+    let world = World::with_company();
+    world.configure("schedule = { watch = '1s', retries = 1, retry_delay = '10ms' }");
+    world.write("import/user/internal/SHA256SUMS", format!("{}  user.csv\n", "0".repeat(64)));
+    let daemon = world.daemon();
+    daemon.wait_for_log("Giving up");
+    // Long enough for several polls.
+    std::thread::sleep(std::time::Duration::from_secs(3));
+    world.remove("import/user/internal/SHA256SUMS");
+    assert_eq!(world.wait_for_runs(3), ["failed", "failed", "applied"]);
+}
+
 fn assert_each_slot_runs_once(world: &World) {
     world.configure("schedule = { enabled = true, cron = '*/2 * * * * *' }");
     let replicas = [(); 3].map(|()| Daemon::spawn(world.command(&["run"])));

@@ -162,3 +162,32 @@ fn line_breaks_and_markup_in_names_stay_text() {
         mail.body
     );
 }
+
+#[test]
+fn alerts_keep_their_order_follow_their_cause_and_pass_an_address_that_is_declined() {
+    let world = synced_company();
+    let (smtp, calls) = (Smtp::listen(configure_mail(&world)), webhook(&world, 2));
+    world.configure("mail.ops = ['barred@example.com', 'ops@example.com']");
+    let with_bad_row = |count| users(numbered(count)) + "x,bad\n";
+    world.remove(ASSIGNMENTS);
+    for (text, code) in
+        [(String::new(), 1), ("junk".to_owned(), 1), (with_bad_row(1), 3), (with_bad_row(2), 3)]
+    {
+        world.write(USERS, text);
+        world.sync(code);
+    }
+    assert_eq!(calls().iter().map(|call| &call["run"]).collect::<Vec<_>>(), [2, 3, 4]);
+    assert_eq!(recipients(&smtp), ["ops@example.com"; 3]);
+    assert_eq!(world.count("outbox WHERE next_attempt_at IS NOT NULL"), 3);
+}
+
+#[test]
+fn the_first_users_are_the_first_load_even_after_an_org_feed() {
+    let world = World::new();
+    configure_mail(&world);
+    world.write(ORGS, "ParentOrgId|OrgCustomerId|OrgTitle\nGAL|1|One\n");
+    world.sync(0);
+    world.write_company();
+    world.sync(0);
+    assert_eq!(world.count("outbox"), 0);
+}

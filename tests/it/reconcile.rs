@@ -332,3 +332,25 @@ fn scopes_and_managers_that_point_nowhere_are_warnings() {
     ];
     assert_eq!(problems(&world.sync(0)), expected);
 }
+
+#[test]
+fn in_replace_mode_a_rejected_last_row_does_not_promote_an_earlier_one() {
+    let world = synced_company();
+    world.configure("policy.assignment_mode = 'replace'");
+    let rows = "ada@example.com,Coach,\nada@example.com,Author,ACTIV\ncy@example.com,Author,\ncy@example.com,Coatch,";
+    world.write(ASSIGNMENTS, format!("Id,CustomRole,User Role State\n{rows}\n"));
+    world.sync(3);
+    assert_eq!(world.assignments(), ["ada|Author|csv"]);
+}
+
+#[test]
+fn a_row_that_is_rejected_for_its_name_still_removes_nothing() {
+    let world = World::with_company();
+    world.write(ROLES, roles(["\"Sales, EMEA\"", "Coach"]));
+    world.write(ASSIGNMENTS, assignments(["ada=\"Sales, EMEA\"", "bob=Coach"]));
+    world.sync(0);
+    world.write(USERS, "email,name\nada,ada@example.com\n");
+    world.write(ROLES, roles(["Sales, EMEA", "Coach\0"]));
+    world.write(ASSIGNMENTS, assignments(["ada=Sales, EMEA", "bob\0=Coach"]));
+    assert_eq!(world.sync(3)["status"], "unchanged");
+}

@@ -16,7 +16,7 @@ pub struct Mail {
 pub struct Smtp(Arc<Mutex<Vec<Mail>>>);
 
 impl Smtp {
-    /// It has no mailbox named `nobody`.
+    /// It has no mailbox named `nobody`, and declines mail for `barred`.
     pub fn listen(port: u16) -> Self {
         let (listener, server) = (TcpListener::bind(("127.0.0.1", port)).unwrap(), Self::default());
         let keeper = server.clone();
@@ -38,6 +38,7 @@ impl Smtp {
             let reply = match line.split([' ', ':']).next().unwrap_or_default() {
                 "EHLO" => "250-hello\r\n250-SMTPUTF8\r\n250 8BITMIME",
                 "RCPT" if line.contains("<nobody@") => "550 5.1.1 no such mailbox",
+                "RCPT" if line.contains("<barred@") => "550 5.7.1 not from you",
                 "RCPT" => {
                     recipients.push(line.split(['<', '>']).nth(1).unwrap().to_owned());
                     "250 ok"
