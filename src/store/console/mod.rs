@@ -8,6 +8,7 @@ mod page;
 pub mod roles;
 pub mod schedule;
 pub mod sessions;
+mod sieve;
 pub mod tokens;
 pub mod users;
 

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use sqlx::{FromRow, PgConnection};
 use utoipa::{IntoParams, ToSchema};
 
-use super::{Page, Window};
+use super::{Page, Window, sieve};
 use crate::model::{OrgId, RoleId, Source};
 use crate::store::Result;
 
@@ -49,6 +49,7 @@ pub async fn list(
         .bind(filter.assignable)
         .bind(&window.after)
         .bind(window.rows_to_fetch())
+        .bind(filter.q.as_deref().map(sieve::pattern))
         .fetch_all(tx)
         .await?;
     Ok(window.page(rows, |role: &RoleSummary| role.name.clone()))

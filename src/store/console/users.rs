@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use sqlx::{AssertSqlSafe, FromRow, PgConnection};
 use utoipa::{IntoParams, ToSchema};
 
-use super::{Page, Window};
+use super::{Page, Window, sieve};
 use crate::model::text::fold;
 use crate::model::{Source, User, UserId};
 use crate::store::Result;
@@ -45,7 +45,8 @@ pub async fn search(
         words => (None, words),
     };
     let after = fold(window.after.as_deref().unwrap_or_default());
-    let needs_scan = start.is_none() && (part.is_some() || filter.csv_group.is_some());
+    let group = filter.csv_group.as_deref().map(fold);
+    let needs_scan = start.is_none() && (part.is_some() || group.is_some());
     // OFFSET 0 keeps the planner from walking the index for its order.
     let attempts: &[_] = if needs_scan {
         &[(NEXT_IN_ORDER, ""), ("rolesync.users", "OFFSET 0")]
@@ -62,8 +63,9 @@ pub async fn search(
             .bind(&*after)
             .bind(start)
             .bind(part)
-            .bind(part.map(rough_pattern))
-            .bind(&filter.csv_group)
+            .bind(part.map(sieve::pattern))
+            .bind(group.as_deref())
+            .bind(group.as_deref().map(sieve::pattern))
             .bind(window.rows_to_fetch())
             .fetch_all(&mut *tx)
             .await?;
@@ -72,24 +74,6 @@ pub async fn search(
         }
     }
     Ok(window.page(rows, |user| user.email.clone()))
-}
-
-/// A LIKE pattern that spares most rows the cost of folding. It lets anything stand for a
-/// character that has other spellings beyond ASCII.
-fn rough_pattern(part: &str) -> String {
-    let mut pattern = String::from("%");
-    for c in part.chars() {
-        match c {
-            '%' | '_' | '\\' => pattern.extend(['\\', c]),
-            _ if c == ' ' || (!c.is_ascii() && c.is_lowercase()) => {
-                if !pattern.ends_with('%') || pattern.ends_with("\\%") {
-                    pattern.push('%');
-                }
-            }
-            _ => pattern.push(c),
-        }
-    }
-    pattern + "%"
 }
 
 pub async fn insert(tx: &mut PgConnection, user: &User) -> Result<UserId> {

@@ -93,6 +93,7 @@ fn the_openapi_document_is_whole() {
         let pointer = reference.split('"').next().unwrap();
         assert!(document.pointer(pointer).is_some(), "{pointer} is missing");
     }
+    assert_eq!(document["components"]["schemas"]["Source"]["enum"], json!(["ui", "csv", "org"]));
     let mut ids = BTreeSet::new();
     for (method, route, operation) in operations(&document) {
         assert!(ids.insert(operation["operationId"].as_str().unwrap()), "{method} {route}");

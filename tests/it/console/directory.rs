@@ -33,7 +33,7 @@ fn search_finds_names_and_emails_wherever_they_sort() {
     // More than the stretch that a search tries first.
     let mut users = files::users(files::numbered(5_500)).replacen("email", "email,Groups", 1);
     users = users.replace(".com\n", ".com,\n");
-    users += "E\u{301}MILE Zola,zola@example.com,Writers|Paris\n100% Ян,zz_z@example.org,writers\n";
+    users += "E\u{301}MILE Zola,zola@example.com,Writers|Paris\n100% Ян İz (ΟΔΟΣ),zz_z@example.org,writers\n";
     world.write(files::USERS, users);
     world.sync(0);
     let site = Site::serve(world, "");
@@ -43,10 +43,11 @@ fn search_finds_names_and_emails_wherever_they_sort() {
     {
         assert_eq!(found(query), ["zola@example.com"], "{query}");
     }
-    for query in ["q=%25", "q=_", "q=ЯН", "q=%25 я", "q=@example.org"] {
+    for query in ["q=%25", "q=_", "q=ЯН", "q=iz (οδος)", "q=%25 я", "q=@example.org"] {
         assert_eq!(found(query), ["zz_z@example.org"], "{query}");
     }
     assert!(found("q=ola@example.com").is_empty() && found("q=%5C").is_empty());
+    assert!(found("q=[a-z]*").is_empty() && found(&format!("q={}", "≠é(".repeat(500))).is_empty());
     assert_eq!(api.list("/csv-groups", "member_count"), [1, 2]);
 
     let (mut emails, mut after) = (Vec::new(), Value::from(""));
