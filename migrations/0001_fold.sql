@@ -51,11 +51,14 @@ DECLARE
         '𑣕𑣖𑣗𑣘𑣙𑣚𑣛𑣜𑣝𑣞𑣟𖹠𖹡𖹢𖹣𖹤𖹥𖹦𖹧𖹨𖹩𖹪𖹫𖹬𖹭𖹮𖹯𖹰𖹱𖹲𖹳𖹴𖹵𖹶𖹷𖹸𖹹𖹺𖹻𖹼𖹽𖹾𖹿𞤢𞤣𞤤𞤥𞤦𞤧𞤨𞤩𞤪𞤫𞤬𞤭𞤮𞤯𞤰𞤱𞤲𞤳𞤴𞤵𞤶𞤷𞤸𞤹𞤺𞤻𞤼'
         '𞤽𞤾𞤿𞥀𞥁𞥂𞥃σ';
     folded text COLLATE "C" := pg_catalog.lower(normalize(value, NFC) COLLATE "C");
+    capital text COLLATE "C";
 BEGIN
-    -- The long translate() is slow, and most text has no capital beyond ASCII.
-    IF folded ~ ('[' || capitals || ']') THEN
-        folded := pg_catalog.translate(folded, capitals, smalls);
-    END IF;
+    -- One capital at a time, because translate() would search the whole table for every letter.
+    LOOP
+        capital := pg_catalog.substring(folded, '[' || capitals || ']');
+        EXIT WHEN capital IS NULL;
+        folded := pg_catalog.replace(folded, capital, pg_catalog.substr(smalls, pg_catalog.strpos(capitals, capital), 1));
+    END LOOP;
     RETURN pg_catalog.btrim(pg_catalog.translate(folded, U&'\00A0\202F', '  '), E' \t\r\n');
 END
 $$;
