@@ -16,7 +16,8 @@ CREATE TABLE rolesync.users (
     ext_registration text NOT NULL DEFAULT '',
     groups text[] NOT NULL DEFAULT '{}',
     attributes jsonb NOT NULL DEFAULT '{}' CHECK (jsonb_typeof(attributes) = 'object')
-);
+-- Room on the page lets most updates leave the indexes alone.
+) WITH (fillfactor = 93);
 CREATE UNIQUE INDEX users_email ON rolesync.users ((rolesync.fold(email) COLLATE "C"));
 
 -- Groups made in the UI. A group of the same name in users.groups adds to its members.

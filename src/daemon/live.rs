@@ -71,7 +71,7 @@ impl Live {
             Ok(outcome) => outcome.log(),
             Err(failure) => tracing::error!(run, status = "failed", "Run {run} failed. {failure}"),
         }
-        release_memory();
+        super::memory::release();
         finished
     }
 
@@ -94,14 +94,5 @@ impl Live {
         self.stop.cancel();
         self.tasks.close();
         let _ = tokio::time::timeout(grace, self.tasks.wait()).await;
-    }
-}
-
-/// glibc keeps freed memory for the next run, which may be a day away.
-fn release_memory() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: malloc_trim takes no pointer and may be called from any thread at any time.
-    unsafe {
-        libc::malloc_trim(0);
     }
 }

@@ -1,6 +1,7 @@
 //! `rolesync run`: signals, the schedule, the outbox and the HTTP listener around one worker.
 
 mod live;
+mod memory;
 mod metrics;
 mod probes;
 mod signals;
@@ -29,6 +30,7 @@ const OUTBOX_EVERY: Duration = Duration::from_secs(1);
 
 /// Returns when told to stop, or with an error if the database can never be used as it is.
 pub async fn run(config: Config, db: Db, mut signals: Signals) -> Result<()> {
+    memory::keep_large_buffers_apart();
     let live = Live::new(config, db);
     announce(&live.config());
     if let Some(http) = &live.config().http {

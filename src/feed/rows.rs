@@ -10,7 +10,7 @@ use memchr::memchr2_iter;
 
 use super::Refusal;
 use super::cells::unguard_formula;
-use crate::model::text::is_zero_width;
+use crate::model::text::{has_byte, is_zero_width};
 
 pub const MAX_CELL_BYTES: usize = 64 * 1024;
 const MAX_COLUMNS: usize = 1_000;
@@ -43,7 +43,7 @@ impl Row {
     fn fill(&mut self, content: &str, ends: &[usize]) {
         // These lead bytes start the control, space, zero-width and replacement characters.
         let is_special = |byte: u8| byte < b' ' || matches!(byte, 0x7f | 0xc2 | 0xe2 | 0xe3 | 0xef);
-        self.is_plain = !content.bytes().fold(false, |found, byte| found | is_special(byte));
+        self.is_plain = !has_byte(content, is_special);
         self.text.clear();
         self.cells.clear();
         let mut start = 0;

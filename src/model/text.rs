@@ -16,6 +16,9 @@ const MAX_LABEL_CHARS: usize = 255;
 ///
 /// The SQL function `rolesync.fold` gives the same result; a test holds the two together.
 pub fn fold(text: &str) -> Cow<'_, str> {
+    if !has_byte(text, |byte| !byte.is_ascii_graphic() || byte.is_ascii_uppercase()) {
+        return Cow::Borrowed(text);
+    }
     if text.is_ascii() {
         let text = text.trim_matches(BLANKS);
         return if text.bytes().any(|byte| byte.is_ascii_uppercase()) {
@@ -26,6 +29,11 @@ pub fn fold(text: &str) -> Cow<'_, str> {
     }
     let folded: String = text.nfc().map(fold_char).collect();
     Cow::Owned(folded.trim_matches(BLANKS).to_owned())
+}
+
+/// Like `any`, but without the early exit that keeps a loop from being vectorised.
+pub fn has_byte(text: &str, is_it: impl Fn(u8) -> bool) -> bool {
+    text.bytes().fold(false, |found, byte| found | is_it(byte))
 }
 
 /// One character for one, so that `ß` and `ss` stay different people.

@@ -7,6 +7,7 @@ use std::sync::LazyLock;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::text::has_byte;
 use super::{Owner, Source};
 
 /// A stored user. Its JSON is the audit trail's before and after.
@@ -220,10 +221,12 @@ impl Attributes {
     }
 
     fn push_string(&mut self, text: &str) {
-        if text.bytes().any(|byte| byte < b' ' || byte == b'"' || byte == b'\\') {
+        if has_byte(text, |byte| byte < b' ' || byte == b'"' || byte == b'\\') {
             self.0.push_str(&Value::from(text).to_string());
         } else {
-            self.0.extend(["\"", text, "\""]);
+            self.0.push('"');
+            self.0.push_str(text);
+            self.0.push('"');
         }
     }
 }
