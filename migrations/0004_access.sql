@@ -64,6 +64,9 @@ FROM learning,
      unnest(rule.entities) AS entity,
      unnest(rule.actions) AS action;
 
+-- They hold no data of anyone's, and a reader of the view below needs them.
+GRANT SELECT ON rolesync.entities, rolesync.grant_rules TO PUBLIC;
+
 -- Every permission that follows from a set of explicit grants, once, explicit before implied.
 CREATE FUNCTION rolesync.permissions_from(explicit jsonb)
 RETURNS TABLE (entity text, action text, implied_by text)

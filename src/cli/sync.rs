@@ -17,7 +17,7 @@ use crate::plan::Counts;
 use crate::report::RunReport;
 use crate::store::migrate;
 use crate::store::runs::{RunKind, RunStatus};
-use crate::sync::{Failure, Outcome, Request, Runner, Task};
+use crate::sync::{Failure, Outcome, Phase, Request, Runner, Task};
 use crate::{logging, notify};
 
 pub async fn run(global: &Global, task: Task, format: Output) -> Result<Exit> {
@@ -80,7 +80,8 @@ pub async fn perform(
     migrate::apply(&session.db).await?;
     let style =
         ProgressStyle::with_template("{spinner} {msg} ({elapsed})").expect("a valid template");
-    let spinner = logging::PROGRESS.add(ProgressBar::new_spinner().with_style(style));
+    let spinner = logging::PROGRESS
+        .add(ProgressBar::new_spinner().with_style(style).with_message(Phase::Waiting.describe()));
     spinner.enable_steady_tick(Duration::from_millis(100));
     let shown = spinner.clone();
     let runner = Runner { db: session.db.clone(), settings: session.config.sync.clone(), stop };

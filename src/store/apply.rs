@@ -8,7 +8,7 @@ use crate::model::{Activity, Event, RoleId, Source, UserId};
 use crate::plan::Plan;
 
 /// Bounds the memory for rows that are sent as arrays.
-const BATCH: usize = 20_000;
+const BATCH: usize = 5_000;
 
 /// Records the plan's events in the ledger. With [`Ledger::Audit`] it also makes the changes.
 pub async fn write(

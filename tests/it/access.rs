@@ -308,11 +308,16 @@ fn a_read_only_role_can_use_the_function_in_a_row_level_policy() {
         "CREATE ROLE policy_reader; CREATE TABLE courses (catalog text); INSERT INTO courses VALUES ('Sales'), ('Legal');
          ALTER TABLE courses ENABLE ROW LEVEL SECURITY; GRANT SELECT ON courses TO policy_reader;
          GRANT USAGE ON SCHEMA rolesync TO policy_reader;
+         GRANT SELECT ON rolesync.effective_permissions TO policy_reader;
          CREATE POLICY by_role ON courses USING (rolesync.can(current_setting('app.email', true), 'read', 'course', catalog))",
     );
     sql.run("SET ROLE policy_reader; SET default_transaction_read_only = on");
     assert_eq!(sql.run("SELECT * FROM courses"), [""; 0]);
     assert_eq!(sql.run("SET app.email = 'u0@example.com'; SELECT * FROM courses"), ["Sales"]);
+    assert_eq!(
+        sql.run("SELECT entity, action FROM rolesync.effective_permissions"),
+        ["course|read"]
+    );
     assert!(sql.try_run("SELECT * FROM rolesync.users").unwrap_err().contains("permission denied"));
     assert!(
         sql.try_run("SELECT rolesync.can('u0@example.com', 'read', 'corse')")
