@@ -53,7 +53,8 @@ fn stale(path: &str, fault: &str, manifest: &File) -> SourceError {
     ))
 }
 
-fn sha256(bytes: &[u8]) -> String {
+/// In lower-case hex.
+pub fn sha256(bytes: &[u8]) -> String {
     hex::encode(digest::digest(&digest::SHA256, bytes))
 }
 

@@ -18,6 +18,7 @@ mod tls;
 
 use std::time::Duration;
 
+pub use checksums::sha256;
 pub use download::MAX_FILE_BYTES;
 pub use error::SourceError;
 pub use listing::Listing;

@@ -1,10 +1,8 @@
 //! A downloaded drop, read.
 
-use aws_lc_rs::digest::{SHA256, digest};
-
 use crate::feed::{self, Layout};
 use crate::model::{FullScopeFeatures, Problems, Wanted};
-use crate::source::{File, Selection};
+use crate::source::{File, Selection, sha256};
 use crate::store::runs::RunFile;
 
 impl Selection for Layout {
@@ -36,7 +34,6 @@ impl Reading {
         settings: &feed::Settings,
         full_scope: &FullScopeFeatures,
     ) -> Self {
-        let sha256 = |bytes: &[u8]| hex::encode(digest(&SHA256, bytes));
         let mut problems = Problems::default();
         let contents = files.iter().map(|file| (&*file.path, &*file.bytes));
         let inputs = Layout::new(settings).arrange(
