@@ -97,14 +97,16 @@ impl Worker {
     }
 
     async fn whatever_is_due(&mut self) -> store::Result<Option<Trigger>> {
-        sync::fail_abandoned_runs(&self.live.db, &self.live.config().sync.notify).await?;
-        let (schedule, mut state) = self.live.schedule().await?;
-        let now = Utc::now();
-        let description =
-            if schedule.is_enabled { schedule.timetable.to_string() } else { "off".to_owned() };
+        let config = self.live.config();
+        sync::fail_abandoned_runs(&self.live.db, &config.sync.notify).await?;
         let mut tx = self.live.db.begin().await?;
         // A replica that can no longer run must leave the slots to an upgraded one.
         migrate::pending(&mut tx).await?;
+        let mut state = store::schedule::state(&mut tx).await?;
+        let schedule = Schedule::in_effect(&config.schedule, &state);
+        let now = Utc::now();
+        let description =
+            if schedule.is_enabled { schedule.timetable.to_string() } else { "off".to_owned() };
         if self.announced.as_ref() != Some(&description)
             || (schedule.is_enabled && state.scheduled_since.is_none())
         {
