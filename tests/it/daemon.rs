@@ -8,8 +8,8 @@ use nix::sys::signal::Signal;
 use crate::reconcile::synced_company;
 use crate::support::files::*;
 use crate::support::gate::{AFTER_THE_WRITES, Gate};
-use crate::support::postgres::{PASSWORD, program, unprivileged, unprivileged_dir};
-use crate::support::{Daemon, Postgres, World, eventually, free_port};
+use crate::support::postgres::{PASSWORD, unprivileged, unprivileged_dir};
+use crate::support::{Daemon, Postgres, World, eventually, free_port, program};
 
 /// Schedules the daily run this far from now, in a zone that is no whole hours from UTC.
 fn schedule_in(world: &World, offset: TimeDelta) {

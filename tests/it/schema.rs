@@ -95,7 +95,7 @@ fn owning_the_schema_is_right_enough() {
 fn a_dump_restores_and_syncs_on() {
     let (world, copy) = (synced_company(), World::with_company());
     let run = |name: &str, arguments: &[&str]| {
-        let mut command = std::process::Command::new(crate::support::postgres::program(name));
+        let mut command = std::process::Command::new(crate::support::program(name));
         crate::support::Ran::from(
             command.args(arguments).current_dir(world.path("")).output().unwrap(),
         )

@@ -8,6 +8,7 @@ pub mod smtp;
 pub mod world;
 
 use std::net::TcpStream;
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::{Duration, Instant};
 
@@ -40,6 +41,29 @@ pub fn free_port() -> u16 {
         .take(1000)
         .find(|port| TcpStream::connect(("127.0.0.1", *port)).is_err())
         .unwrap()
+}
+
+/// Finds a server's program, also where the PATH does not look.
+pub fn program(name: &str) -> PathBuf {
+    let installed = std::fs::read_dir("/usr/lib/postgresql").into_iter().flatten().flatten();
+    let mut postgres: Vec<_> = installed.map(|it| it.path().join("bin")).collect();
+    postgres.sort();
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    let elsewhere = [
+        "/usr/sbin",
+        "/usr/local/sbin",
+        "/usr/lib/openssh",
+        "/usr/libexec/openssh",
+        "/usr/lib/ssh",
+    ];
+    let dirs = postgres
+        .into_iter()
+        .rev()
+        .chain(std::env::split_paths(&path))
+        .chain(elsewhere.map(PathBuf::from));
+    dirs.map(|dir| dir.join(name))
+        .find(|it| it.is_file())
+        .unwrap_or_else(|| panic!("{name} is not installed; run `make test`"))
 }
 
 /// Runs a future on a runtime that all tests share.

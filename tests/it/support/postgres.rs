@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU32, Ordering};
 use nix::unistd::{User, geteuid};
 use sqlx::{AssertSqlSafe, Connection, PgConnection, Row};
 
-use super::{block_on, free_port};
+use super::{block_on, free_port, program};
 
 /// Of the unprivileged user `app`, which owns each test's database.
 pub const PASSWORD: &str = "db-s3cret-Qx7";
@@ -122,23 +122,6 @@ impl Sql {
     pub fn run(&mut self, statements: &str) -> Vec<String> {
         self.try_run(statements).unwrap_or_else(|error| panic!("{error}\nin: {statements}"))
     }
-}
-
-/// A server program, which Debian keeps off the PATH.
-pub fn program(name: &str) -> PathBuf {
-    let mut versions: Vec<_> = std::fs::read_dir("/usr/lib/postgresql")
-        .into_iter()
-        .flatten()
-        .flatten()
-        .map(|it| it.path().join("bin"))
-        .collect();
-    versions.sort();
-    let path = std::env::var_os("PATH").unwrap_or_default();
-    let dirs =
-        versions.into_iter().rev().chain(std::env::split_paths(&path)).chain(["/usr/sbin".into()]);
-    dirs.map(|dir| dir.join(name))
-        .find(|it| it.is_file())
-        .unwrap_or_else(|| panic!("{name} is not installed; run `make test`"))
 }
 
 /// Postgres and PgBouncer refuse to run as root.

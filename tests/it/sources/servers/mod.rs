@@ -14,7 +14,7 @@ use std::net::SocketAddr;
 use std::os::fd::OwnedFd;
 use std::os::unix::fs::{PermissionsExt, chown};
 use std::os::unix::process::CommandExt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Command, Stdio};
 
 use nix::unistd::{User, geteuid};
@@ -107,21 +107,4 @@ pub fn write_owned(path: &Path, content: impl AsRef<[u8]>) {
 
 pub fn set_mode(path: &Path, mode: u32) {
     fs::set_permissions(path, fs::Permissions::from_mode(mode)).unwrap();
-}
-
-/// Finds a server, also where an ordinary user's PATH does not look.
-pub fn program(name: &str) -> PathBuf {
-    let path = std::env::var_os("PATH").unwrap_or_default();
-    let elsewhere = [
-        "/usr/sbin",
-        "/usr/local/sbin",
-        "/usr/lib/openssh",
-        "/usr/libexec/openssh",
-        "/usr/lib/ssh",
-    ];
-    std::env::split_paths(&path)
-        .chain(elsewhere.map(PathBuf::from))
-        .map(|folder| folder.join(name))
-        .find(|candidate| candidate.is_file())
-        .unwrap_or_else(|| panic!("{name} is not installed; `make test` installs it"))
 }

@@ -10,7 +10,8 @@ use russh::keys::{HashAlg, PrivateKey};
 use russh::server::{Auth, ChannelOpenHandle, Config, Handler, Msg, Response, Session};
 use russh::{Channel, ChannelId, MethodKind};
 
-use super::{Listener, SECRET, program};
+use super::{Listener, SECRET};
+use crate::support::program;
 
 pub struct PasswordServer {
     pub listener: Listener,

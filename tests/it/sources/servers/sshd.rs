@@ -7,7 +7,8 @@ use std::process::Command;
 use tempfile::TempDir;
 
 use super::relay::Relay;
-use super::{Listener, account, open_folder, program, write_owned};
+use super::{Listener, account, open_folder, write_owned};
+use crate::support::program;
 
 pub struct Sshd {
     pub relay: Relay,

@@ -10,7 +10,8 @@ use tempfile::TempDir;
 
 use super::certificates::Identity;
 use super::relay::Relay;
-use super::{Listener, SECRET, open_folder, program, write_owned};
+use super::{Listener, SECRET, open_folder, write_owned};
+use crate::support::program;
 
 /// One for each server, so that the data relay's port number is sure to be free there too.
 fn own_address() -> Ipv4Addr {
