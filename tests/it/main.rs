@@ -12,6 +12,7 @@ mod monitoring;
 mod notify;
 mod orgs;
 mod reconcile;
+mod released;
 mod reports;
 mod schema;
 mod sources;

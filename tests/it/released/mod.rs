@@ -1,0 +1,7 @@
+//! What each release under `tests/releases` stored and offered, this version still opens and offers.
+
+mod openapi;
+mod release;
+mod site;
+mod surface;
+mod upgrade;
