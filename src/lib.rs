@@ -5,15 +5,15 @@
 //! exists for the binary and offers only [`main`].
 
 #[macro_use]
-mod keyword;
+mod model;
 
 mod admin;
 mod cli;
 mod config;
 mod daemon;
 mod feed;
+mod live;
 mod logging;
-mod model;
 mod notify;
 mod plan;
 mod report;

@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 use super::{Admin, AdminError, Result, Rules};
 use crate::model::text::same;
 use crate::model::{Email, Event, Source, Subject};
-use crate::store::console::administrators;
+use crate::store::administrators;
 
 keyword_enum! {
     pub enum NamedIn { Config = "config", CommandLine = "command_line" }

@@ -7,7 +7,7 @@ use crate::model::text::quoted;
 use crate::model::{Activity, Event, Named, Owner, Role, RoleId, Source, User, UserId};
 use crate::plan::AssignmentMode;
 use crate::store::access::{self, HeldRole};
-use crate::store::console::assignments;
+use crate::store::assignments;
 
 /// An assignment that the rules allow. A confirmation shows it, and the change follows it.
 pub struct Proposal {

@@ -6,7 +6,7 @@ use sqlx::PgConnection;
 use super::{Admin, AdminError, Result, users};
 use crate::model::text::{quoted, same};
 use crate::model::{Event, Label, Named, Source, Subject, User, UserId, UserScope};
-use crate::store::console::groups::{self, Group, GroupId};
+use crate::store::groups::{self, Group, GroupId};
 
 pub async fn find(tx: &mut PgConnection, id: GroupId) -> Result<Group> {
     groups::get(tx, id).await?.ok_or_else(|| AdminError::missing("group", id))

@@ -22,13 +22,12 @@ pub use role_draft::RoleDraft;
 pub use schedule::ScheduleOverride;
 pub use secret::Secret;
 
-use crate::config::Config;
 use crate::model::{Actor, Email, Event};
-use crate::notify;
 use crate::plan::Policy;
 use crate::store::events::{self, EventRange, Ledger, Origin};
 use crate::store::locks::{self, Lock};
 use crate::store::{Db, StoreError, Tx};
+use crate::{notify, sync};
 
 const LONGEST_PAUSE: Duration = Duration::from_millis(200);
 
@@ -42,13 +41,17 @@ pub struct Rules {
     notify: notify::Settings,
 }
 
-impl From<&Config> for Rules {
-    fn from(config: &Config) -> Self {
+impl Rules {
+    pub fn new(
+        sync: &sync::Settings,
+        schedule: &crate::schedule::Settings,
+        administrators: &[Email],
+    ) -> Self {
         Self {
-            policy: config.sync.policy.clone(),
-            administrators: config.http.iter().flat_map(|it| it.administrators.clone()).collect(),
-            may_override_schedule: config.schedule.allow_override,
-            notify: config.sync.notify.clone(),
+            policy: sync.policy.clone(),
+            administrators: administrators.to_vec(),
+            may_override_schedule: schedule.allow_override,
+            notify: sync.notify.clone(),
         }
     }
 }

@@ -7,7 +7,7 @@ use sqlx::PgConnection;
 use super::{Admin, AdminError, Result, roles};
 use crate::model::text::{quoted, same, suggest};
 use crate::model::{Event, Org, OrgId, Role, RoleId, Source};
-use crate::store::{self, console};
+use crate::store;
 
 pub fn find(orgs: &[Org], id: OrgId) -> Result<&Org> {
     orgs.iter().find(|org| org.id == id).ok_or_else(|| AdminError::missing("org", id))
@@ -35,7 +35,7 @@ pub async fn find_deletable(tx: &mut PgConnection, id: OrgId) -> Result<Org> {
     let obstacle = if org.parent.is_none() {
         "is the root org, which cannot be deleted."
     } else if orgs.iter().any(|other| other.parent_id() == Some(id))
-        || !console::roles::of_orgs(tx, &[id], 1).await?.is_empty()
+        || !store::roles::of_orgs(tx, &[id], 1).await?.is_empty()
     {
         "still has orgs or roles under it. Move or delete them first."
     } else {

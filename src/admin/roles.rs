@@ -7,8 +7,8 @@ use super::{Admin, AdminError, FieldErrors, Result, RoleDraft};
 use crate::model::text::quoted;
 use crate::model::{Entity, Event, Role, RoleDefinition, RoleId, Source};
 use crate::plan::Change;
-use crate::store::console::{assignments, roles};
 use crate::store::{self, Tx};
+use crate::store::{assignments, roles};
 
 pub struct SavedRole {
     pub id: RoleId,

@@ -6,7 +6,7 @@ use utoipa::ToSchema;
 use super::{Admin, AdminError, Result};
 use crate::model::{Event, Source, Subject};
 use crate::schedule::TimeOfDay;
-use crate::store::{self, console};
+use crate::store;
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 #[serde(deny_unknown_fields)]
@@ -41,7 +41,7 @@ impl Admin {
         if before == after {
             return Ok(());
         }
-        console::schedule::set_override(&mut tx, enabled, time, &self.actor).await?;
+        store::schedule::set_override(&mut tx, enabled, time, &self.actor).await?;
         let event = Event::object(
             Source::Ui,
             Subject::Schedule,

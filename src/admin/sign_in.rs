@@ -10,7 +10,7 @@ use super::{Admin, AdminError, Result, Rules, Secret, administrators};
 use crate::model::{Action, Email, Entity, Event, RoleId, Source, Subject};
 use crate::store;
 use crate::store::access::{self, HeldRole, Question};
-use crate::store::console::sessions;
+use crate::store::sessions;
 
 /// Each may do all that the ones before it may.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -6,7 +6,7 @@ use serde_json::json;
 use super::{Admin, AdminError, Result, Secret};
 use crate::model::text::quoted;
 use crate::model::{Event, Label, Source, Subject};
-use crate::store::console::tokens::{self, Token, TokenAccess};
+use crate::store::tokens::{self, Token, TokenAccess};
 
 impl Admin {
     /// The secret cannot be had again.

@@ -7,7 +7,7 @@ use utoipa::ToSchema;
 use super::{Admin, AdminError, FieldErrors, Result};
 use crate::model::text::same;
 use crate::model::{Email, Event, Label, Source, User, UserId};
-use crate::store::{self, console};
+use crate::store;
 
 #[derive(Debug, Clone, Default, Deserialize, ToSchema)]
 pub struct UserDraft {
@@ -25,17 +25,9 @@ impl UserDraft {
             text.as_deref().map(str::trim).filter(|it| !it.is_empty()).map(str::to_owned)
         };
         let user = User {
-            email: self.email.trim().to_owned(),
-            name: self.name.trim().to_owned(),
             manager: given(&self.manager),
-            active: true,
-            attributes: Default::default(),
             profile: given(&self.profile).unwrap_or_default(),
-            self_registration: String::new(),
-            ext_registration: String::new(),
-            groups: Vec::new(),
-            source: Source::Ui,
-            file: None,
+            ..User::new(self.email.trim(), self.name.trim(), Default::default())
         };
         let mut errors = FieldErrors::default();
         errors.check("email", Email::check(&user.email));
@@ -65,7 +57,7 @@ impl Admin {
         if store::users::by_email(&mut tx, &user.email).await?.is_some() {
             return Err(AdminError::field("email", format!("{} is a user already.", user.email)));
         }
-        let id = console::users::insert(&mut tx, &user).await?;
+        let id = store::users::insert(&mut tx, &user).await?;
         self.commit(tx, vec![Event::user(Source::Ui, id, None, &user)]).await.map(|()| id)
     }
 

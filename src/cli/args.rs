@@ -2,11 +2,10 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Parser, Subcommand};
 
-use crate::logging;
-use crate::model::{Action, Entity};
-use crate::report::DateBound;
+use super::options::{Global, Output};
+use super::{can, console, demo, doctor, export, runs};
 use crate::store::embedded::keeper;
 
 const EXIT_STATUSES: &str = "Exit status: 0 done; 1 failed, nothing changed; 2 usage or config; 3 done, with \
@@ -20,26 +19,6 @@ pub struct Cli {
     pub global: Global,
     #[command(subcommand)]
     pub command: Command,
-}
-
-#[derive(Debug, Args)]
-pub struct Global {
-    /// The config file [default: ./rolesync.toml, then /etc/rolesync/rolesync.toml]
-    #[arg(long, short, global = true, env = "ROLESYNC_CONFIG", value_name = "FILE")]
-    pub config: Option<PathBuf>,
-    /// error, warn, info, debug or trace
-    #[arg(long, global = true, value_name = "LEVEL")]
-    pub log_level: Option<logging::Level>,
-    /// text or json
-    #[arg(long, global = true, value_name = "FORMAT")]
-    pub log_format: Option<logging::Format>,
-}
-
-#[derive(Debug, Clone, Copy, Args)]
-pub struct Output {
-    /// Print JSON
-    #[arg(long)]
-    pub json: bool,
 }
 
 #[derive(Debug, Subcommand)]
@@ -64,7 +43,7 @@ pub enum Command {
         output: Output,
     },
     /// List runs, or show one with its changes and problems
-    Runs(RunsArgs),
+    Runs(runs::RunsArgs),
     /// Apply exactly the files of a held run
     Approve {
         run: i64,
@@ -78,7 +57,7 @@ pub enum Command {
         output: Output,
     },
     /// Ask whether a person may do something, and why
-    Can(CanArgs),
+    Can(can::CanArgs),
     /// Show a user with their roles and effective permissions
     User {
         email: String,
@@ -102,77 +81,22 @@ pub enum Command {
     /// Write DIR/role.csv and DIR/user_role.csv
     Export { dir: PathBuf },
     /// Print the audit trail as CSV
-    Audit(AuditArgs),
+    Audit(export::AuditArgs),
     /// Write a commented config and a drop folder of templates
     Init {
         #[arg(default_value = ".")]
         dir: PathBuf,
     },
     /// Sync a small company for two days on a private database
-    Demo(super::demo::DemoArgs),
+    Demo(demo::DemoArgs),
     /// Check the config, the database, the source and the schedule
-    Doctor {
-        #[command(flatten)]
-        output: Output,
-    },
+    Doctor(doctor::DoctorArgs),
     /// Create or update the database schema
     Migrate,
     /// Print a completion script
     Completions { shell: clap_complete::Shell },
     #[command(flatten)]
-    Console(super::console::ConsoleCommand),
+    Console(console::ConsoleCommand),
     #[command(name = keeper::COMMAND, hide = true)]
     EmbeddedKeeper { data_dir: PathBuf, bin_dir: Option<PathBuf> },
-}
-
-#[derive(Debug, Args)]
-pub struct RunsArgs {
-    pub run: Option<i64>,
-    /// Show every run, or every change of RUN, and not only the first
-    #[arg(long)]
-    pub all: bool,
-    /// Print the problems of RUN as CSV
-    #[arg(long, requires = "run", conflicts_with = "json")]
-    pub problems: bool,
-    #[command(flatten)]
-    pub output: Output,
-}
-
-#[derive(Debug, Args)]
-pub struct CanArgs {
-    pub email: String,
-    /// read, create, edit, delete, enroll or report
-    pub action: Action,
-    /// Such as course, learning_plan or user
-    pub entity: Entity,
-    /// In this catalog
-    #[arg(long)]
-    pub catalog: Option<String>,
-    /// To this user
-    #[arg(long, value_name = "EMAIL")]
-    pub user: Option<String>,
-    /// In this content folder
-    #[arg(long)]
-    pub folder: Option<String>,
-    /// Acting as this one of their roles
-    #[arg(long)]
-    pub role: Option<String>,
-    #[command(flatten)]
-    pub output: Output,
-}
-
-#[derive(Debug, Args)]
-pub struct AuditArgs {
-    /// The first UTC day, as 2026-01-31
-    #[arg(long, value_name = "DATE")]
-    pub from: Option<DateBound>,
-    /// The last UTC day, which is included
-    #[arg(long, value_name = "DATE")]
-    pub to: Option<DateBound>,
-    /// Only this role: its id, or any name it has had
-    #[arg(long)]
-    pub role: Option<String>,
-    /// Only this user
-    #[arg(long, value_name = "EMAIL")]
-    pub user: Option<String>,
 }

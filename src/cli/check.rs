@@ -7,7 +7,7 @@ use anyhow::Result;
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
-use super::args::Output;
+use super::options::Output;
 use super::{Exit, UsageError, output};
 use crate::config::Config;
 use crate::feed::{self, Input, Layout};

@@ -7,13 +7,13 @@ use chrono::{DateTime, SubsecRound, Utc};
 use clap::Subcommand;
 use serde_json::json;
 
-use super::args::Output;
+use super::options::Output;
 use super::session::{self, Session};
 use super::{Exit, UsageError, output};
-use crate::admin::{Admin, AdminError, Rules, administrators};
+use crate::admin::{Admin, AdminError, administrators};
 use crate::model::text::{quoted, same, suggest};
 use crate::model::{Email, Label};
-use crate::store::console::tokens::{self, Token, TokenAccess};
+use crate::store::tokens::{self, Token, TokenAccess};
 use crate::web::PublicUrl;
 
 const LONGEST_LINK: Duration = Duration::from_secs(24 * 60 * 60);
@@ -88,7 +88,7 @@ fn lifetime(text: &str, longest: Duration) -> Result<Duration, String> {
 pub fn admin(session: &Session) -> Admin {
     Admin {
         db: session.db.clone(),
-        rules: Rules::from(&session.config),
+        rules: session.config.rules(),
         actor: session::actor(),
         patience: Duration::from_secs(10 * 60),
     }

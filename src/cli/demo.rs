@@ -8,8 +8,8 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail, ensure};
 use tokio_util::sync::CancellationToken;
 
-use super::args::Global;
 use super::init::{create, drop_folder};
+use super::options::Global;
 use super::output::{GOOD, STRONG};
 use super::session::Session;
 use super::{Exit, console, runs, sync};

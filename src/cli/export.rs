@@ -4,11 +4,26 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
-use super::args::AuditArgs;
 use super::session::Session;
 use super::{Exit, UsageError};
-use crate::report;
+use crate::report::{self, DateBound};
 use crate::store::events::Filter;
+
+#[derive(Debug, clap::Args)]
+pub struct AuditArgs {
+    /// The first UTC day, as 2026-01-31
+    #[arg(long, value_name = "DATE")]
+    from: Option<DateBound>,
+    /// The last UTC day, which is included
+    #[arg(long, value_name = "DATE")]
+    to: Option<DateBound>,
+    /// Only this role: its id, or any name it has had
+    #[arg(long)]
+    role: Option<String>,
+    /// Only this user
+    #[arg(long, value_name = "EMAIL")]
+    user: Option<String>,
+}
 
 /// Both files show one moment. Each gets its name only when it is whole, since `dir` may be the drop folder.
 pub async fn roles(session: &Session, dir: &Path) -> Result<Exit> {

@@ -6,7 +6,7 @@ use anyhow::{Context, Result, bail};
 use serde_json::{Value, json};
 
 use super::Exit;
-use super::args::Output;
+use super::options::Output;
 use super::output::{self, STRONG};
 use super::session::Session;
 use crate::model::text::{counted, printable, quoted, suggest};

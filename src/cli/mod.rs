@@ -12,6 +12,7 @@ mod doctor;
 mod export;
 mod init;
 mod lookup;
+mod options;
 mod runs;
 mod session;
 mod sync;
@@ -30,7 +31,8 @@ use crate::report::ReportError;
 use crate::store::embedded::keeper;
 use crate::store::{StoreError, indexes, migrate};
 use crate::sync::Task;
-use args::{Cli, Command, Global};
+use args::{Cli, Command};
+use options::Global;
 use session::Session;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -117,7 +119,7 @@ async fn dispatch(global: &Global, command: Command) -> Result<Exit> {
         }
         Command::Init { dir } => init::run(&dir),
         Command::Demo(args) => demo::run(global, args).await,
-        Command::Doctor { output } => doctor::run(global, output).await,
+        Command::Doctor(args) => doctor::run(global, args).await,
         Command::Migrate => {
             let applied = Session::with(global.load(Need::Database)?, async |it| {
                 let applied = migrate::apply(&it.db).await?;

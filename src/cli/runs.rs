@@ -5,7 +5,7 @@ use futures_util::TryStreamExt;
 use serde::Serialize;
 
 use super::Exit;
-use super::args::RunsArgs;
+use super::options::Output;
 use super::output::{self, STRONG};
 use super::session::Session;
 use crate::model::{ProblemReport, RunId};
@@ -16,6 +16,19 @@ use crate::sync;
 
 const RUNS_SHOWN: i64 = 50;
 pub const CHANGES_SHOWN: i64 = 200;
+
+#[derive(Debug, clap::Args)]
+pub struct RunsArgs {
+    run: Option<i64>,
+    /// Show every run, or every change of RUN, and not only the first
+    #[arg(long)]
+    all: bool,
+    /// Print the problems of RUN as CSV
+    #[arg(long, requires = "run", conflicts_with = "json")]
+    problems: bool,
+    #[command(flatten)]
+    output: Output,
+}
 
 #[derive(Serialize)]
 struct RunWithChanges {

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use nix::unistd::{User, getuid};
 
-use super::args::Global;
+use super::options::Global;
 use crate::config::{Config, ConfigError, Need};
 use crate::logging;
 use crate::model::Actor;

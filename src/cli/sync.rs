@@ -8,7 +8,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::json;
 use tokio_util::sync::CancellationToken;
 
-use super::args::{Global, Output};
+use super::options::{Global, Output};
 use super::session::{self, Session};
 use super::{Exit, output, runs};
 use crate::config::Need;

@@ -11,7 +11,7 @@ use serde::Deserialize;
 
 use crate::plan::{Guard, OrgSettings, Policy};
 use crate::store::retention::Retention;
-use crate::{feed, logging, notify, schedule, source, store, sync, web};
+use crate::{admin, feed, live, logging, notify, schedule, source, store, sync, web};
 
 /// Looked for in this order when no file is named.
 const DEFAULT_FILES: [&str; 2] = ["rolesync.toml", "/etc/rolesync/rolesync.toml"];
@@ -168,6 +168,15 @@ impl Config {
             log,
             environment,
         })
+    }
+
+    pub fn live(&self) -> live::Settings {
+        live::Settings { sync: self.sync.clone(), schedule: self.schedule.clone() }
+    }
+
+    pub fn rules(&self) -> admin::Rules {
+        let administrators = self.http.as_ref().map_or(&[][..], |http| &http.administrators);
+        admin::Rules::new(&self.sync, &self.schedule, administrators)
     }
 
     /// What is allowed but probably not wanted.

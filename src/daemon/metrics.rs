@@ -8,7 +8,7 @@ use prometheus_client::metrics::family::Family;
 use prometheus_client::metrics::gauge::{ConstGauge, Gauge};
 use prometheus_client::registry::Registry;
 
-use super::Live;
+use crate::live::Live;
 use crate::store::runs::{self, Run, RunKind, RunStatus};
 use crate::store::{self, health};
 

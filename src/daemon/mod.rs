@@ -1,7 +1,5 @@
 //! `rolesync run`: signals, the schedule, the outbox and the HTTP listener around one worker.
 
-mod live;
-mod memory;
 mod metrics;
 mod probes;
 mod signals;
@@ -13,13 +11,13 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use tokio::net::TcpListener;
-use tokio::sync::Notify;
+use tokio::sync::{Notify, watch};
 use tokio_cron_scheduler::{Job, JobScheduler};
 
-pub use live::Live;
 pub use signals::{Signal, Signals};
 
 use crate::config::Config;
+use crate::live::{Live, memory};
 use crate::store::Db;
 use crate::{notify, web};
 use worker::Worker;
@@ -29,12 +27,13 @@ const GRACE: Duration = Duration::from_secs(20);
 const OUTBOX_EVERY: Duration = Duration::from_secs(1);
 
 /// Returns when told to stop, or with an error if the database can never be used as it is.
-pub async fn run(config: Config, db: Db, mut signals: Signals) -> Result<()> {
+pub async fn run(mut config: Config, db: Db, mut signals: Signals) -> Result<()> {
     memory::keep_large_buffers_apart();
-    let live = Live::new(config, db);
-    announce(&live.config());
-    if let Some(http) = &live.config().http {
-        serve(&live, http).await?;
+    let live = Live::new(config.live(), db);
+    announce(&config);
+    let served = config.http.clone().map(watch::Sender::new);
+    if let Some(served) = &served {
+        serve(&live, served.subscribe()).await?;
     }
     let (tick, sync_now) = (Arc::new(Notify::new()), Arc::new(Notify::new()));
     let mut scheduler = start_ticking(tick.clone()).await.context("Cannot start the scheduler")?;
@@ -48,7 +47,7 @@ pub async fn run(config: Config, db: Db, mut signals: Signals) -> Result<()> {
             ended = &mut worker => break ended.context("The worker crashed").and_then(|outcome| Ok(outcome?)),
             signal = signals.next() => match signal {
                 Signal::SyncNow => sync_now.notify_one(),
-                Signal::Reload => reload(&live),
+                Signal::Reload => reload(&mut config, &live, served.as_ref()),
                 Signal::Stop => break Ok(()),
             },
         }
@@ -70,15 +69,15 @@ fn announce(config: &Config) {
     config.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
 }
 
-async fn serve(live: &Live, settings: &web::Settings) -> Result<()> {
-    let listener = TcpListener::bind(settings.listen).await.map_err(|error| {
+async fn serve(live: &Live, settings: watch::Receiver<web::Settings>) -> Result<()> {
+    let listen = settings.borrow().listen;
+    let listener = TcpListener::bind(listen).await.map_err(|error| {
         anyhow::anyhow!(
-            "Cannot listen on {}: {error}. Free that port, or change http.listen.",
-            settings.listen
+            "Cannot listen on {listen}: {error}. Free that port, or change http.listen."
         )
     })?;
     let address = listener.local_addr()?;
-    let routes = probes::router(live.clone()).merge(web::router(live.clone(), address));
+    let routes = probes::router(live.clone()).merge(web::router(live.clone(), settings, address));
     live.spawn(
         axum::serve(listener, routes)
             .with_graceful_shutdown(live.stop.clone().cancelled_owned())
@@ -97,8 +96,7 @@ async fn start_ticking(tick: Arc<Notify>) -> Result<JobScheduler> {
     Ok(scheduler)
 }
 
-fn reload(live: &Live) {
-    let old = live.config();
+fn reload(old: &mut Config, live: &Live, served: Option<&watch::Sender<web::Settings>>) {
     let mut new = match old.reload() {
         Ok(new) => new,
         Err(error) => {
@@ -108,7 +106,7 @@ fn reload(live: &Live) {
         }
     };
     let listen = |config: &Config| config.http.as_ref().map(|http| http.listen);
-    if listen(&new) != listen(&old) {
+    if listen(&new) != listen(old) {
         tracing::warn!("A change to http.listen takes effect after a restart");
         // The socket stays as it is, but whoever the new config no longer lets in is out at once.
         new.http = old.http.clone().map(|served| match new.http.take() {
@@ -121,7 +119,11 @@ fn reload(live: &Live) {
         new.database.clone_from(&old.database);
     }
     new.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
-    live.replace_config(new);
+    live.replace_settings(new.live());
+    if let Some((served, http)) = served.zip(new.http.clone()) {
+        served.send_replace(http);
+    }
+    *old = new;
     tracing::info!("Reloaded the config");
 }
 
@@ -130,7 +132,7 @@ async fn empty_outbox(live: Live) {
         let mut configs_seen = None;
         loop {
             tokio::time::sleep(OUTBOX_EVERY).await;
-            let config = live.config();
+            let config = live.settings();
             let settings = &config.sync.notify;
             if !live.is_ready() || (settings.mail.is_none() && settings.webhook.is_none()) {
                 continue;

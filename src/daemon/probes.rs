@@ -10,7 +10,8 @@ use axum::response::IntoResponse;
 use axum::routing::get;
 use tokio::time::timeout;
 
-use super::{Live, metrics};
+use super::metrics;
+use crate::live::Live;
 use crate::store::{self, migrate};
 
 const PATIENCE: Duration = Duration::from_secs(3);

@@ -8,8 +8,8 @@ use chrono::{DateTime, Utc};
 use futures_util::FutureExt;
 use tokio::sync::Notify;
 
-use super::Live;
 use crate::feed::Layout;
+use crate::live::Live;
 use crate::model::Actor;
 use crate::schedule::Schedule;
 use crate::source;
@@ -97,7 +97,7 @@ impl Worker {
     }
 
     async fn whatever_is_due(&mut self) -> store::Result<Option<Trigger>> {
-        let config = self.live.config();
+        let config = self.live.settings();
         sync::fail_abandoned_runs(&self.live.db, &config.sync.notify).await?;
         let mut tx = self.live.db.begin().await?;
         // A replica that can no longer run must leave the slots to an upgraded one.
@@ -147,14 +147,14 @@ impl Worker {
         if self.gave_up_at.take_if(|since| since.elapsed() > WATCH_AGAIN_AFTER).is_some() {
             self.last_listing = None;
         }
-        let settings = self.live.config().sync.clone();
+        let settings = self.live.settings().sync.clone();
         let listing = source::list(settings.source.as_ref()?, &Layout::new(&settings.files)).await;
         let trigger = Trigger::Watch(listing.ok().map(|listing| listing.fingerprint()));
         (self.last_listing.replace(trigger.clone()).as_ref() != Some(&trigger)).then_some(trigger)
     }
 
     async fn sync_with_retries(&mut self, mut trigger: Trigger) {
-        let schedule = &self.live.config().schedule;
+        let schedule = &self.live.settings().schedule;
         let mut delays = ExponentialBuilder::new()
             .with_min_delay(schedule.retry_delay)
             .with_max_delay(LONGEST_RETRY_DELAY.max(schedule.retry_delay))

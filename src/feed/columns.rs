@@ -1,17 +1,15 @@
 //! The headers that each kind of file knows.
 
 use crate::model::text::{compact, nearest};
-use crate::model::{Entity, FileKind};
+use crate::model::{Entity, Field, FileKind};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Column {
     Name,
     Email,
     Manager,
-    Profile,
+    Field(Field),
     Groups,
-    SelfRegistration,
-    ExtRegistration,
     Role,
     State,
     Source,
@@ -44,7 +42,11 @@ const USER: &[Spellings] = &[
         "manager",
         "email of the employee manager|employee manager|employee manager email",
     ),
-    (Column::Profile, "profile", "profile|employee designation|designation|employee profile"),
+    (
+        Column::Field(Field::Profile),
+        "profile",
+        "profile|employee designation|designation|employee profile",
+    ),
     (
         Column::State,
         "user_registration_state",
@@ -52,8 +54,8 @@ const USER: &[Spellings] = &[
     ),
     (Column::Role, "custom_role", "CustomRole"),
     (Column::Groups, "groups", "Group"),
-    (Column::SelfRegistration, "self_registration", "self_registration"),
-    (Column::ExtRegistration, "ext_registration", "ext_registration"),
+    (Column::Field(Field::SelfRegistration), "self_registration", "self_registration"),
+    (Column::Field(Field::ExtRegistration), "ext_registration", "ext_registration"),
 ];
 
 const ROLE: &[Spellings] = &[

@@ -9,7 +9,7 @@ use super::table::Table;
 use super::{Refusal, cells, contradiction};
 use crate::model::text::{fold, quoted, same};
 use crate::model::{
-    Attributes, Email, FileKind, Key, Label, Mode, Name, Place, Problems, Span, UserDetails,
+    Attributes, Email, Field, FileKind, Key, Label, Mode, Name, Place, Problems, Span, UserDetails,
     Wanted, WantedAssignment, WantedUser,
 };
 
@@ -36,9 +36,7 @@ struct Positions {
     name: Option<usize>,
     email: Option<usize>,
     manager: Option<usize>,
-    profile: Option<usize>,
-    self_registration: Option<usize>,
-    ext_registration: Option<usize>,
+    fields: [Option<usize>; Field::COUNT],
     groups: Option<usize>,
     roles: Option<usize>,
     state: Option<usize>,
@@ -55,9 +53,7 @@ impl Positions {
             name: at(Column::Name),
             email: at(Column::Email),
             manager: at(Column::Manager),
-            profile: at(Column::Profile),
-            self_registration: at(Column::SelfRegistration),
-            ext_registration: at(Column::ExtRegistration),
+            fields: Field::ALL.map(|field| at(Column::Field(field))),
             groups: at(Column::Groups),
             roles: at(Column::Role),
             state: at(Column::State),
@@ -133,9 +129,7 @@ impl Reader {
             email,
             name: row.cell(at.name),
             manager: manager(table, at.manager, row.cell(at.manager), email),
-            profile: row.cell(at.profile),
-            self_registration: row.cell(at.self_registration),
-            ext_registration: row.cell(at.ext_registration),
+            fields: at.fields.map(|position| row.cell(position)),
             groups: &distinct_groups(row.cell(at.groups)),
             attributes: self.attributes.write(filled.filter(|(_, value)| !value.is_empty())),
         };

@@ -8,7 +8,7 @@ use serde_json::{Map, Value};
 
 use super::text::printable;
 use super::{
-    Activity, Entity, Event, FolderScope, Org, OrgId, OrgRef, Role, Source, Subject, User,
+    Activity, Entity, Event, Field, FolderScope, Org, OrgId, OrgRef, Role, Source, Subject, User,
 };
 
 /// Before and after.
@@ -91,9 +91,9 @@ impl Differences {
         let (Some(old), Some(new)) = &sides else { return };
         self.note("email", &sides, |user| user.email.clone());
         self.note("manager", &sides, |user| user.manager.clone().unwrap_or_default());
-        self.note("profile", &sides, |user| user.profile.clone());
-        self.note("self_registration", &sides, |user| user.self_registration.clone());
-        self.note("ext_registration", &sides, |user| user.ext_registration.clone());
+        for field in Field::ALL {
+            self.note(field.key(), &sides, |user| user.field(field).to_owned());
+        }
         self.note("groups", &sides, |user| user.groups.join("|"));
         for name in old.attributes.keys().chain(new.attributes.keys()).collect::<BTreeSet<_>>() {
             self.note(name, &sides, |user| user.attributes.get(name).cloned().unwrap_or_default());

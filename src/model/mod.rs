@@ -1,5 +1,8 @@
 //! Entities, actions, scopes, roles and users, and the rules about them. No I/O.
 
+#[macro_use]
+mod keyword;
+
 mod action;
 mod describe;
 mod entity;
@@ -27,7 +30,7 @@ pub use role::{FullScopeFeatures, Permissions, Role, RoleDefinition};
 pub use scope::{CatalogScope, FolderScope, UserScope};
 pub use span::Span;
 pub use text::{Email, Label};
-pub use user::{Attributes, Digest, PackedUser, User, UserDetails};
+pub use user::{Attributes, Digest, Field, PackedUser, User, UserDetails};
 pub use wanted::{
     FeedFile, FileIndex, FileKind, Mode, Place, Wanted, WantedAssignment, WantedNode, WantedRole,
     WantedUser,

@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 
 use crate::model::text::{fold, quoted};
-use crate::model::{Place, Problems, UserDetails, UserScope, Wanted};
+use crate::model::{Field, Place, Problems, UserDetails, UserScope, Wanted};
 
 /// Crosses scopes off as active users are shown to it.
 pub struct ScopeSearch<'a> {
@@ -42,9 +42,9 @@ impl<'a> ScopeSearch<'a> {
             self.see_group(UserScope::ALL_MANAGERS);
             self.cross_off("manager", "", user.manager);
         }
-        self.cross_off("profile", "", user.profile);
-        self.cross_off("self_registration", "", user.self_registration);
-        self.cross_off("ext_registration", "", user.ext_registration);
+        for field in Field::ALL {
+            self.cross_off(field.key(), "", user.field(field));
+        }
         if self.wants_attributes {
             user.attribute_map()
                 .iter()

@@ -19,7 +19,7 @@ mod seats;
 mod undo;
 mod users;
 
-pub use changes::{Change, Counts, NewUser, Plan};
+pub use changes::{AssignmentChange, Change, Counts, NewUser, Plan};
 pub use coverage::ScopeSearch;
 pub use current::{Current, NextIds};
 pub use guard::{Guard, Tally};

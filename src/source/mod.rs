@@ -11,6 +11,7 @@ mod error;
 mod ftp;
 mod listing;
 mod local;
+mod open;
 mod session;
 mod settings;
 mod sftp;
@@ -24,6 +25,7 @@ pub use error::SourceError;
 pub use listing::Listing;
 pub use settings::Settings;
 
+use open::open;
 use session::Session;
 
 /// How many `settle` periods a run waits for an upload to finish.
@@ -61,7 +63,7 @@ impl std::fmt::Debug for File {
 
 /// Lists the selected folders once, without waiting or downloading.
 pub async fn list(settings: &Settings, selection: &dyn Selection) -> Result<Listing, SourceError> {
-    let mut session = session::open(settings).await?;
+    let mut session = open(settings).await?;
     let listing = Listing::walk(&mut *session, selection).await?;
     session.close().await;
     Ok(listing)
@@ -100,7 +102,7 @@ async fn settle(
     settings: &Settings,
     selection: &dyn Selection,
 ) -> Result<(Box<dyn Session>, Listing), SourceError> {
-    let mut session = session::open(settings).await?;
+    let mut session = open(settings).await?;
     let mut listing = Listing::walk(&mut *session, selection).await?;
     if settings.settle.is_zero() {
         return Ok((session, listing));
@@ -112,7 +114,7 @@ async fn settle(
         if settings.settle > LONGEST_IDLE {
             session.close().await;
             tokio::time::sleep(settings.settle).await;
-            session = session::open(settings).await?;
+            session = open(settings).await?;
         } else {
             tokio::time::sleep(settings.settle).await;
         }

@@ -5,9 +5,8 @@ use std::time::Duration;
 use async_trait::async_trait;
 use tokio::net::TcpStream;
 
-use super::address::{Address, Server};
-use super::error::within;
-use super::{Settings, SourceError, box_api, ftp, local, sftp};
+use super::address::Server;
+use super::error::{SourceError, within};
 
 /// What tells one state of a file from the next.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -48,19 +47,6 @@ pub trait Session: Send {
 
     /// Says goodbye. Dropping a session also closes it, less politely.
     async fn close(&mut self) {}
-}
-
-pub async fn open(settings: &Settings) -> Result<Box<dyn Session>, SourceError> {
-    Ok(match settings.address().map_err(SourceError::permanent)? {
-        Address::Local(root) => Box::new(local::Folder::new(root, settings.timeout)),
-        Address::Sftp(server) => Box::new(sftp::Sftp::open(settings, &server).await?),
-        Address::Ftp(server) => Box::new(ftp::Ftp::open(settings, &server, None).await?),
-        Address::Ftps(server) => {
-            let mode = Some(settings.tls_mode(&server));
-            Box::new(ftp::Ftp::open(settings, &server, mode).await?)
-        }
-        Address::Box { folder_id } => Box::new(box_api::Folder::open(settings, folder_id).await?),
-    })
 }
 
 /// Opens the TCP connection that SFTP and FTP start with.

@@ -3,8 +3,8 @@
 use sqlx::PgConnection;
 
 use super::events::{self, EventRange, Ledger, Origin};
-use super::{Result, StoreError, copy, orgs, roles, users};
-use crate::model::{Activity, Event, RoleId, Source, UserId};
+use super::{Result, StoreError, assignments, orgs, roles, users};
+use crate::model::{Activity, Event, Source, UserId};
 use crate::plan::Plan;
 
 /// Bounds the memory for rows that are sent as arrays.
@@ -58,16 +58,7 @@ pub async fn write(
 /// In an order that keeps every foreign key whole.
 async fn change_rows(tx: &mut PgConnection, plan: &Plan<'_>) -> Result<()> {
     for revoked in plan.revoked.chunks(BATCH) {
-        let (users, roles): (Vec<UserId>, Vec<RoleId>) =
-            revoked.iter().map(|it| (it.user, it.role)).unzip();
-        sqlx::query(
-            "DELETE FROM rolesync.assignments USING unnest($1::bigint[], $2::bigint[]) AS gone (user_id, role_id)
-             WHERE (assignments.user_id, assignments.role_id) = (gone.user_id, gone.role_id)",
-        )
-        .bind(users)
-        .bind(roles)
-        .execute(&mut *tx)
-        .await?;
+        assignments::delete_all(tx, revoked).await?;
     }
     let saved_orgs: Vec<_> = plan.orgs.iter().filter_map(|it| it.after.as_ref()).collect();
     let deleted_orgs: Vec<_> = plan
@@ -79,37 +70,13 @@ async fn change_rows(tx: &mut PgConnection, plan: &Plan<'_>) -> Result<()> {
     orgs::upsert(tx, &saved_orgs).await?;
     roles::write(tx, &plan.roles).await?;
     orgs::delete(tx, &deleted_orgs).await?;
-    users::insert(tx, &plan.new_users).await?;
-
-    copy::write(
-        tx,
-        "assignments",
-        &["user_id", "role_id", "source", "source_file"],
-        plan.granted.iter(),
-        |it, row| {
-            row.bigint(it.user.0)
-                .bigint(it.role.0)
-                .text(it.owner.source.as_str())
-                .text(it.owner.file);
-        },
-    )
-    .await?;
+    users::insert_all(tx, &plan.new_users).await?;
+    assignments::insert_all(tx, &plan.granted).await?;
     for refiled in plan.refiled_users.chunks(BATCH) {
         users::refile(tx, refiled).await?;
     }
     for refiled in plan.refiled_assignments.chunks(BATCH) {
-        let (users, roles, files): (Vec<UserId>, Vec<RoleId>, Vec<&str>) =
-            refiled.iter().copied().collect();
-        sqlx::query(
-            "UPDATE rolesync.assignments SET source_file = moved.file
-             FROM unnest($1::bigint[], $2::bigint[], $3::text[]) AS moved (user_id, role_id, file)
-             WHERE (assignments.user_id, assignments.role_id) = (moved.user_id, moved.role_id)",
-        )
-        .bind(users)
-        .bind(roles)
-        .bind(files)
-        .execute(&mut *tx)
-        .await?;
+        assignments::refile(tx, refiled).await?;
     }
     sqlx::query(include_str!("sql/advance_ids.sql")).execute(tx).await?;
     Ok(())

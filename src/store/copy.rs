@@ -4,6 +4,7 @@ use futures_util::TryStreamExt;
 use sqlx::PgConnection;
 
 use super::{Result, StoreError};
+use crate::model::Owner;
 
 /// The signature, no flags and no extension.
 const HEADER: &[u8] = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0";
@@ -109,6 +110,12 @@ impl<'a> Fields<'a> {
 
     pub fn jsonb(&mut self) -> Option<&'a str> {
         str::from_utf8(self.bytes()?.strip_prefix(&[JSONB_VERSION])?).ok()
+    }
+
+    /// A `source` and a `source_file`.
+    pub fn owner(&mut self) -> Option<Owner<'a>> {
+        let source = self.text()?.parse().ok()?;
+        Some(Owner { source, file: Some(self.text()?).filter(|file| !file.is_empty()) })
     }
 
     fn bytes(&mut self) -> Option<&'a [u8]> {

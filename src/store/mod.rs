@@ -5,24 +5,30 @@
 //! but transactions.
 
 pub mod access;
+pub mod administrators;
 pub mod apply;
-pub mod console;
+pub mod assignments;
 mod copy;
 pub mod current;
 pub mod embedded;
 mod error;
 pub mod events;
+pub mod groups;
 pub mod health;
 pub mod indexes;
 pub mod locks;
 pub mod migrate;
 pub mod orgs;
 pub mod outbox;
+mod page;
 pub mod retention;
 pub mod roles;
 pub mod runs;
 pub mod schedule;
+pub mod sessions;
+mod sieve;
 pub mod stored_files;
+pub mod tokens;
 pub mod users;
 
 use std::ops::{Deref, DerefMut};
@@ -36,6 +42,7 @@ use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
 use sqlx::{ConnectOptions, Connection, PgConnection, PgPool, Postgres};
 
 pub use error::{Result, StoreError};
+pub use page::{Page, Window};
 
 /// Whatever the database's default is: after waiting for a lock, a writer must see what its holder wrote.
 const BEGIN: &str = "BEGIN ISOLATION LEVEL READ COMMITTED";

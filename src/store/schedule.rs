@@ -4,6 +4,7 @@ use chrono::{DateTime, NaiveTime, Utc};
 use sqlx::{FromRow, PgConnection};
 
 use super::Result;
+use crate::model::Actor;
 
 #[derive(Debug, Clone, Default, FromRow)]
 pub struct ScheduleState {
@@ -59,5 +60,19 @@ pub async fn finish_slot(tx: &mut PgConnection, slot: DateTime<Utc>) -> Result<(
         .bind(slot)
         .execute(tx)
         .await?;
+    Ok(())
+}
+
+/// With neither `enabled` nor `time`, the config's schedule applies again.
+pub async fn set_override(
+    tx: &mut PgConnection,
+    enabled: Option<bool>,
+    time: Option<NaiveTime>,
+    by: &Actor,
+) -> Result<()> {
+    // A new schedule has missed no slot.
+    let query = "UPDATE rolesync.state
+         SET override_enabled = $1, override_time = $2, override_by = $3, override_at = now(), scheduled_since = now()";
+    sqlx::query(query).bind(enabled).bind(time).bind(&by.0).execute(tx).await?;
     Ok(())
 }

@@ -147,7 +147,7 @@ async fn warn_of_empty_scopes(
 ) -> store::Result<()> {
     let mut search = block_in_place(|| ScopeSearch::in_files(wanted));
     if !search.is_done() {
-        store::users::inhabited_groups(tx).await?.iter().for_each(|group| search.see_group(group));
+        store::groups::inhabited(tx).await?.iter().for_each(|group| search.see_group(group));
     }
     let mut buffer = String::new();
     for ids in plan.unstated_users.chunks(10_000) {

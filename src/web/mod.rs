@@ -17,11 +17,12 @@ use std::time::Duration;
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use axum::{Router, middleware};
+use tokio::sync::watch;
 
 pub use settings::{PublicUrl, Settings};
 
 use crate::admin::{Admin, Rules};
-use crate::daemon::Live;
+use crate::live::Live;
 use crate::model::Actor;
 use crate::store::Tx;
 use problem::{Problem, Result};
@@ -32,13 +33,14 @@ const WRITE_PATIENCE: Duration = Duration::from_secs(10);
 #[derive(Clone)]
 struct App {
     live: Live,
+    settings: watch::Receiver<Settings>,
     address: SocketAddr,
 }
 
 impl App {
     /// As last reloaded.
     fn settings(&self) -> Settings {
-        self.live.config().http.clone().expect("a reload keeps [http] while it is served")
+        self.settings.borrow().clone()
     }
 
     fn url(&self) -> PublicUrl {
@@ -46,7 +48,8 @@ impl App {
     }
 
     fn rules(&self) -> Rules {
-        Rules::from(&*self.live.config())
+        let settings = self.live.settings();
+        Rules::new(&settings.sync, &settings.schedule, &self.settings.borrow().administrators)
     }
 
     async fn read(&self) -> Result<Tx> {
@@ -66,8 +69,8 @@ impl FromRequestParts<App> for Admin {
 }
 
 /// `address` is the one that was bound, which differs from `listen` for port 0.
-pub fn router(live: Live, address: SocketAddr) -> Router {
-    let app = App { live, address };
+pub fn router(live: Live, settings: watch::Receiver<Settings>, address: SocketAddr) -> Router {
+    let app = App { live, settings, address };
     console::router(&app)
         .merge(api::router(&app))
         .layer(middleware::from_fn_with_state(app.clone(), edge::guard))

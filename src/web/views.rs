@@ -11,10 +11,10 @@ use crate::admin::{self, AdminError, RoleDraft};
 use crate::model::{OrgRef, RoleId, RunId, Source, User, UserId};
 use crate::report::ChangeReport;
 use crate::store::access::{self, Decision, HeldRole, Permission, Person, Question, Stretch};
-use crate::store::console::groups::{self, Group};
-use crate::store::console::{Page, Window, assignments, roles};
 use crate::store::events::{self, Filter};
+use crate::store::groups::{self, Group};
 use crate::store::runs::{self, Run, RunFilter};
+use crate::store::{Page, Window, assignments, roles};
 
 #[derive(Debug, Serialize, ToSchema)]
 pub struct RoleView {

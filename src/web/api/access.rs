@@ -11,7 +11,7 @@ use super::Routes;
 use crate::admin::administrators::{self, Administrator};
 use crate::admin::{Admin, AdminError};
 use crate::store::access::{Decision, Question};
-use crate::store::console::tokens::{self, Token};
+use crate::store::tokens::{self, Token};
 use crate::web::{App, Problem, Result, views};
 
 const LARGEST_BATCH: usize = 1_000;

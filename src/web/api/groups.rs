@@ -13,8 +13,8 @@ use super::{Routes, made};
 use crate::admin::{self, Admin};
 use crate::model::UserId;
 use crate::store::access::Person;
-use crate::store::console::groups::{self, CsvGroup, Group, GroupId};
-use crate::store::console::{Page, Window};
+use crate::store::groups::{self, CsvGroup, Group, GroupId};
+use crate::store::{Page, Window};
 use crate::web::{App, Result};
 
 pub fn routes() -> Routes {

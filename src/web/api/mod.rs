@@ -24,7 +24,7 @@ use utoipa_axum::routes;
 use super::{App, Problem, Result, downloads};
 use crate::admin::Secret;
 use crate::model::Actor;
-use crate::store::console::tokens::{self, TokenAccess};
+use crate::store::tokens::{self, TokenAccess};
 
 const PREFIX: &str = "/api/v1";
 const DOCUMENT: &str = "/openapi.json";

@@ -11,8 +11,8 @@ use utoipa_axum::routes;
 use super::Routes;
 use crate::admin::Admin;
 use crate::model::{Org, OrgId, OrgRef, RoleId};
-use crate::store::console::{Page, Window};
 use crate::store::orgs;
+use crate::store::{Page, Window};
 use crate::web::{App, Result, views};
 
 pub fn routes() -> Routes {

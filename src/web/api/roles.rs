@@ -14,8 +14,8 @@ use crate::admin::roles::SavedRole;
 use crate::admin::{self, Admin, FieldErrors, RoleDraft};
 use crate::model::{Entity, RoleId};
 use crate::store::access::Person;
-use crate::store::console::roles::{self, RoleFilter, RoleSummary};
-use crate::store::console::{Page, Window};
+use crate::store::roles::{self, RoleFilter, RoleSummary};
+use crate::store::{Page, Window};
 use crate::web::views::{self, RoleView};
 use crate::web::{App, Result};
 

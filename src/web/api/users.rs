@@ -14,8 +14,8 @@ use crate::admin::users::UserDraft;
 use crate::admin::{self, Admin};
 use crate::model::{RoleId, UserId};
 use crate::store::access::{self, EffectivePermission};
-use crate::store::console::users::{self, UserFilter, UserSummary};
-use crate::store::console::{Page, Window};
+use crate::store::users::{self, UserFilter, UserSummary};
+use crate::store::{Page, Window};
 use crate::web::views::{self, UserView};
 use crate::web::{App, Result};
 

@@ -9,7 +9,7 @@ use super::parts::Confirmation;
 use crate::admin::administrators::{self, Administrator, NamedIn};
 use crate::admin::{Admin, AdminError};
 use crate::model::text::quoted;
-use crate::store::console::tokens::{self, Token, TokenAccess};
+use crate::store::tokens::{self, Token, TokenAccess};
 use crate::web::{App, Result};
 
 #[derive(Template)]

@@ -13,8 +13,8 @@ use crate::admin::{self, Admin, administrators};
 use crate::model::text::{counted, quoted, same};
 use crate::model::{Role, RoleId, UserId};
 use crate::plan::{AssignmentMode, Policy};
-use crate::store::console::users::{self, UserFilter, UserSummary};
-use crate::store::console::{Page, Window};
+use crate::store::users::{self, UserFilter, UserSummary};
+use crate::store::{Page, Window};
 use crate::web::{App, Result};
 
 #[derive(Deserialize)]

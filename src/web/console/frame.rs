@@ -10,7 +10,7 @@ use chrono_tz::Tz;
 use url::form_urlencoded;
 
 use super::cookies::{Cookies, Name};
-use super::parts::{Pager, address};
+use super::links::{Pager, address};
 use crate::admin::Secret;
 use crate::admin::sign_in::{Standing, Visitor};
 use crate::web::{App, Problem, Result};

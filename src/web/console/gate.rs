@@ -10,11 +10,11 @@ use url::form_urlencoded;
 
 use super::cookies::{Cookies, Name};
 use super::frame::{CSRF, Frame, show_error};
-use super::parts::address;
+use super::links::address;
 use crate::admin::sign_in::{self, Standing, Visitor};
 use crate::admin::{AdminError, Secret};
 use crate::model::Actor;
-use crate::store::console::sessions;
+use crate::store::sessions;
 use crate::web::edge::WholeBody;
 use crate::web::{App, Problem, Result};
 
@@ -56,7 +56,7 @@ pub async fn require(
         };
         return Ok((cookies.without(Name::Session), Redirect::to(&to)).into_response());
     };
-    let zone = app.live.config().schedule.timezone;
+    let zone = app.live.settings().schedule.timezone;
     let frame = Frame::new(visitor, session, cookies.clone(), parts.uri.clone(), zone);
     let response = match permit(&frame, needed, &parts) {
         Ok(()) => {

@@ -13,10 +13,10 @@ use crate::admin::{self, Admin};
 use crate::model::text::{counted, quoted};
 use crate::model::{Source, UserId};
 use crate::store::access::Person;
-use crate::store::console::groups::{self, CsvGroup, Group, GroupId};
-use crate::store::console::roles::{self, RoleFilter, RoleSummary};
-use crate::store::console::users::{self, UserFilter, UserSummary};
-use crate::store::console::{Page, Window};
+use crate::store::groups::{self, CsvGroup, Group, GroupId};
+use crate::store::roles::{self, RoleFilter, RoleSummary};
+use crate::store::users::{self, UserFilter, UserSummary};
+use crate::store::{Page, Window};
 use crate::web::{App, Result};
 
 #[derive(Template)]

@@ -10,7 +10,7 @@ use super::frame::{Frame, page};
 use super::matrix::Grants;
 use crate::model::RoleId;
 use crate::model::text::quoted;
-use crate::store::console::sessions;
+use crate::store::sessions;
 use crate::web::views::{self, RoleView};
 use crate::web::{App, Problem, Result};
 

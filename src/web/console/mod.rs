@@ -8,6 +8,7 @@ mod explorer;
 mod frame;
 mod gate;
 mod groups;
+mod links;
 mod matrix;
 mod me;
 mod oidc;

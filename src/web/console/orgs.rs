@@ -12,8 +12,8 @@ use super::parts::{Complaint, Confirmation};
 use crate::admin::{self, Admin};
 use crate::model::text::quoted;
 use crate::model::{Org, OrgId, OrgRef, RoleId};
-use crate::store::console::roles::{self, OrgRole};
 use crate::store::orgs;
+use crate::store::roles::{self, OrgRole};
 use crate::web::{App, Result};
 
 const ROLES_SHOWN_PER_ORG: i64 = 10;

@@ -3,25 +3,12 @@
 use askama::Template;
 use axum::http::StatusCode;
 use axum::response::Response;
-use url::form_urlencoded;
 
 use super::frame::{Frame, page};
 use crate::admin::AdminError;
 use crate::model::{Activity, Source};
 use crate::store::runs::{RunKind, RunStatus};
 use crate::web::{Problem, Result};
-
-pub struct Pager {
-    pub first: Option<String>,
-    pub next: Option<String>,
-}
-
-pub fn address(path: &str, query: &[(&str, &str)]) -> String {
-    match form_urlencoded::Serializer::new(String::new()).extend_pairs(query).finish() {
-        query if query.is_empty() => path.to_owned(),
-        query => format!("{path}?{query}"),
-    }
-}
 
 /// Asks before a change. Its form is posted to the address that showed it.
 #[derive(Template)]

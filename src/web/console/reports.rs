@@ -8,8 +8,8 @@ use futures_util::TryStreamExt;
 
 use super::frame::{Frame, page};
 use crate::report::ChangeReport;
-use crate::store::console::{Page, Window, audit};
 use crate::store::events::{self, Filter};
+use crate::store::{Page, Window};
 use crate::web::{App, Result, views};
 
 #[derive(Template)]
@@ -26,7 +26,7 @@ pub async fn show(
     Query(window): Query<Window>,
 ) -> Result<Response> {
     let mut tx = app.read().await?;
-    let range = audit::latest(&mut tx, views::after_id(&window)?, window.rows_to_fetch()).await?;
+    let range = events::latest(&mut tx, views::after_id(&window)?, window.rows_to_fetch()).await?;
     let mut rows: Vec<ChangeReport> = Vec::new();
     if range.is_some() {
         let filter = Filter { range, ..Filter::default() };

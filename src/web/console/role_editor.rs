@@ -13,7 +13,7 @@ use crate::admin::roles::SavedRole;
 use crate::admin::{self, Admin, AdminError, FieldErrors};
 use crate::model::text::quoted;
 use crate::model::{Entity, Event, Role, RoleDefinition, RoleId, Source, UserScope};
-use crate::store::console::{Window, groups, roles};
+use crate::store::{Window, groups, roles};
 use crate::web::{App, Result};
 
 #[derive(Template)]

@@ -6,14 +6,15 @@ use axum::response::Response;
 use axum_extra::extract::Query;
 
 use super::frame::{Frame, page};
+use super::links::address;
 use super::matrix::Grants;
-use super::parts::{Confirmation, address};
+use super::parts::Confirmation;
 use crate::admin::{self, Admin};
 use crate::model::text::{counted, quoted};
 use crate::model::{RoleId, Source};
 use crate::store::access::Person;
-use crate::store::console::roles::{self, RoleFilter, RoleSummary};
-use crate::store::console::{Page, Window, assignments};
+use crate::store::roles::{self, RoleFilter, RoleSummary};
+use crate::store::{Page, Window, assignments};
 use crate::web::views::{self, RoleView};
 use crate::web::{App, Result};
 

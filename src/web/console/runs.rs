@@ -11,8 +11,8 @@ use super::parts::Confirmation;
 use crate::admin::Admin;
 use crate::model::{ProblemReport, RunId, Severity};
 use crate::report::ChangeReport;
-use crate::store::console::{Page, Window};
 use crate::store::runs::{self, Run, RunStatus};
+use crate::store::{Page, Window};
 use crate::sync::{self, Phase, Task};
 use crate::web::{App, Problem, Result, launch, views};
 

@@ -8,10 +8,10 @@ use serde::Deserialize;
 
 use super::cookies::{Cookies, Name};
 use super::frame::{Frame, page};
-use super::parts::address;
+use super::links::address;
 use crate::admin::{AdminError, Secret, sign_in};
 use crate::store::Tx;
-use crate::store::console::sessions;
+use crate::store::sessions;
 use crate::web::{App, Problem, Result};
 
 #[derive(Deserialize)]

@@ -51,7 +51,7 @@ async fn render(
     typed: Option<ScheduleForm>,
     complaint: Complaint,
 ) -> Result<Response> {
-    let (config, schedule) = (app.live.config(), views::schedule(app).await?);
+    let (config, schedule) = (app.live.settings(), views::schedule(app).await?);
     let source = config.sync.source.as_ref().filter(|_| frame.is_administrator());
     let page = SourcePage {
         location: source.map(|source| source.location()),

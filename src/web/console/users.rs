@@ -12,9 +12,9 @@ use crate::admin::Admin;
 use crate::admin::users::UserDraft;
 use crate::model::{Source, UserId};
 use crate::plan::AssignmentMode;
-use crate::store::console::roles::{self, RoleFilter, RoleSummary};
-use crate::store::console::users::{self, UserFilter, UserSummary};
-use crate::store::console::{Page, Window};
+use crate::store::roles::{self, RoleFilter, RoleSummary};
+use crate::store::users::{self, UserFilter, UserSummary};
+use crate::store::{Page, Window};
 use crate::web::views::{self, UserView};
 use crate::web::{App, Result};
 

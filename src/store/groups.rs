@@ -110,3 +110,14 @@ pub async fn set_member(
     };
     Ok(sqlx::query(query).bind(group).bind(user).execute(tx).await?.rows_affected() > 0)
 }
+
+/// The groups made in the UI that have an active member.
+pub async fn inhabited(tx: &mut PgConnection) -> Result<Vec<String>> {
+    Ok(sqlx::query_scalar(
+        "SELECT name FROM rolesync.user_groups WHERE EXISTS (
+             SELECT FROM rolesync.user_group_members JOIN rolesync.users ON users.id = user_id
+             WHERE group_id = user_groups.id AND active)",
+    )
+    .fetch_all(tx)
+    .await?)
+}

@@ -4,10 +4,9 @@ use serde::{Deserialize, Serialize};
 use sqlx::{AssertSqlSafe, FromRow, PgConnection};
 use utoipa::{IntoParams, ToSchema};
 
-use super::{Page, Window, sieve};
 use crate::model::text::fold;
-use crate::model::{Source, User, UserId};
-use crate::store::Result;
+use crate::model::{Source, UserId};
+use crate::store::{Page, Result, Window, sieve};
 
 /// A common word fills its page within these. A rare one is found sooner by reading the whole
 /// table in its own order than by walking all of the index.
@@ -57,8 +56,7 @@ pub async fn search(
     sqlx::raw_sql("SET LOCAL jit = off").execute(&mut *tx).await?;
     let mut rows: Vec<UserSummary> = Vec::new();
     for (users, fence) in attempts {
-        let query =
-            include_str!("search_users.sql").replace("{users}", users).replace("{fence}", fence);
+        let query = include_str!("search.sql").replace("{users}", users).replace("{fence}", fence);
         rows = sqlx::query_as(AssertSqlSafe(query))
             .bind(&*after)
             .bind(start)
@@ -74,10 +72,4 @@ pub async fn search(
         }
     }
     Ok(window.page(rows, |user| user.email.clone()))
-}
-
-pub async fn insert(tx: &mut PgConnection, user: &User) -> Result<UserId> {
-    let query = "INSERT INTO rolesync.users (email, name, manager_email, profile) VALUES ($1, $2, $3, $4) RETURNING id";
-    let query = sqlx::query_scalar(query).bind(&user.email).bind(&user.name).bind(&user.manager);
-    Ok(query.bind(&user.profile).fetch_one(tx).await?)
 }

@@ -1,8 +1,12 @@
 //! The roles table.
 
+mod lists;
+
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use sqlx::{FromRow, PgConnection};
+
+pub use lists::{OrgRole, RoleFilter, RoleSummary, list, of_orgs};
 
 use super::Result;
 use crate::model::text::same;
@@ -84,11 +88,8 @@ async fn select(
     ids: Option<&[RoleId]>,
     name: Option<&str>,
 ) -> Result<Vec<Role>> {
-    let rows: Vec<RoleRow> = sqlx::query_as(include_str!("sql/select_roles.sql"))
-        .bind(ids)
-        .bind(name)
-        .fetch_all(tx)
-        .await?;
+    let rows: Vec<RoleRow> =
+        sqlx::query_as(include_str!("select.sql")).bind(ids).bind(name).fetch_all(tx).await?;
     Ok(rows.into_iter().map(Role::from).collect())
 }
 
@@ -118,7 +119,7 @@ pub async fn write(tx: &mut PgConnection, changes: &[Change<Role>]) -> Result<()
             .await?;
     }
     let rows: Vec<Value> = changes.iter().filter_map(|it| it.after.as_ref()).map(columns).collect();
-    sqlx::query(include_str!("sql/upsert_roles.sql")).bind(Value::Array(rows)).execute(tx).await?;
+    sqlx::query(include_str!("upsert.sql")).bind(Value::Array(rows)).execute(tx).await?;
     Ok(())
 }
 
@@ -133,4 +134,16 @@ fn columns(role: &Role) -> Value {
         "scope_revision": role.scope_revision, "customer_id": role.customer_id,
         "org_id": role.org.as_ref().map(|org| org.id), "feed_org_id": role.feed_org_id,
     })
+}
+
+pub async fn revision(tx: &mut PgConnection, id: RoleId) -> Result<i64> {
+    let query = "SELECT revision FROM rolesync.roles WHERE id = $1";
+    Ok(sqlx::query_scalar(query).bind(id).fetch_one(tx).await?)
+}
+
+/// Also past any id that an application gave by hand: an upsert would overwrite that role.
+pub async fn take_id(tx: &mut PgConnection) -> Result<RoleId> {
+    let query = "SELECT setval('rolesync.roles_id_seq', greatest(nextval('rolesync.roles_id_seq'), max(id) + 1))
+         FROM rolesync.roles";
+    Ok(sqlx::query_scalar(query).fetch_one(tx).await?)
 }

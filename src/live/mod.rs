@@ -1,5 +1,7 @@
 //! What the daemon's tasks and the web server share.
 
+pub mod memory;
+
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
@@ -9,41 +11,47 @@ use tokio::task::JoinHandle;
 use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 
-use crate::config::Config;
-use crate::schedule::Schedule;
+use crate::schedule::{self, Schedule};
 use crate::store::schedule::ScheduleState;
 use crate::store::{self, Db};
-use crate::sync::{Failure, Outcome, Runner, Started};
+use crate::sync::{self, Failure, Outcome, Runner, Started};
+
+/// The settings that a reload replaces.
+#[derive(Debug)]
+pub struct Settings {
+    pub sync: Arc<sync::Settings>,
+    pub schedule: schedule::Settings,
+}
 
 #[derive(Clone)]
 pub struct Live {
     pub db: Db,
     pub stop: CancellationToken,
-    config: watch::Sender<Arc<Config>>,
+    settings: watch::Sender<Arc<Settings>>,
     is_ready: Arc<AtomicBool>,
     tasks: TaskTracker,
 }
 
 impl Live {
-    pub(super) fn new(config: Config, db: Db) -> Self {
+    pub fn new(settings: Settings, db: Db) -> Self {
         Self {
             db,
             stop: CancellationToken::new(),
-            config: watch::Sender::new(Arc::new(config)),
+            settings: watch::Sender::new(Arc::new(settings)),
             is_ready: Arc::default(),
             tasks: TaskTracker::new(),
         }
     }
 
     /// As last reloaded.
-    pub fn config(&self) -> Arc<Config> {
-        self.config.borrow().clone()
+    pub fn settings(&self) -> Arc<Settings> {
+        self.settings.borrow().clone()
     }
 
     pub fn runner(&self) -> Runner {
         Runner {
             db: self.db.clone(),
-            settings: self.config().sync.clone(),
+            settings: self.settings().sync.clone(),
             stop: self.stop.clone(),
         }
     }
@@ -71,7 +79,7 @@ impl Live {
             Ok(outcome) => outcome.log(),
             Err(failure) => tracing::error!(run, status = "failed", "Run {run} failed. {failure}"),
         }
-        super::memory::release();
+        memory::release();
         finished
     }
 
@@ -79,18 +87,18 @@ impl Live {
         let mut tx = self.db.begin().await?;
         let state = store::schedule::state(&mut tx).await?;
         tx.commit().await?;
-        Ok((Schedule::in_effect(&self.config().schedule, &state), state))
+        Ok((Schedule::in_effect(&self.settings().schedule, &state), state))
     }
 
-    pub(super) fn replace_config(&self, config: Config) {
-        self.config.send_replace(Arc::new(config));
+    pub fn replace_settings(&self, settings: Settings) {
+        self.settings.send_replace(Arc::new(settings));
     }
 
-    pub(super) fn set_ready(&self) {
+    pub fn set_ready(&self) {
         self.is_ready.store(true, Ordering::Release);
     }
 
-    pub(super) async fn wind_down(&self, grace: Duration) {
+    pub async fn wind_down(&self, grace: Duration) {
         self.stop.cancel();
         self.tasks.close();
         let _ = tokio::time::timeout(grace, self.tasks.wait()).await;

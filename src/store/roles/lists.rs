@@ -1,12 +1,11 @@
-//! Lists of roles, and what an editor needs to know of one.
+//! Lists of roles.
 
 use serde::{Deserialize, Serialize};
 use sqlx::{FromRow, PgConnection};
 use utoipa::{IntoParams, ToSchema};
 
-use super::{Page, Window, sieve};
 use crate::model::{OrgId, RoleId, Source};
-use crate::store::Result;
+use crate::store::{Page, Result, Window, sieve};
 
 #[derive(Debug, Default, Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
@@ -41,7 +40,7 @@ pub async fn list(
     filter: &RoleFilter,
     window: &Window,
 ) -> Result<Page<RoleSummary>> {
-    let rows = sqlx::query_as(include_str!("list_roles.sql"))
+    let rows = sqlx::query_as(include_str!("list.sql"))
         .bind(&filter.q)
         .bind(filter.source)
         .bind(filter.org)
@@ -70,16 +69,4 @@ pub async fn of_orgs(tx: &mut PgConnection, orgs: &[OrgId], per_org: i64) -> Res
              SELECT id, name, org_id, count(*) OVER () AS siblings FROM rolesync.roles WHERE org_id = org.id
              ORDER BY rolesync.fold(name) COLLATE \"C\" LIMIT $2) AS role";
     Ok(sqlx::query_as(query).bind(orgs).bind(per_org).fetch_all(tx).await?)
-}
-
-pub async fn revision(tx: &mut PgConnection, id: RoleId) -> Result<i64> {
-    let query = "SELECT revision FROM rolesync.roles WHERE id = $1";
-    Ok(sqlx::query_scalar(query).bind(id).fetch_one(tx).await?)
-}
-
-/// Also past any id that an application gave by hand: an upsert would overwrite that role.
-pub async fn take_id(tx: &mut PgConnection) -> Result<RoleId> {
-    let query = "SELECT setval('rolesync.roles_id_seq', greatest(nextval('rolesync.roles_id_seq'), max(id) + 1))
-         FROM rolesync.roles";
-    Ok(sqlx::query_scalar(query).fetch_one(tx).await?)
 }

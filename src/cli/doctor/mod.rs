@@ -1,0 +1,77 @@
+//! `doctor`: checks everything that a run needs, and changes nothing.
+
+mod database;
+mod files;
+mod findings;
+mod schedule;
+mod services;
+mod source;
+
+use anyhow::Result;
+
+use super::options::{Global, Output};
+use super::session::Session;
+use super::{Exit, output};
+use crate::config::{Config, Need};
+use crate::feed::Layout;
+use crate::store;
+use crate::store::schedule::ScheduleState;
+use findings::{Findings, Verdict};
+
+#[derive(Debug, clap::Args)]
+pub struct DoctorArgs {
+    #[command(flatten)]
+    output: Output,
+}
+
+pub async fn run(global: &Global, args: DoctorArgs) -> Result<Exit> {
+    let format = args.output;
+    let mut findings = Findings { all: Vec::new(), format };
+    let config = global.load(Need::Everything);
+    match &config {
+        Ok(config) => examine(config, &mut findings).await,
+        Err(error) => findings.add("config", Verdict::Failed, error),
+    }
+    if format.json {
+        output::json(&findings.all)?;
+    }
+    let has_failed = findings.all.iter().any(|finding| finding.status == Verdict::Failed);
+    Ok(match (config, has_failed) {
+        (Err(_), _) => Exit::Usage,
+        (_, true) => Exit::Failed,
+        (_, false) => Exit::Done,
+    })
+}
+
+async fn examine(config: &Config, findings: &mut Findings) {
+    let origin = config
+        .file
+        .as_ref()
+        .map_or("The environment".to_owned(), |file| file.display().to_string());
+    findings.add("config", Verdict::Ok, format!("{origin} is valid"));
+    config
+        .warnings()
+        .into_iter()
+        .for_each(|warning| findings.add("config", Verdict::Warning, warning));
+
+    let stored = Session::with(config.clone(), async |it| {
+        if !database::examine(&it.db, findings).await? {
+            return Ok(ScheduleState::default());
+        }
+        let mut tx = it.db.snapshot().await?;
+        files::examine_history(&mut tx, findings).await?;
+        Ok(store::schedule::state(&mut tx).await?)
+    })
+    .await;
+    let state = stored
+        .map_err(|error| findings.add("database", Verdict::Failed, error))
+        .unwrap_or_default();
+    let layout = Layout::new(&config.sync.files);
+    let listing = match &config.sync.source {
+        Some(source) => source::examine(source, &layout, findings).await,
+        None => None,
+    };
+    listing.iter().for_each(|listing| files::examine_layout(listing, &layout, findings));
+    services::examine(config, findings).await;
+    schedule::examine(&config.schedule, &state, findings);
+}

@@ -1,0 +1,28 @@
+//! Whether the drop folder can be reached.
+
+use super::findings::{Findings, Verdict};
+use crate::feed::Layout;
+use crate::source::{self, Listing};
+
+pub async fn examine(
+    source: &source::Settings,
+    layout: &Layout,
+    findings: &mut Findings,
+) -> Option<Listing> {
+    let listing = match source::list(source, layout).await {
+        Ok(listing) => listing,
+        Err(error) => {
+            findings.add("source", Verdict::Failed, error);
+            return None;
+        }
+    };
+    let location = source.location();
+    let how = match location.split_once(':').map(|(scheme, _)| scheme) {
+        Some("file") => "Listed",
+        Some("sftp") => "Verified the host key, logged in and listed",
+        Some("ftps") => "Verified the certificate, logged in and listed",
+        _ => "Logged in and listed",
+    };
+    findings.add("source", Verdict::Ok, format!("{how} {location}"));
+    Some(listing)
+}

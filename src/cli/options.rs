@@ -1,0 +1,27 @@
+//! The flags that commands share.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use crate::logging;
+
+#[derive(Debug, Args)]
+pub struct Global {
+    /// The config file [default: ./rolesync.toml, then /etc/rolesync/rolesync.toml]
+    #[arg(long, short, global = true, env = "ROLESYNC_CONFIG", value_name = "FILE")]
+    pub config: Option<PathBuf>,
+    /// error, warn, info, debug or trace
+    #[arg(long, global = true, value_name = "LEVEL")]
+    pub log_level: Option<logging::Level>,
+    /// text or json
+    #[arg(long, global = true, value_name = "FORMAT")]
+    pub log_format: Option<logging::Format>,
+}
+
+#[derive(Debug, Clone, Copy, Args)]
+pub struct Output {
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+}

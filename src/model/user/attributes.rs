@@ -1,0 +1,41 @@
+//! Attributes as JSON text.
+
+use serde_json::Value;
+
+use crate::model::text::has_byte;
+
+/// Writes attributes exactly as Postgres prints a `jsonb` object, so that stored and stated
+/// attributes compare as text and neither side is parsed.
+#[derive(Debug, Default)]
+pub struct Attributes(String);
+
+impl Attributes {
+    /// The order in which `jsonb` keeps keys.
+    pub fn order(name: &str) -> (usize, &[u8]) {
+        (name.len(), name.as_bytes())
+    }
+
+    /// `pairs` must come in [`Self::order`].
+    pub fn write<'p>(&mut self, pairs: impl Iterator<Item = (&'p str, &'p str)>) -> &str {
+        self.0.clear();
+        self.0.push('{');
+        for (name, value) in pairs {
+            if self.0.len() > 1 {
+                self.0.push_str(", ");
+            }
+            push_json_string(&mut self.0, name);
+            self.0.push_str(": ");
+            push_json_string(&mut self.0, value);
+        }
+        self.0.push('}');
+        &self.0
+    }
+}
+
+pub fn push_json_string(json: &mut String, text: &str) {
+    if has_byte(text, |byte| byte < b' ' || byte == b'"' || byte == b'\\') {
+        json.push_str(&Value::from(text).to_string());
+    } else {
+        json.extend(["\"", text, "\""]);
+    }
+}

@@ -1,0 +1,124 @@
+//! A user's details without an allocation of their own: borrowed, packed or as a digest.
+
+use std::collections::BTreeMap;
+use std::hash::{BuildHasher, RandomState};
+use std::sync::LazyLock;
+
+use serde_json::Value;
+
+use super::attributes::push_json_string;
+use super::{Field, User};
+use crate::model::Owner;
+
+/// What a user.csv row states, besides its state. Empty means not given.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct UserDetails<'a> {
+    pub email: &'a str,
+    pub name: &'a str,
+    pub manager: &'a str,
+    /// Joined by `|`.
+    pub groups: &'a str,
+    /// As written by [`super::Attributes`].
+    pub attributes: &'a str,
+    /// In the order of [`Field::ALL`].
+    pub fields: [&'a str; Field::COUNT],
+}
+
+/// Stands in for a user's details when a million of them are compared.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Digest(u64);
+
+/// Random, so that nobody can choose two texts whose change would go unseen. Digests are never stored.
+static DIGEST_SEED: LazyLock<u64> = LazyLock::new(|| RandomState::new().hash_one(0));
+
+impl<'a> UserDetails<'a> {
+    pub fn field(&self, field: Field) -> &'a str {
+        self.fields[field as usize]
+    }
+
+    /// Appends all but the two emails, which are interned. No text holds a NUL: Postgres cannot store one.
+    pub fn pack_rest(&self, buffer: &mut String) {
+        for field in [self.name, self.groups].iter().chain(&self.fields) {
+            buffer.push_str(field);
+            buffer.push('\0');
+        }
+        buffer.push_str(self.attributes);
+    }
+
+    pub fn digest(&self, scratch: &mut String) -> Digest {
+        scratch.clear();
+        scratch.extend([self.email, "\0", self.manager, "\0"]);
+        self.pack_rest(scratch);
+        Digest(xxhash_rust::xxh3::xxh3_64_with_seed(scratch.as_bytes(), *DIGEST_SEED))
+    }
+
+    pub fn group_names(&self) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
+        self.groups.split('|').filter(|name| !name.is_empty())
+    }
+
+    pub fn attribute_map(&self) -> BTreeMap<String, String> {
+        // An application that shares the table may have stored values that are not strings.
+        let values: BTreeMap<String, Value> =
+            serde_json::from_str(self.attributes).unwrap_or_default();
+        let text = |value| if let Value::String(text) = value { text } else { value.to_string() };
+        values.into_iter().map(|(name, value)| (name, text(value))).collect()
+    }
+
+    /// The JSON of [`Self::to_user`], without building the user or parsing the attributes.
+    pub fn snapshot(&self, active: bool, owner: Owner<'_>) -> String {
+        let mut json = String::with_capacity(256 + self.attributes.len());
+        json.push_str(if active { r#"{"active":true"# } else { r#"{"active":false"# });
+        let required =
+            [("email", self.email), ("name", self.name), ("source", owner.source.as_str())];
+        let optional = [("manager", self.manager), ("file", owner.file.unwrap_or_default())];
+        let plain = Field::ALL.map(|field| (field.key(), self.field(field)));
+        let given = optional.into_iter().chain(plain).filter(|(_, value)| !value.is_empty());
+        for (key, value) in required.into_iter().chain(given) {
+            json.extend([",\"", key, "\":"]);
+            push_json_string(&mut json, value);
+        }
+        if self.manager.is_empty() {
+            json.push_str(r#","manager":null"#);
+        }
+        if !self.groups.is_empty() {
+            json.extend([r#","groups":"#, &Value::from_iter(self.group_names()).to_string()]);
+        }
+        json.extend([r#","attributes":"#, self.attributes, "}"]);
+        json
+    }
+
+    pub fn to_user(self, active: bool, owner: Owner<'_>) -> User {
+        User {
+            manager: (!self.manager.is_empty()).then(|| self.manager.to_owned()),
+            active,
+            attributes: self.attribute_map(),
+            groups: self.group_names().map(str::to_owned).collect(),
+            source: owner.source,
+            file: owner.file.map(str::to_owned),
+            ..User::new(self.email, self.name, self.fields)
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct PackedUser<'a> {
+    pub email: &'a str,
+    pub manager: &'a str,
+    /// As written by [`UserDetails::pack_rest`].
+    pub rest: &'a str,
+}
+
+impl<'a> PackedUser<'a> {
+    pub fn unpack(self) -> UserDetails<'a> {
+        let mut fields = self.rest.splitn(Field::COUNT + 3, '\0');
+        let mut next = || fields.next().unwrap_or_default();
+        UserDetails {
+            email: self.email,
+            manager: self.manager,
+            name: next(),
+            groups: next(),
+            fields: Field::ALL.map(|_| next()),
+            attributes: next(),
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! The stored user, and the one list of its plain fields.
+//!
+//! A line in that list gives a field its JSON key, its column, its place in the packed row and the
+//! digest, and its words in plans and on pages. What is left is its migration, and the rule that
+//! fills it: its headers in `feed/columns.rs`.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::model::Source;
+
+macro_rules! user_fields {
+    ($($(#[$doc:meta])* $variant:ident($key:ident, $label:literal)),* $(,)?) => {
+        /// A text that a file may state of a user. Empty means not given.
+        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+        pub enum Field { $($variant),* }
+
+        impl Field {
+            pub const COUNT: usize = [$($label),*].len();
+            pub const ALL: [Self; Self::COUNT] = [$(Self::$variant),*];
+
+            /// In JSON and SQL.
+            pub const fn key(self) -> &'static str {
+                match self { $(Self::$variant => stringify!($key)),* }
+            }
+
+            pub fn label(self) -> &'static str {
+                match self { $(Self::$variant => $label),* }
+            }
+        }
+
+        /// A stored user. Its JSON is the audit trail's before and after.
+        #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, utoipa::ToSchema)]
+        pub struct User {
+            pub email: String,
+            pub name: String,
+            pub manager: Option<String>,
+            pub active: bool,
+            pub attributes: BTreeMap<String, String>,
+            $(
+                $(#[$doc])*
+                #[serde(default, skip_serializing_if = "String::is_empty")]
+                pub $key: String,
+            )*
+            #[serde(default, skip_serializing_if = "Vec::is_empty")]
+            pub groups: Vec<String>,
+            pub source: Source,
+            #[serde(default, skip_serializing_if = "Option::is_none")]
+            pub file: Option<String>,
+        }
+
+        impl User {
+            /// An active `ui` user, with values in the order of [`Field::ALL`].
+            pub fn new(email: &str, name: &str, [$($key),*]: [&str; Field::COUNT]) -> Self {
+                Self {
+                    email: email.to_owned(),
+                    name: name.to_owned(),
+                    manager: None,
+                    active: true,
+                    attributes: BTreeMap::new(),
+                    $($key: $key.to_owned(),)*
+                    groups: Vec::new(),
+                    source: Source::Ui,
+                    file: None,
+                }
+            }
+
+            pub fn field(&self, field: Field) -> &str {
+                match field { $(Field::$variant => &self.$key),* }
+            }
+        }
+    };
+}
+
+user_fields! {
+    Profile(profile, "Profile"),
+    SelfRegistration(self_registration, "Self-registration"),
+    ExtRegistration(ext_registration, "External registration"),
+}

@@ -1,0 +1,41 @@
+//! A user in three forms: owned, borrowed, and packed so that a million fit in memory.
+
+mod attributes;
+mod details;
+mod fields;
+
+pub use attributes::Attributes;
+pub use details::{Digest, PackedUser, UserDetails};
+pub use fields::{Field, User};
+
+use super::Owner;
+
+impl User {
+    pub fn owner(&self) -> Owner<'_> {
+        Owner { source: self.source, file: self.file.as_deref() }
+    }
+
+    /// Each plain field's label and value.
+    pub fn labelled_fields(&self) -> [(&'static str, &str); Field::COUNT] {
+        Field::ALL.map(|field| (field.label(), self.field(field)))
+    }
+
+    /// Packs the details into `buffer`, replacing what it held.
+    pub fn pack<'a>(&'a self, buffer: &'a mut String) -> PackedUser<'a> {
+        let mut attributes = Attributes::default();
+        let mut pairs: Vec<_> = self.attributes.iter().collect();
+        pairs.sort_by_key(|(name, _)| Attributes::order(name));
+        let (email, manager) = (&*self.email, self.manager.as_deref().unwrap_or_default());
+        let details = UserDetails {
+            email,
+            name: &self.name,
+            manager,
+            groups: &self.groups.join("|"),
+            attributes: attributes.write(pairs.iter().map(|(name, value)| (&***name, &***value))),
+            fields: Field::ALL.map(|field| self.field(field)),
+        };
+        buffer.clear();
+        details.pack_rest(buffer);
+        PackedUser { email, manager, rest: buffer }
+    }
+}

@@ -1,0 +1,139 @@
+//! The users table. Every statement takes its plain columns from [`Field::ALL`].
+
+mod search;
+
+use sqlx::postgres::PgRow;
+use sqlx::types::Json;
+use sqlx::{AssertSqlSafe, PgConnection, Row};
+
+pub use search::{UserFilter, UserSummary, search};
+
+use super::{Result, copy};
+use crate::model::{Field, Owner, Source, User, UserDetails, UserId};
+use crate::plan::{Current, NewUser};
+
+/// `pattern` for each field, with `{}` as its column, joined by commas.
+fn each_field(pattern: &str) -> String {
+    Field::ALL.map(|field| pattern.replace("{}", field.key())).join(", ")
+}
+
+/// Streams every user into `current`.
+pub(super) async fn load(tx: &mut PgConnection, current: &mut Current) -> Result<()> {
+    let query = format!(
+        "SELECT id, email, name, manager_email,
+                CASE WHEN cardinality(groups) > 0 THEN array_to_string(groups, '|') END, attributes,
+                {}, active, source, source_file
+         FROM rolesync.users",
+        each_field("{}")
+    );
+    copy::read(tx, &query, |mut row| {
+        let id = UserId(row.bigint()?);
+        let mut details = UserDetails {
+            email: row.text()?,
+            name: row.text()?,
+            manager: row.text()?,
+            groups: row.text()?,
+            attributes: row.jsonb()?,
+            fields: Default::default(),
+        };
+        for field in &mut details.fields {
+            *field = row.text()?;
+        }
+        current.add_user(id, &details, row.boolean()?, row.owner()?);
+        Some(())
+    })
+    .await
+}
+
+/// In id order.
+pub async fn by_ids(tx: &mut PgConnection, ids: &[UserId]) -> Result<Vec<(UserId, User)>> {
+    let query = format!(
+        "SELECT id, email, name, manager_email, array_remove(groups, NULL) AS groups, attributes::text,
+                {}, active, source, source_file
+         FROM rolesync.users WHERE id = ANY($1) ORDER BY id",
+        each_field("{}")
+    );
+    let user = |row: PgRow| {
+        let mut details = UserDetails {
+            email: row.try_get("email")?,
+            name: row.try_get("name")?,
+            attributes: row.try_get("attributes")?,
+            ..UserDetails::default()
+        };
+        for (field, value) in Field::ALL.iter().zip(&mut details.fields) {
+            *value = row.try_get(field.key())?;
+        }
+        let owner = Owner { source: row.try_get("source")?, file: row.try_get("source_file")? };
+        let user = User {
+            manager: row.try_get("manager_email")?,
+            groups: row.try_get("groups")?,
+            ..details.to_user(row.try_get("active")?, owner)
+        };
+        Ok((row.try_get("id")?, user))
+    };
+    Ok(sqlx::query(AssertSqlSafe(query)).bind(ids).try_map(user).fetch_all(tx).await?)
+}
+
+pub async fn by_email(tx: &mut PgConnection, email: &str) -> Result<Option<(UserId, User)>> {
+    let ids = sqlx::query_scalar("SELECT id FROM rolesync.users WHERE rolesync.fold(email) COLLATE \"C\" = rolesync.fold($1)")
+        .bind(email)
+        .fetch_all(&mut *tx)
+        .await?;
+    Ok(by_ids(tx, &ids).await?.pop())
+}
+
+pub async fn insert(tx: &mut PgConnection, user: &User) -> Result<UserId> {
+    let query = "INSERT INTO rolesync.users (email, name) VALUES ($1, $2) RETURNING id";
+    let query = sqlx::query_scalar(query).bind(&user.email).bind(&user.name);
+    let id = query.fetch_one(&mut *tx).await?;
+    update(tx, &[id], std::slice::from_ref(user)).await.map(|()| id)
+}
+
+pub(super) async fn insert_all(tx: &mut PgConnection, users: &[NewUser<'_>]) -> Result<()> {
+    let columns = [
+        &["id", "email", "name", "manager_email", "groups", "attributes"][..],
+        &["active", "source", "source_file"],
+        &Field::ALL.map(Field::key),
+    ];
+    copy::write(tx, "users", &columns.concat(), users.iter(), |user, row| {
+        let details = user.details.unpack();
+        row.bigint(user.id.0)
+            .text(details.email)
+            .text(details.name)
+            .text(Some(details.manager).filter(|manager| !manager.is_empty()))
+            .text_array(details.group_names())
+            .jsonb(details.attributes)
+            .boolean(user.active)
+            .text(Source::Csv.as_str())
+            .text(user.file);
+        for value in details.fields {
+            row.text(value);
+        }
+    })
+    .await
+}
+
+pub async fn update(tx: &mut PgConnection, ids: &[UserId], users: &[User]) -> Result<()> {
+    let query = format!(
+        "UPDATE rolesync.users
+         SET email = new.email, name = new.name, manager_email = new.manager,
+             groups = coalesce(new.groups, '{{}}'), attributes = new.attributes, {},
+             active = new.active, source = new.source, source_file = new.file
+         FROM ROWS FROM (unnest($1::bigint[]), jsonb_to_recordset($2) AS (
+             email text, name text, manager text, groups text[], attributes jsonb, {},
+             active boolean, source text, file text)) AS new (id)
+         WHERE users.id = new.id",
+        each_field("{} = coalesce(new.{}, '')"),
+        each_field("{} text"),
+    );
+    sqlx::query(AssertSqlSafe(query)).bind(ids).bind(Json(users)).execute(tx).await?;
+    Ok(())
+}
+
+pub(super) async fn refile(tx: &mut PgConnection, users: &[(UserId, &str)]) -> Result<()> {
+    let (ids, files): (Vec<UserId>, Vec<&str>) = users.iter().copied().unzip();
+    let query = "UPDATE rolesync.users SET source_file = moved.file
+         FROM unnest($1::bigint[], $2::text[]) AS moved (id, file) WHERE users.id = moved.id";
+    sqlx::query(query).bind(ids).bind(files).execute(tx).await?;
+    Ok(())
+}
