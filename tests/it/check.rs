@@ -2,9 +2,9 @@
 
 use serde_json::json;
 
-use crate::reconcile::{problems, synced_company};
 use crate::support::World;
 use crate::support::files::*;
+use crate::support::fixtures::{problems, synced_company};
 
 #[test]
 fn check_prints_what_was_understood_without_a_config() {

@@ -5,8 +5,8 @@ use std::process::Stdio;
 use chrono::{TimeDelta, Utc};
 use nix::sys::signal::Signal;
 
-use crate::reconcile::synced_company;
 use crate::support::files::*;
+use crate::support::fixtures::synced_company;
 use crate::support::gate::{AFTER_THE_WRITES, Gate};
 use crate::support::postgres::{PASSWORD, unprivileged, unprivileged_dir};
 use crate::support::{Daemon, Postgres, World, eventually, free_port, program};

@@ -4,8 +4,8 @@ use std::thread;
 
 use nix::sys::signal::Signal;
 
-use crate::reconcile::synced_company;
 use crate::support::files::*;
+use crate::support::fixtures::synced_company;
 use crate::support::gate::{AFTER_THE_WRITES, Gate, POINTS};
 use crate::support::{Daemon, Postgres, World, eventually};
 

@@ -1,20 +1,8 @@
 //! The guard, approval, rollback and retention.
 
-use crate::reconcile::{problems, synced_company};
 use crate::support::World;
 use crate::support::files::*;
-
-/// Run 1 loaded 100 users, and run 2 is held for keeping only 50.
-pub fn held() -> World {
-    let world = World::new();
-    world.write(USERS, users(numbered(100)));
-    world.sync(0);
-    world.write(USERS, users(numbered(50)));
-    // Skipped for want of its user file, but part of the drop.
-    world.write("import/user/internal/user_role/user9_role.csv", "");
-    assert_eq!(world.sync(4)["status"], "held");
-    world
-}
+use crate::support::fixtures::{held, problems, synced_company};
 
 #[test]
 fn a_cut_off_export_is_held_and_its_plan_can_be_read() {

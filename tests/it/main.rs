@@ -8,6 +8,7 @@ mod daemon;
 mod faults;
 mod first_steps;
 mod guard;
+mod layers;
 mod monitoring;
 mod notify;
 mod orgs;

@@ -3,9 +3,8 @@
 use std::os::unix::net::UnixDatagram;
 use std::process::Command;
 
-use crate::guard::held;
-use crate::reconcile::synced_company;
 use crate::support::files::*;
+use crate::support::fixtures::{held, synced_company};
 use crate::support::postgres::Sql;
 use crate::support::{Daemon, PATIENCE, World, http_get};
 

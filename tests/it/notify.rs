@@ -5,9 +5,8 @@ use std::sync::{Arc, Mutex};
 use axum::http::StatusCode;
 use serde_json::Value;
 
-use crate::guard::held;
-use crate::reconcile::synced_company;
 use crate::support::files::*;
+use crate::support::fixtures::{held, synced_company};
 use crate::support::postgres::Sql;
 use crate::support::smtp::Smtp;
 use crate::support::{World, block_on, eventually, free_port};

@@ -1,8 +1,8 @@
 //! The org feed.
 
-use crate::reconcile::problems;
 use crate::support::World;
 use crate::support::files::*;
+use crate::support::fixtures::problems;
 
 /// Rows are `parent/id` or `parent/id/title`.
 fn feed(world: &World, file: &str, rows: &[&str]) {
@@ -97,7 +97,7 @@ fn permissions_and_holders_survive_renames_and_names_stay_unique() {
 
 #[test]
 fn a_drop_of_org_files_only_leaves_users_and_roles_alone() {
-    let world = crate::reconcile::synced_company();
+    let world = crate::support::fixtures::synced_company();
     feed(&world, ORGS, &["GAL/O1"]);
     world.remove(USERS);
     world.run(&["sync"]).expect(1).says("no user file");

@@ -1,23 +1,10 @@
 //! The eight rules of reconciling.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::support::World;
 use crate::support::files::*;
-
-/// Each problem as `file:line code`.
-pub fn problems(report: &Value) -> Vec<String> {
-    let describe = |it: &Value| {
-        format!("{}:{} {}", it["file"].as_str().unwrap(), it["line"], it["code"].as_str().unwrap())
-    };
-    report["problems"].as_array().unwrap().iter().map(describe).collect()
-}
-
-pub fn synced_company() -> World {
-    let world = World::with_company();
-    world.sync(0);
-    world
-}
+use crate::support::fixtures::{problems, synced_company};
 
 #[test]
 fn a_first_run_loads_everything_with_one_audit_row_for_each_change() {

@@ -1,7 +1,7 @@
 //! `export` and `audit`.
 
-use crate::reconcile::synced_company;
 use crate::support::files::*;
+use crate::support::fixtures::synced_company;
 use crate::support::{Ran, World};
 
 fn rows(text: &str) -> Vec<Vec<String>> {

@@ -1,6 +1,6 @@
 //! What the database itself promises.
 
-use crate::reconcile::synced_company;
+use crate::support::fixtures::synced_company;
 use crate::support::postgres::Sql;
 use crate::support::{Daemon, World};
 

@@ -2,6 +2,7 @@
 
 pub mod daemon;
 pub mod files;
+pub mod fixtures;
 pub mod gate;
 pub mod postgres;
 pub mod smtp;
