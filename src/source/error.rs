@@ -9,12 +9,22 @@ use std::time::Duration;
 pub struct SourceError {
     message: String,
     transient: bool,
+    retry_after: Option<Duration>,
 }
 
 impl SourceError {
     /// Whether the same call may succeed later without anyone changing a setting or a permission.
     pub fn is_transient(&self) -> bool {
         self.transient
+    }
+
+    /// How long the source asked to be left alone.
+    pub fn retry_after(&self) -> Option<Duration> {
+        self.retry_after
+    }
+
+    pub(super) fn not_before(self, retry_after: Option<Duration>) -> Self {
+        Self { retry_after, ..self }
     }
 
     pub(super) fn transient(message: impl Display) -> Self {
@@ -28,7 +38,7 @@ impl SourceError {
     /// File names and replies come from the server, and must not reach a terminal as commands.
     fn new(message: impl Display, transient: bool) -> Self {
         let message = message.to_string().replace(char::is_control, " ");
-        Self { message, transient }
+        Self { message, transient, retry_after: None }
     }
 
     pub(super) fn unreachable(server: impl Display, cause: impl Display) -> Self {

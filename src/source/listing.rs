@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use aws_lc_rs::digest;
+use chrono::{DateTime, Utc};
 
 use super::session::{Entry, Kind, Session, Stamp, join, split};
 use super::{Selection, SourceError, checksums, download};
@@ -32,10 +33,18 @@ impl Listing {
         self.files.keys().map(String::as_str)
     }
 
+    /// When a selected file was last written, if the source tells that exactly.
+    pub fn modified(&self, path: &str) -> Option<DateTime<Utc>> {
+        match self.state_of(path) {
+            Seen::Selected(stamp) => stamp.modified,
+            _ => None,
+        }
+    }
+
     /// A hash that changes when a selected file or its checksums come, go or change.
     pub fn fingerprint(&self) -> String {
         let mut hash = digest::Context::new(&digest::SHA256);
-        for (path, Stamp { size, version }) in [self.selected(), self.manifests()].concat() {
+        for (path, Stamp { size, version, .. }) in [self.selected(), self.manifests()].concat() {
             hash.update(format!("{path}\0{size}\0{version}\0").as_bytes());
         }
         hex::encode(hash.finish())
@@ -150,7 +159,7 @@ mod tests {
     type Sort = fn(Stamp) -> Seen;
 
     fn listing(files: &[(&str, Sort, u64)]) -> Listing {
-        let stamp = |size| Stamp { size, version: "1".into() };
+        let stamp = |size| Stamp { size, version: "1".into(), modified: None };
         let files = files.iter().map(|(path, seen, size)| (path.to_string(), seen(stamp(*size))));
         Listing { files: files.collect() }
     }

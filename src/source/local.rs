@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use async_trait::async_trait;
+use chrono::DateTime;
 
 use super::SourceError;
 use super::download::Download;
@@ -96,6 +97,7 @@ fn kind_of(metadata: &fs::Metadata) -> Kind {
         Kind::File(Stamp {
             size: metadata.len(),
             version: format!("{}.{} {}.{}", modified.0, modified.1, changed.0, changed.1),
+            modified: DateTime::from_timestamp(modified.0, modified.1 as u32),
         })
     } else if metadata.is_dir() {
         Kind::Folder

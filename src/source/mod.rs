@@ -40,6 +40,11 @@ pub trait Selection: Sync {
     fn enters(&self, folder: &str) -> bool;
     /// Whether to download this file.
     fn reads(&self, file: &str) -> bool;
+    /// The files that were there last time. One that no listing shows is asked for by name before
+    /// it counts as absent.
+    fn expected(&self) -> &[String] {
+        &[]
+    }
 }
 
 /// The selected files, all as they were at one moment.

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use async_trait::async_trait;
+use chrono::{DateTime, Utc};
 use tokio::net::TcpStream;
 
 use super::address::Server;
@@ -14,6 +15,8 @@ pub struct Stamp {
     pub size: u64,
     /// A modification time or a version id, only ever compared for equality.
     pub version: String,
+    /// Only where the source tells it to the second.
+    pub modified: Option<DateTime<Utc>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -155,12 +155,14 @@ async fn send(doing: &str, request: impl Fn() -> RequestBuilder) -> Result<Respo
         if !matches!(status.as_u16(), 202 | 408 | 429 | 500..) {
             return Ok(reply);
         }
-        let wait = retry_after(&reply).unwrap_or(FIRST_BACKOFF * 2u32.pow(attempt - 1));
+        let asked = retry_after(&reply);
+        let wait = asked.unwrap_or(FIRST_BACKOFF * 2u32.pow(attempt - 1));
         if attempt == ATTEMPTS || wait > LONGEST_WAIT {
             return Err(SourceError::transient(format!(
                 "cannot {doing}: Box is busy or the file is not ready ({status} on attempt \
                  {attempt}). Sync again later"
-            )));
+            ))
+            .not_before(asked));
         }
         tracing::debug!(%status, ?wait, "Box asks to try again");
         tokio::time::sleep(wait).await;

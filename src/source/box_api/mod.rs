@@ -6,6 +6,7 @@ use std::collections::{HashMap, HashSet};
 
 use async_trait::async_trait;
 use aws_lc_rs::digest;
+use chrono::{DateTime, Utc};
 use reqwest::StatusCode;
 use serde::Deserialize;
 
@@ -36,6 +37,9 @@ struct Item {
     size: Option<f64>,
     sha1: Option<String>,
     file_version: Option<Version>,
+    /// The file's own time, if the uploader sent one.
+    content_modified_at: Option<String>,
+    modified_at: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -44,12 +48,18 @@ struct Version {
 }
 
 impl Item {
+    fn modified(&self) -> Option<DateTime<Utc>> {
+        let written = self.content_modified_at.as_ref().or(self.modified_at.as_ref())?;
+        DateTime::parse_from_rfc3339(written).ok().map(|time| time.to_utc())
+    }
+
     fn kind(&self) -> Kind {
         match (self.kind.as_str(), self.size, &self.sha1, &self.file_version) {
             ("folder", ..) => Kind::Folder,
             ("file", Some(size), Some(sha1), Some(version)) => Kind::File(Stamp {
                 size: size as u64,
                 version: format!("{} {} {sha1}", self.id, version.id),
+                modified: self.modified(),
             }),
             _ => Kind::Other,
         }
@@ -76,7 +86,7 @@ impl Session for Folder {
         let mut marker: Option<String> = None;
         loop {
             let mut query = vec![
-                ("fields", "type,id,name,size,sha1,file_version"),
+                ("fields", "type,id,name,size,sha1,file_version,content_modified_at,modified_at"),
                 ("limit", "1000"),
                 ("usemarker", "true"),
             ];

@@ -4,6 +4,8 @@
 //! year from this machine's clock. Here times stay text, and a line that is not understood is an
 //! error, because skipping it could make a file look absent.
 
+use chrono::{DateTime, NaiveDateTime, Utc};
+
 use crate::source::session::{Entry, Kind, Stamp};
 
 /// The entries, or the first line that could not be read.
@@ -105,8 +107,13 @@ fn is_number(text: &str) -> bool {
 }
 
 fn file(size: u64, version: &str) -> Kind {
-    let version = version.to_owned();
-    Kind::File(Stamp { size, version })
+    Kind::File(Stamp { size, version: version.to_owned(), modified: exact_time(version) })
+}
+
+/// A time as MDTM and MLSD write it: `20260102030405`, in UTC, perhaps with a fraction.
+pub fn exact_time(text: &str) -> Option<DateTime<Utc>> {
+    let time = NaiveDateTime::parse_from_str(text, "%Y%m%d%H%M%S%.f").ok()?;
+    (text.split('.').next()?.len() == 14).then(|| time.and_utc())
 }
 
 #[cfg(test)]

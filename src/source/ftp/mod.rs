@@ -155,8 +155,9 @@ impl Session for Ftp {
         let size = size.or(listed.as_ref().map(|stamp| stamp.size));
         let size = size.ok_or_else(|| SourceError::dangling(path))?;
         let time = self.fact("MDTM", path).await?;
+        let modified = time.as_deref().and_then(lines::exact_time);
         let version = time.or(listed.map(|stamp| stamp.version)).unwrap_or_default();
-        Ok(Kind::File(Stamp { size, version }))
+        Ok(Kind::File(Stamp { size, version, modified }))
     }
 
     async fn read(&mut self, path: &str, stamp: &Stamp) -> Result<Vec<u8>, SourceError> {

@@ -42,6 +42,11 @@ impl Settings {
         if self.timeout.is_zero() {
             return Err("source.timeout is zero. Set a time such as \"30s\"".to_owned());
         }
+        if self.max_age.is_some_and(|age| age.is_zero()) {
+            return Err(
+                "source.max_age is zero. Set a time such as \"36h\", or remove it".to_owned()
+            );
+        }
         match self.address()? {
             Address::Local(_) => Ok(()),
             Address::Sftp(server) => self.check_sftp(&server),

@@ -33,6 +33,9 @@ pub struct Settings {
     /// The longest silence from the source. A transfer that keeps moving may take any time.
     #[serde(default = "default_timeout", with = "humantime_serde")]
     pub(super) timeout: Duration,
+    /// A user file older than this is stale.
+    #[serde(default, with = "humantime_serde")]
+    pub max_age: Option<Duration>,
     #[serde(default, deserialize_with = "text_or_number")]
     pub(super) client_id: Option<String>,
     #[serde(default, deserialize_with = "text_or_number")]
@@ -91,6 +94,7 @@ impl Settings {
             tls: None,
             settle: Duration::ZERO,
             timeout: default_timeout(),
+            max_age: None,
             client_id: None,
             client_secret: None,
             enterprise_id: None,

@@ -186,6 +186,10 @@ fn kind_of(attributes: &FileAttributes) -> Option<Kind> {
         FileType::File => Kind::File(Stamp {
             size: attributes.size?,
             version: attributes.mtime.unwrap_or_default().to_string(),
+            modified: attributes
+                .mtime
+                .filter(|time| *time > 0)
+                .and_then(|time| chrono::DateTime::from_timestamp(time.into(), 0)),
         }),
         FileType::Dir => Kind::Folder,
         FileType::Symlink => Kind::Link,
