@@ -38,7 +38,7 @@ pub async fn roles(session: &Session, dir: &Path) -> Result<Exit> {
             std::io::Result::Ok((tokio::fs::File::from_std(draft.reopen()?), draft))
         };
         let ((roles_output, roles), (assignments_output, assignments)) = (draft()?, draft()?);
-        let mut tx = session.db.snapshot().await?;
+        let mut tx = session.db.long_snapshot().await?;
         report::write_roles(&mut tx, roles_output).await?;
         report::write_assignments(&mut tx, assignments_output).await?;
         for (draft, name) in [(roles, "role.csv"), (assignments, "user_role.csv")] {
@@ -58,7 +58,7 @@ pub async fn audit(session: &Session, args: AuditArgs) -> Result<Exit> {
         return Err(UsageError("--from is after --to. Swap them.".to_owned()).into());
     }
     let filter = Filter { from, until, role: args.role, user: args.user, ..Filter::default() };
-    let mut tx = session.db.snapshot().await?;
+    let mut tx = session.db.long_snapshot().await?;
     report::write_audit(&mut tx, &filter, tokio::io::stdout()).await?;
     Ok(Exit::Done)
 }

@@ -1,9 +1,12 @@
 //! `rolesync run`: signals, the schedule, the outbox and the HTTP listener around one worker.
 
 mod metrics;
+mod outage;
 mod probes;
 mod signals;
 mod systemd;
+mod timekeeper;
+mod watch;
 mod worker;
 
 use std::sync::Arc;
@@ -11,7 +14,8 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use tokio::net::TcpListener;
-use tokio::sync::{Notify, watch};
+use tokio::sync::Notify;
+use tokio::sync::watch::{Receiver, Sender};
 use tokio_cron_scheduler::{Job, JobScheduler};
 
 pub use signals::{Signal, Signals};
@@ -31,7 +35,7 @@ pub async fn run(mut config: Config, db: Db, mut signals: Signals) -> Result<()>
     memory::keep_large_buffers_apart();
     let live = Live::new(config.live(), db);
     announce(&config);
-    let served = config.http.clone().map(watch::Sender::new);
+    let served = config.http.clone().map(Sender::new);
     if let Some(served) = &served {
         serve(&live, served.subscribe()).await?;
     }
@@ -69,7 +73,7 @@ fn announce(config: &Config) {
     config.warnings().iter().for_each(|warning| tracing::warn!("{warning}"));
 }
 
-async fn serve(live: &Live, settings: watch::Receiver<web::Settings>) -> Result<()> {
+async fn serve(live: &Live, settings: Receiver<web::Settings>) -> Result<()> {
     let listen = settings.borrow().listen;
     let listener = TcpListener::bind(listen).await.map_err(|error| {
         anyhow::anyhow!(
@@ -96,7 +100,7 @@ async fn start_ticking(tick: Arc<Notify>) -> Result<JobScheduler> {
     Ok(scheduler)
 }
 
-fn reload(old: &mut Config, live: &Live, served: Option<&watch::Sender<web::Settings>>) {
+fn reload(old: &mut Config, live: &Live, served: Option<&Sender<web::Settings>>) {
     let mut new = match old.reload() {
         Ok(new) => new,
         Err(error) => {

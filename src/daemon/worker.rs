@@ -8,55 +8,63 @@ use chrono::{DateTime, Utc};
 use futures_util::FutureExt;
 use tokio::sync::Notify;
 
-use crate::feed::Layout;
+use super::outage::Outage;
+use super::timekeeper::Timekeeper;
+use super::watch::{Sighting, Watch};
 use crate::live::Live;
 use crate::model::Actor;
-use crate::schedule::Schedule;
-use crate::source;
-use crate::store::runs::{self, RunKind};
+use crate::store::runs::Run;
 use crate::store::{self, migrate};
-use crate::sync::{self, Failure, Request, Task};
+use crate::sync::{self, Failure, Outcome, Request, Task};
 
-/// Files that could not be synced get another try even if they stay the same.
-const WATCH_AGAIN_AFTER: Duration = Duration::from_secs(60 * 60);
 const LONGEST_RETRY_DELAY: Duration = Duration::from_secs(5 * 60);
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 enum Trigger {
     Signal,
     Slot(DateTime<Utc>),
-    /// With the listing's fingerprint, or none if the listing failed.
-    Watch(Option<String>),
+    Watch(Sighting),
+}
+
+/// How one try at a sync ended.
+#[derive(Default)]
+struct Attempt {
+    run: Option<Run>,
+    /// If it failed in a way that may pass, the least time to wait.
+    retry_after: Option<Duration>,
+}
+
+impl From<Result<Outcome, Failure>> for Attempt {
+    fn from(ended: Result<Outcome, Failure>) -> Self {
+        let (run, may_pass, wait) = match ended {
+            Ok(outcome) => (Some(outcome.run), outcome.is_worth_retrying, None),
+            Err(failure) => (None, failure.is_transient, failure.retry_after),
+        };
+        Self { run, retry_after: may_pass.then(|| wait.unwrap_or_default()) }
+    }
+}
+
+/// What ended the wait for a retry.
+enum Wakening {
+    Time,
+    Signal,
+    /// A later slot, whose run does this one's job.
+    Slot,
 }
 
 pub struct Worker {
     live: Live,
-    tick: Arc<Notify>,
     sync_now: Arc<Notify>,
-    started_at: DateTime<Utc>,
-    /// The schedule as it was last logged.
-    announced: Option<String>,
-    last_poll: Option<Instant>,
-    /// The last poll's result, which has had its run.
-    last_listing: Option<Trigger>,
-    gave_up_at: Option<Instant>,
-    /// The outage that has been logged.
-    outage: Option<String>,
+    timekeeper: Timekeeper,
+    watch: Watch,
+    outage: Outage,
 }
 
 impl Worker {
     pub fn new(live: Live, tick: Arc<Notify>, sync_now: Arc<Notify>) -> Self {
-        Self {
-            live,
-            tick,
-            sync_now,
-            started_at: Utc::now(),
-            announced: None,
-            last_poll: None,
-            last_listing: None,
-            gave_up_at: None,
-            outage: None,
-        }
+        let timekeeper = Timekeeper::new(live.clone(), tick);
+        let outage = Outage::new("Waiting for the database", "The database is back");
+        Self { live, sync_now, timekeeper, watch: Watch::default(), outage }
     }
 
     /// Fails only at the start, on a database that waiting will not mend.
@@ -64,7 +72,13 @@ impl Worker {
         let stop = self.live.stop.clone();
         stop.run_until_cancelled(self.migrate()).await.transpose()?;
         while let Some(trigger) = stop.run_until_cancelled(self.next_trigger()).await {
-            self.sync_with_retries(trigger).await;
+            let last_run = self.sync_with_retries(trigger.clone()).await;
+            match trigger {
+                Trigger::Watch(sighting) => self.watch.note_result(sighting, last_run.as_ref()),
+                // A slot that a stop interrupted is left for the next start, or for another replica.
+                Trigger::Slot(slot) if !stop.is_cancelled() => self.finish_slot(slot).await,
+                _ => {}
+            }
         }
         Ok(())
     }
@@ -72,176 +86,150 @@ impl Worker {
     async fn migrate(&mut self) -> store::Result<()> {
         loop {
             match migrate::apply(&self.live.db).await {
-                Err(error) if error.is_transient() => drop(self.note_outage::<()>(Err(error))),
+                Err(error) if error.is_transient() => drop(self.outage.note::<()>(Err(error))),
                 outcome => return outcome.map(|_| self.live.set_ready()),
             }
-            self.tick.notified().await;
+            self.timekeeper.next_tick().await;
         }
     }
 
     async fn next_trigger(&mut self) -> Trigger {
         loop {
             // First, so that a schedule that is always due cannot starve it.
-            if self.announced.is_some() && self.sync_now.notified().now_or_never().is_some() {
+            if self.timekeeper.has_begun() && self.sync_now.notified().now_or_never().is_some() {
                 return Trigger::Signal;
             }
             let due = self.whatever_is_due().await;
-            if let Some(trigger) = self.note_outage(due).flatten() {
+            if let Some(trigger) = self.outage.note(due).flatten() {
                 return trigger;
             }
             tokio::select! {
                 () = self.sync_now.notified() => return Trigger::Signal,
-                () = self.tick.notified() => {}
+                () = self.timekeeper.next_tick() => {}
             }
         }
     }
 
     async fn whatever_is_due(&mut self) -> store::Result<Option<Trigger>> {
-        let config = self.live.settings();
-        sync::fail_abandoned_runs(&self.live.db, &config.sync.notify).await?;
-        let mut tx = self.live.db.begin().await?;
-        // A replica that can no longer run must leave the slots to an upgraded one.
-        migrate::pending(&mut tx).await?;
-        let mut state = store::schedule::state(&mut tx).await?;
-        let schedule = Schedule::in_effect(&config.schedule, &state);
-        let now = Utc::now();
-        let description =
-            if schedule.is_enabled { schedule.timetable.to_string() } else { "off".to_owned() };
-        if self.announced.as_ref() != Some(&description)
-            || (schedule.is_enabled && state.scheduled_since.is_none())
-        {
-            // A schedule that changes while the daemon runs has missed nothing.
-            let since = if self.announced.is_none() {
-                state.scheduled_since.unwrap_or(self.started_at)
-            } else {
-                now
-            };
-            state.scheduled_since = schedule.is_enabled.then_some(since);
-            store::schedule::set_scheduled_since(&mut tx, state.scheduled_since).await?;
-        }
-        let due = schedule.due_slot(&state, self.started_at, now);
-        if let Some(slot) = due {
-            store::schedule::claim_slot(&mut tx, slot).await?;
-        }
-        tx.commit().await?;
-        if self.announced.replace(description.clone()).as_ref() != Some(&description) {
-            let next = schedule.next_slot(now).map(|slot| schedule.timetable.show(slot));
-            tracing::info!(schedule = description, next, "Following the schedule");
-        }
-        Ok(match due.or(state.unfinished_slot).filter(|_| schedule.is_enabled) {
-            Some(slot) => Some(Trigger::Slot(slot)),
-            None => self.poll_listing(&schedule).await,
+        sync::fail_abandoned_runs(&self.live.db, &self.live.settings().sync.notify).await?;
+        let (schedule, slot) = self.timekeeper.look().await?;
+        Ok(match (slot, schedule.watch) {
+            (Some(slot), _) => Some(Trigger::Slot(slot)),
+            (None, Some(period)) => self.watch.poll(&self.live, period).await?.map(Trigger::Watch),
+            (None, None) => None,
         })
     }
 
-    /// A listing that starts to fail gets one run too, which records the failure and tells people.
-    async fn poll_listing(&mut self, schedule: &Schedule) -> Option<Trigger> {
-        let period = schedule.watch?;
-        if self
-            .last_poll
-            .is_some_and(|last| last.elapsed() < period.saturating_sub(Duration::from_millis(100)))
-        {
-            return None;
-        }
-        self.last_poll = Some(Instant::now());
-        if self.gave_up_at.take_if(|since| since.elapsed() > WATCH_AGAIN_AFTER).is_some() {
-            self.last_listing = None;
-        }
-        let settings = self.live.settings().sync.clone();
-        let listing = source::list(settings.source.as_ref()?, &Layout::new(&settings.files)).await;
-        let trigger = Trigger::Watch(listing.ok().map(|listing| listing.fingerprint()));
-        (self.last_listing.replace(trigger.clone()).as_ref() != Some(&trigger)).then_some(trigger)
-    }
-
-    async fn sync_with_retries(&mut self, mut trigger: Trigger) {
-        let schedule = &self.live.settings().schedule;
+    /// Returns the run of the last attempt.
+    async fn sync_with_retries(&mut self, mut trigger: Trigger) -> Option<Run> {
+        let (stop, settings) = (self.live.stop.clone(), self.live.settings());
         let mut delays = ExponentialBuilder::new()
-            .with_min_delay(schedule.retry_delay)
-            .with_max_delay(LONGEST_RETRY_DELAY.max(schedule.retry_delay))
-            .with_max_times(schedule.retries)
+            .with_min_delay(settings.schedule.retry_delay)
+            .with_max_delay(LONGEST_RETRY_DELAY.max(settings.schedule.retry_delay))
+            .with_max_times(settings.schedule.retries)
             .build();
         let slot = if let Trigger::Slot(slot) = trigger { Some(slot) } else { None };
-        while self.sync_once(&trigger).await && !self.live.stop.is_cancelled() {
-            let Some(delay) = delays.next() else {
+        loop {
+            let Attempt { run, retry_after } = self.sync_and_keep_time(&trigger).await;
+            let Some(least) = retry_after.filter(|_| !stop.is_cancelled()) else { return run };
+            let Some(delay) = delays.next().map(|delay| delay.max(least)) else {
                 tracing::warn!("Giving up until the next slot, change or signal");
-                self.gave_up_at = Some(Instant::now());
-                break;
+                return run;
             };
-            tracing::info!(delay = %humantime::format_duration(Duration::from_millis(delay.as_millis() as u64)), "Retrying");
+            let shown = humantime::format_duration(Duration::from_millis(delay.as_millis() as u64));
+            tracing::info!(delay = %shown, "Retrying");
+            match stop.run_until_cancelled(self.wait_to_retry(slot, least, delay)).await {
+                Some(Wakening::Time) => {}
+                Some(Wakening::Signal) => trigger = Trigger::Signal,
+                Some(Wakening::Slot) | None => return run,
+            }
+        }
+    }
+
+    async fn wait_to_retry(
+        &mut self,
+        slot: Option<DateTime<Utc>>,
+        least: Duration,
+        delay: Duration,
+    ) -> Wakening {
+        let since = Instant::now();
+        loop {
             tokio::select! {
-                () = tokio::time::sleep(delay) => {}
-                () = self.sync_now.notified() => trigger = Trigger::Signal,
-                () = self.live.stop.cancelled() => {}
+                () = tokio::time::sleep(delay.saturating_sub(since.elapsed())) => return Wakening::Time,
+                () = self.sync_now.notified() => return Wakening::Signal,
+                () = self.timekeeper.next_tick() => {}
             }
-        }
-        // A slot that was interrupted by a stop is left for the next start, or for another replica.
-        if let Some(slot) = slot.filter(|_| !self.live.stop.is_cancelled()) {
-            let finish = async {
-                let mut tx = self.live.db.begin().await?;
-                store::schedule::finish_slot(&mut tx, slot).await?;
-                Ok(tx.commit().await?)
-            };
-            let finished = finish.await;
-            self.note_outage(finished);
+            let looked = self.timekeeper.look().await;
+            let waiting = self.outage.note(looked).and_then(|(_, waiting)| waiting);
+            if waiting > slot && since.elapsed() >= least {
+                return Wakening::Slot;
+            }
         }
     }
 
-    /// Returns whether it failed in a way that may pass.
-    async fn sync_once(&self, trigger: &Trigger) -> bool {
-        let runner = self.live.runner();
-        let (actor, slot) = match trigger {
-            Trigger::Signal => ("signal", None),
-            Trigger::Slot(slot) => ("schedule", Some(*slot)),
-            Trigger::Watch(_) => ("watch", None),
-        };
-        let start = async {
-            let turn = runner.take_turn().await?;
-            if self.was_served(trigger).await? {
-                turn.release().await;
-                return Ok(None);
+    /// A schedule that is changed during a long run counts from the change, and not from the run's end.
+    async fn sync_and_keep_time(&mut self, trigger: &Trigger) -> Attempt {
+        let done = self.live.stop.child_token();
+        let sync = sync_once(&self.live, trigger).inspect(|_| done.cancel());
+        let keep_time = async {
+            while done.run_until_cancelled(self.timekeeper.next_tick()).await.is_some() {
+                if let Some(looked) =
+                    self.live.stop.run_until_cancelled(self.timekeeper.look()).await
+                {
+                    self.outage.note(looked);
+                }
             }
-            runner
-                .start(turn, Request { task: Task::SYNC, actor: Actor(actor.to_owned()), slot })
-                .await
-                .map(Some)
         };
-        match self.live.stop.run_until_cancelled(start).await {
-            Some(Ok(Some(started))) => self
-                .live
-                .finish(started)
-                .await
-                .map_or_else(|failure| failure.is_transient, |outcome| outcome.is_worth_retrying),
-            Some(Err(Failure { message, is_transient })) => {
-                tracing::error!(actor, "A run could not start. {message}");
-                is_transient
-            }
-            Some(Ok(None)) | None => false,
-        }
+        tokio::join!(sync, keep_time).0
     }
 
-    /// Whether another replica, or an earlier run, has done the job.
-    async fn was_served(&self, trigger: &Trigger) -> store::Result<bool> {
-        let mut tx = self.live.db.begin().await?;
-        let was_served = match trigger {
-            Trigger::Slot(slot) => store::schedule::is_slot_done(&mut tx, *slot).await?,
-            Trigger::Watch(listing @ Some(_)) => runs::latest(&mut tx, &[RunKind::Sync], &[])
-                .await?
-                .is_some_and(|run| run.listing_fingerprint == *listing),
-            Trigger::Watch(None) | Trigger::Signal => false,
+    async fn finish_slot(&mut self, slot: DateTime<Utc>) {
+        let finish = async {
+            let mut tx = self.live.db.begin().await?;
+            store::schedule::finish_slot(&mut tx, slot).await?;
+            Ok(tx.commit().await?)
         };
-        tx.commit().await?;
-        Ok(was_served)
+        let finished = finish.await;
+        self.outage.note(finished);
     }
+}
 
-    /// Logs an outage of the database when it starts and when it ends, and not at every tick.
-    fn note_outage<T>(&mut self, outcome: store::Result<T>) -> Option<T> {
-        let outage = outcome.as_ref().err().map(ToString::to_string);
-        match &outage {
-            _ if outage == self.outage => {}
-            Some(cause) => tracing::error!("{cause}. Waiting for the database."),
-            None => tracing::info!("The database is back"),
+async fn sync_once(live: &Live, trigger: &Trigger) -> Attempt {
+    let runner = live.runner();
+    let (actor, slot) = match trigger {
+        Trigger::Signal => ("signal", None),
+        Trigger::Slot(slot) => ("schedule", Some(*slot)),
+        Trigger::Watch(_) => ("watch", None),
+    };
+    let start = async {
+        let request = Request { task: Task::SYNC, actor: Actor(actor.to_owned()), slot };
+        let turn = runner.take_turn_unattended(&request).await?;
+        if was_served(live, trigger).await? {
+            turn.release().await;
+            return Ok(None);
         }
-        self.outage = outage;
-        outcome.ok()
+        runner.start(turn, request).await.map(Some)
+    };
+    match live.stop.run_until_cancelled(start).await {
+        Some(Ok(Some(started))) => live.finish(started).await.into(),
+        Some(Err(failure)) => {
+            tracing::error!(actor, "A run could not start. {failure}");
+            Err(failure).into()
+        }
+        Some(Ok(None)) | None => Attempt::default(),
+    }
+}
+
+/// Whether another replica, or an earlier run, has done the job.
+async fn was_served(live: &Live, trigger: &Trigger) -> store::Result<bool> {
+    match trigger {
+        Trigger::Slot(slot) => {
+            let mut tx = live.db.begin().await?;
+            let is_done = store::schedule::is_slot_done(&mut tx, *slot).await?;
+            tx.commit().await?;
+            Ok(is_done)
+        }
+        Trigger::Watch(sighting) => sighting.is_served(&live.db).await,
+        Trigger::Signal => Ok(false),
     }
 }

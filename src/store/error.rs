@@ -1,6 +1,12 @@
 //! Database errors, with a remedy and a verdict on whether trying again may help.
 
+use super::tls;
+
 pub type Result<T> = std::result::Result<T, StoreError>;
+
+const QUERY_FAILED: &str = "Database error";
+const CONNECTING_FAILED: &str = "Cannot connect to the database";
+const DEADLOCK: &str = "40P01";
 
 /// The message has no full stop at its end.
 #[derive(Debug, thiserror::Error)]
@@ -8,32 +14,42 @@ pub type Result<T> = std::result::Result<T, StoreError>;
 pub struct StoreError {
     message: String,
     is_transient: bool,
+    is_deadlock: bool,
 }
 
 impl StoreError {
     pub fn permanent(message: impl Into<String>) -> Self {
-        Self { message: message.into(), is_transient: false }
+        Self { message: message.into(), is_transient: false, is_deadlock: false }
     }
 
     pub fn transient(message: impl Into<String>) -> Self {
-        Self { message: message.into(), is_transient: true }
+        Self { is_transient: true, ..Self::permanent(message) }
     }
 
     pub fn is_transient(&self) -> bool {
         self.is_transient
     }
 
+    /// Whether the server rolled the transaction back to end a deadlock.
+    pub fn is_deadlock(&self) -> bool {
+        self.is_deadlock
+    }
+
+    /// Whether a run's stored message tells of an error from the database.
+    pub fn is_told_by(message: &str) -> bool {
+        [QUERY_FAILED, CONNECTING_FAILED].iter().any(|opening| message.starts_with(opening))
+    }
+
     pub(super) fn connecting(error: sqlx::Error, location: &str) -> Self {
         let (code, cause) = explain(&error);
-        let (remedy, is_transient) = match code.get(..2) {
-            Some("28") => ("Check the user and password in database.url", false),
-            Some("3D") => ("Create that database, or correct its name in database.url", false),
+        let (remedy, is_transient) = match (code.get(..2), tls::remedy(&cause)) {
+            (None, Some(remedy)) => (remedy, false),
+            (Some("28"), _) => ("Check the user and password in database.url", false),
+            (Some("3D"), _) => ("Create that database, or correct its name in database.url", false),
             _ => ("Check that Postgres is running and that database.url is right", true),
         };
-        Self {
-            message: format!("Cannot connect to the database ({location}): {cause}. {remedy}"),
-            is_transient,
-        }
+        let message = format!("{CONNECTING_FAILED} ({location}): {cause}. {remedy}");
+        Self { is_transient, ..Self::permanent(message) }
     }
 }
 
@@ -45,6 +61,9 @@ impl From<sqlx::Error> for StoreError {
         let (remedy, is_transient) = match (code.as_str(), code.get(..2)) {
             _ if is_broken_link => {
                 ("The connection was lost; check that Postgres is running, and try again", true)
+            }
+            ("57014" | "25P03" | "25P04", _) => {
+                ("If a timeout on the server ended it, raise that for rolesync's user", true)
             }
             (_, Some("08" | "57")) => ("Check that Postgres is running, and try again", true),
             ("55P03", _) | (_, Some("40")) => {
@@ -65,7 +84,8 @@ impl From<sqlx::Error> for StoreError {
             ),
             _ => ("The server's log may say more", false),
         };
-        Self { message: format!("Database error: {cause}. {remedy}"), is_transient }
+        let message = format!("{QUERY_FAILED}: {cause}. {remedy}");
+        Self { message, is_transient, is_deadlock: code == DEADLOCK }
     }
 }
 

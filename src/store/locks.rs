@@ -1,10 +1,17 @@
 //! The advisory locks. All are transaction-level, and none of them blocks a reader.
 
-use sqlx::PgConnection;
+use std::fmt;
+use std::time::Duration;
+
+use chrono::{DateTime, Utc};
+use sqlx::{FromRow, PgConnection};
 
 use super::Result;
+use crate::model::RunId;
+use crate::model::text::printable;
 
-/// "role" in ASCII. The trigger function `rolesync.wait_for_run` has the same numbers.
+/// "role" in ASCII. The trigger function `rolesync.wait_for_run` and
+/// `end_abandoned_writers.sql` have the same numbers.
 const CLASS: i32 = 0x726f_6c65;
 
 #[derive(Debug, Clone, Copy)]
@@ -31,4 +38,54 @@ pub async fn try_take(tx: &mut PgConnection, lock: Lock) -> Result<bool> {
         .bind(lock as i32)
         .fetch_one(tx)
         .await?)
+}
+
+/// The server takes the turn back after `limit`, since its transaction does nothing else.
+pub async fn try_take_turn(tx: &mut PgConnection, limit: Duration) -> Result<bool> {
+    limit_idleness(tx, limit).await?;
+    try_take(tx, Lock::Turn).await
+}
+
+/// Has the server end this transaction, and so free its locks, if this process is silent that long.
+pub(super) async fn limit_idleness(tx: &mut PgConnection, limit: Duration) -> Result<()> {
+    sqlx::query("SELECT set_config('idle_in_transaction_session_timeout', $1, true)")
+        .bind(i32::try_from(limit.as_millis()).unwrap_or(i32::MAX).to_string())
+        .execute(tx)
+        .await?;
+    Ok(())
+}
+
+#[derive(Debug, FromRow)]
+pub struct TurnHolder {
+    /// The process id of its connection on the server.
+    pub backend: i32,
+    address: Option<String>,
+    pub since: Option<DateTime<Utc>>,
+    run: Option<RunId>,
+    actor: Option<String>,
+}
+
+impl fmt::Display for TurnHolder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some((run, actor)) = self.run.zip(self.actor.as_deref()) {
+            write!(f, "run {run} of {}, on ", printable(actor))?;
+        }
+        write!(f, "database connection {}", self.backend)?;
+        self.address.iter().try_for_each(|address| write!(f, " from {address}"))?;
+        self.since.iter().try_for_each(|it| write!(f, ", since {}", it.format("%F %T UTC")))
+    }
+}
+
+pub async fn turn_holder(tx: &mut PgConnection) -> Result<Option<TurnHolder>> {
+    Ok(sqlx::query_as(include_str!("sql/turn_holder.sql"))
+        .bind(CLASS)
+        .bind(Lock::Turn as i32)
+        .fetch_optional(tx)
+        .await?)
+}
+
+/// Rolls back what a suspended run still has open. Only for whoever has the turn.
+pub async fn end_abandoned_writers(tx: &mut PgConnection) -> Result<()> {
+    sqlx::raw_sql(include_str!("sql/end_abandoned_writers.sql")).execute(tx).await?;
+    Ok(())
 }

@@ -1,12 +1,17 @@
 //! The embedded migrations. A released one is never edited.
 
+use std::time::Duration;
+
 use sqlx::migrate::{MigrateError, Migrator};
 use sqlx::{Connection, PgConnection};
 
+use super::db::{BEGIN, LONG_TRANSACTION};
 use super::locks::{self, Lock};
-use super::{BEGIN, Db, Result, StoreError};
+use super::{Db, Result, StoreError};
 
 const OLDEST_SERVER: i32 = 140_000;
+/// A process that is suspended while it migrates must not keep all others from starting.
+const LONGEST_SILENCE: Duration = Duration::from_secs(60);
 
 fn migrator() -> Migrator {
     let mut migrator = sqlx::migrate!();
@@ -41,11 +46,9 @@ pub async fn pending(tx: &mut PgConnection) -> Result<usize> {
 
 /// For commands that do not migrate.
 pub async fn require_current(db: &Db) -> Result<()> {
-    let mut connection = db.connect().await?;
-    let mut tx = connection.begin().await?;
+    let mut tx = db.begin_long().await?;
     let pending = pending(&mut tx).await?;
     tx.commit().await?;
-    connection.close().await?;
     match pending {
         0 => Ok(()),
         _ => Err(StoreError::permanent(
@@ -56,8 +59,11 @@ pub async fn require_current(db: &Db) -> Result<()> {
 
 /// Applies what is pending, all in one transaction, and returns how many that was.
 pub async fn apply(db: &Db) -> Result<usize> {
-    let mut connection = db.connect().await?;
+    let mut connection = db.connect_alone().await?;
+    // Through sqlx, so that it nests each migration in this transaction and does not commit it.
     let mut tx = connection.begin_with(BEGIN).await?;
+    sqlx::raw_sql(LONG_TRANSACTION).execute(&mut *tx).await?;
+    locks::limit_idleness(&mut tx, LONGEST_SILENCE).await?;
     locks::take(&mut tx, Lock::Migration).await?;
     let pending = pending(&mut tx).await?;
     if pending > 0 {

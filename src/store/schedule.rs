@@ -1,10 +1,13 @@
 //! What replicas share about the schedule: its slots, and a change made in the console.
 
-use chrono::{DateTime, NaiveTime, Utc};
+use chrono::{DateTime, NaiveTime, TimeDelta, Utc};
 use sqlx::{FromRow, PgConnection};
 
 use super::Result;
 use crate::model::Actor;
+
+/// How far the clocks of replicas may differ without any of them counting as wrong.
+const CLOCK_SKEW: TimeDelta = TimeDelta::minutes(1);
 
 #[derive(Debug, Clone, Default, FromRow)]
 pub struct ScheduleState {
@@ -13,21 +16,34 @@ pub struct ScheduleState {
     pub last_slot: Option<DateTime<Utc>>,
     /// The latest slot that fell due and that no run has finished.
     pub unfinished_slot: Option<DateTime<Utc>>,
+    /// The latest slot that was claimed by a clock that is ahead of this one.
+    pub future_slot: Option<DateTime<Utc>>,
     pub override_enabled: Option<bool>,
     pub override_time: Option<NaiveTime>,
     pub override_by: Option<String>,
     pub override_at: Option<DateTime<Utc>>,
 }
 
+/// Times that this process has not reached yet count for nothing, or they would stop the schedule.
 pub async fn state(tx: &mut PgConnection) -> Result<ScheduleState> {
     Ok(sqlx::query_as(
-        "SELECT scheduled_since, override_enabled, override_time, override_by, override_at,
-                latest.slot AS last_slot, CASE WHEN NOT latest.done THEN latest.slot END AS unfinished_slot
-         FROM rolesync.state
-         LEFT JOIN (SELECT slot, done FROM rolesync.schedule_slots ORDER BY slot DESC LIMIT 1) AS latest ON true",
+        "SELECT CASE WHEN scheduled_since <= $1 THEN scheduled_since END AS scheduled_since,
+                override_enabled, override_time, override_by, override_at,
+                latest.slot AS last_slot, CASE WHEN NOT latest.done THEN latest.slot END AS unfinished_slot,
+                (SELECT max(slot) FROM rolesync.schedule_slots WHERE slot > $1) AS future_slot
+         FROM rolesync.state LEFT JOIN (
+             SELECT slot, done FROM rolesync.schedule_slots WHERE slot <= $1 ORDER BY slot DESC LIMIT 1
+         ) AS latest ON true",
     )
+    .bind(Utc::now() + CLOCK_SKEW)
     .fetch_one(tx)
     .await?)
+}
+
+pub async fn forget_slots_after(tx: &mut PgConnection, now: DateTime<Utc>) -> Result<()> {
+    let query = "DELETE FROM rolesync.schedule_slots WHERE slot > $1";
+    sqlx::query(query).bind(now + CLOCK_SKEW).execute(tx).await?;
+    Ok(())
 }
 
 /// `None` while auto sync is off, so that turning it on does not make up for the time it was off.

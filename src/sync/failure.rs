@@ -1,5 +1,7 @@
 //! Why a run failed, and whether trying again may help.
 
+use std::time::Duration;
+
 use tokio::task::JoinError;
 
 use crate::source;
@@ -12,15 +14,19 @@ pub struct Failure {
     pub message: String,
     /// Whether trying again may help.
     pub is_transient: bool,
+    /// How long the other side asked to be left alone.
+    pub retry_after: Option<Duration>,
+    /// Whether it lost a deadlock, which the same work is likely to escape at once.
+    pub is_deadlock: bool,
 }
 
 impl Failure {
     pub(super) fn permanent(message: impl Into<String>) -> Self {
-        Self { message: message.into(), is_transient: false }
+        Self { message: message.into(), is_transient: false, retry_after: None, is_deadlock: false }
     }
 
     pub(super) fn transient(message: impl Into<String>) -> Self {
-        Self { message: message.into(), is_transient: true }
+        Self { is_transient: true, ..Self::permanent(message) }
     }
 
     pub(super) fn stopped() -> Self {
@@ -30,7 +36,11 @@ impl Failure {
 
 impl From<StoreError> for Failure {
     fn from(error: StoreError) -> Self {
-        Self { message: format!("{error}."), is_transient: error.is_transient() }
+        Self {
+            is_transient: error.is_transient(),
+            is_deadlock: error.is_deadlock(),
+            ..Self::permanent(format!("{error}."))
+        }
     }
 }
 
@@ -42,6 +52,10 @@ impl From<JoinError> for Failure {
 
 impl From<source::SourceError> for Failure {
     fn from(error: source::SourceError) -> Self {
-        Self { message: format!("{error}."), is_transient: error.is_transient() }
+        Self {
+            is_transient: error.is_transient(),
+            retry_after: error.retry_after(),
+            ..Self::permanent(format!("{error}."))
+        }
     }
 }

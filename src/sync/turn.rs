@@ -1,16 +1,24 @@
 //! One run at a time per database, whatever the number of processes.
+//!
+//! The server takes the turn away from a process that is suspended or hung, and nobody waits for it
+//! without end.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use super::{Failure, Runner};
+use sqlx::PgConnection;
+
+use super::{Failure, Request, Runner};
+use crate::model::RunId;
 use crate::notify;
-use crate::store::locks::{self, Lock};
+use crate::store::locks::{self, TurnHolder};
 use crate::store::runs::{self, Conclusion, RunFilter, RunStatus};
-use crate::store::{self, Db, LongTx, migrate};
+use crate::store::{self, Db, LongTx, StoreError, migrate};
 
 const ASK_EVERY: Duration = Duration::from_millis(200);
+/// How long the turn may be held just to mark abandoned runs.
+const TIDYING_LIMIT: Duration = Duration::from_secs(60);
 
-/// An open transaction that holds the turn's lock. It ends with its process.
+/// An open transaction that holds the turn's lock. It ends with its process, or when its time is up.
 pub struct Turn(LongTx);
 
 impl Turn {
@@ -23,21 +31,43 @@ impl Turn {
 impl Runner {
     /// Waits until no other run is going on.
     pub async fn take_turn(&self) -> Result<Turn, Failure> {
+        self.wait_for_turn().await?.map_err(|holder| waited_too_long(&holder))
+    }
+
+    /// Nobody sees the daemon give up, so that is recorded as a failed run, which alerts people.
+    pub async fn take_turn_unattended(&self, request: &Request) -> Result<Turn, Failure> {
+        let failure = match self.wait_for_turn().await? {
+            Ok(turn) => return Ok(turn),
+            Err(holder) => waited_too_long(&holder),
+        };
+        let mut tx = self.db.begin().await?;
+        let id = runs::start(&mut tx, request.task.kind(), &request.actor, None).await?;
+        fail(&mut tx, &self.settings.notify, id, &failure.message).await?;
+        tx.commit().await.map_err(StoreError::from)?;
+        Err(failure)
+    }
+
+    /// The turn, or whoever still has it after longer than a run may take.
+    async fn wait_for_turn(&self) -> Result<Result<Turn, TurnHolder>, Failure> {
+        // Time for a run that has timed out to record that.
+        let grace =
+            (self.settings.timeout / 4).clamp(Duration::from_secs(2), Duration::from_secs(5 * 60));
+        let limit = self.settings.timeout.saturating_add(grace);
         let wait = async {
-            let mut has_said_so = false;
+            let (since, mut has_said_so) = (Instant::now(), false);
             loop {
-                if let Some(turn) = try_take(&self.db, &self.settings.notify).await? {
-                    return Ok(turn);
-                }
-                if !std::mem::replace(&mut has_said_so, true) {
-                    tracing::info!("Another run is going on; waiting for it");
+                if let Some(turn) = try_take(&self.db, &self.settings.notify, limit).await? {
+                    return Ok(Ok(turn));
                 }
                 // Asking, and not queueing for the lock, leaves PgBouncer's connections to that run.
-                loop {
-                    tokio::time::sleep(ASK_EVERY).await;
-                    if is_free(&self.db).await? {
-                        break;
+                while let Some(holder) = holder(&self.db).await? {
+                    if since.elapsed() > limit.saturating_add(grace) {
+                        return Ok(Err(holder));
                     }
+                    if !std::mem::replace(&mut has_said_so, true) {
+                        tracing::info!("Another run is going on; waiting for {holder}");
+                    }
+                    tokio::time::sleep(ASK_EVERY).await;
                 }
             }
         };
@@ -45,46 +75,76 @@ impl Runner {
     }
 }
 
-/// Marks as failed any run whose process has died.
+fn waited_too_long(holder: &TurnHolder) -> Failure {
+    Failure::transient(format!(
+        "The run waited for its turn for longer than schedule.run_timeout. The turn is held by {holder}. \
+         Let that finish, or end it with SELECT pg_terminate_backend({}).",
+        holder.backend
+    ))
+}
+
+/// Marks as failed any run whose process has died or lost its turn.
 pub async fn fail_abandoned_runs(db: &Db, notify: &notify::Settings) -> store::Result<()> {
     let mut tx = db.begin().await?;
     let is_any_running = runs::latest(&mut tx, &[], &[RunStatus::Running]).await?.is_some();
     tx.commit().await?;
     if is_any_running
-        && is_free(db).await?
-        && let Some(turn) = try_take(db, notify).await?
+        && holder(db).await?.is_none()
+        && let Some(turn) = try_take(db, notify, TIDYING_LIMIT).await?
     {
         turn.release().await;
     }
     Ok(())
 }
 
-async fn is_free(db: &Db) -> store::Result<bool> {
+async fn holder(db: &Db) -> store::Result<Option<TurnHolder>> {
     let mut tx = db.begin().await?;
-    let is_free = locks::try_take(&mut tx, Lock::Turn).await?;
+    let holder = locks::turn_holder(&mut tx).await?;
     tx.commit().await?;
-    Ok(is_free)
+    Ok(holder)
 }
 
 /// Whoever gets the turn knows that no run is really running.
-async fn try_take(db: &Db, notify: &notify::Settings) -> store::Result<Option<Turn>> {
+async fn try_take(
+    db: &Db,
+    notify: &notify::Settings,
+    limit: Duration,
+) -> store::Result<Option<Turn>> {
     let mut holder = db.begin_long().await?;
-    if !locks::try_take(&mut holder, Lock::Turn).await? {
+    if !locks::try_take_turn(&mut holder, limit).await? {
         return holder.commit().await.map(|()| None);
     }
     let mut tx = db.begin().await?;
     // Another replica may have been upgraded since this one started.
     migrate::pending(&mut tx).await?;
     let running = RunFilter { statuses: &[RunStatus::Running], ..RunFilter::default() };
-    for abandoned in runs::list(&mut tx, running, i64::MAX).await? {
-        let message =
-            "It was interrupted: its process or its connection to the database ended. Sync again.";
-        let conclusion = Conclusion { message: Some(message.to_owned()), ..Conclusion::default() };
-        if let Some(run) = runs::conclude(&mut tx, abandoned.id, &conclusion).await? {
-            tracing::warn!(run = run.id.0, "An earlier run was interrupted, and changed nothing");
-            notify::tell_of_run(&mut tx, notify, &run, &conclusion.problems).await?;
-        }
-    }
+    let abandoned = runs::list(&mut tx, running, i64::MAX).await?;
     tx.commit().await?;
+    if !abandoned.is_empty() {
+        let mut tx = db.begin_long().await?;
+        locks::end_abandoned_writers(&mut tx).await?;
+        for run in abandoned {
+            let message = "It was interrupted: its process or its connection to the database ended, \
+                or it was suspended for longer than schedule.run_timeout. Sync again.";
+            if fail(&mut tx, notify, run.id, message).await? {
+                let (run, actor) = (run.id.0, run.actor);
+                tracing::warn!(run, actor, "An earlier run was interrupted, and changed nothing");
+            }
+        }
+        tx.commit().await?;
+    }
     Ok(Some(Turn(holder)))
+}
+
+/// False if the run has been concluded already.
+async fn fail(
+    tx: &mut PgConnection,
+    notify: &notify::Settings,
+    id: RunId,
+    message: &str,
+) -> store::Result<bool> {
+    let conclusion = Conclusion { message: Some(message.to_owned()), ..Conclusion::default() };
+    let Some(run) = runs::conclude(tx, id, &conclusion).await? else { return Ok(false) };
+    notify::tell_of_run(tx, notify, &run, &conclusion.problems).await?;
+    Ok(true)
 }

@@ -5,6 +5,7 @@ mod check;
 mod config;
 mod console;
 mod daemon;
+mod database;
 mod faults;
 mod first_steps;
 mod guard;

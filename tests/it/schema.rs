@@ -92,17 +92,13 @@ fn owning_the_schema_is_right_enough() {
 }
 
 #[test]
-fn a_dump_restores_and_syncs_on() {
-    let (world, copy) = (synced_company(), World::with_company());
-    let run = |name: &str, arguments: &[&str]| {
-        let mut command = std::process::Command::new(crate::support::program(name));
-        crate::support::Ran::from(
-            command.args(arguments).current_dir(world.path("")).output().unwrap(),
-        )
-        .expect(0);
-    };
-    run("pg_dump", &["--format=custom", "--schema=rolesync", "--file=dump", &world.database_url]);
-    run("pg_restore", &["--exit-on-error", "--dbname", &copy.database_url, "dump"]);
-    assert_eq!(copy.state(), world.state());
-    assert_eq!(copy.sync(0)["status"], "unchanged");
+fn every_table_has_a_primary_key_so_that_it_can_be_published() {
+    let world = synced_company();
+    let keyless = "SELECT relname FROM pg_class WHERE relnamespace = 'rolesync'::regnamespace AND relkind = 'r'
+        AND NOT EXISTS (SELECT FROM pg_index WHERE indrelid = pg_class.oid AND indisprimary)";
+    assert_eq!(world.sql(keyless), [""; 0]);
+    Sql::connect(&world.superuser_url).run("CREATE PUBLICATION everything FOR ALL TABLES");
+    world.run(&["admin", "add", "boss@example.com"]).expect(0);
+    world.run(&["admin", "remove", "boss@example.com"]).expect(0);
+    assert_eq!(world.count("administrators"), 0);
 }

@@ -49,9 +49,7 @@ async fn examine(config: &Config, findings: &mut Findings) {
         .as_ref()
         .map_or("The environment".to_owned(), |file| file.display().to_string());
     findings.add("config", Verdict::Ok, format!("{origin} is valid"));
-    config
-        .warnings()
-        .into_iter()
+    (config.warnings().into_iter().chain(config.database.warnings()))
         .for_each(|warning| findings.add("config", Verdict::Warning, warning));
 
     let stored = Session::with(config.clone(), async |it| {
@@ -60,6 +58,7 @@ async fn examine(config: &Config, findings: &mut Findings) {
         }
         let mut tx = it.db.snapshot().await?;
         files::examine_history(&mut tx, findings).await?;
+        schedule::examine_turn(&mut tx, &config.schedule, findings).await?;
         Ok(store::schedule::state(&mut tx).await?)
     })
     .await;

@@ -1,13 +1,22 @@
-//! When the next run is.
+//! When the next run is, and whether anything stands in its way.
 
 use chrono::Utc;
+use sqlx::PgConnection;
 
 use super::findings::{Findings, Verdict};
 use crate::schedule::{Schedule, Settings};
 use crate::store::schedule::ScheduleState;
+use crate::store::{self, locks};
 
 pub fn examine(settings: &Settings, state: &ScheduleState, findings: &mut Findings) {
     let schedule = Schedule::in_effect(settings, state);
+    if let Some(slot) = state.future_slot {
+        let slot = schedule.timetable.show(slot);
+        let message = format!(
+            "The slot of {slot} has been run already. Check the clocks of this machine and of all replicas"
+        );
+        findings.add("schedule", Verdict::Warning, message);
+    }
     let changed = if schedule.is_overridden { ", as changed in the console" } else { "" };
     match schedule.next_slot(Utc::now()).map(|slot| schedule.timetable.show(slot)) {
         Some(next) => findings.add(
@@ -23,4 +32,24 @@ pub fn examine(settings: &Settings, state: &ScheduleState, findings: &mut Findin
             ),
         ),
     }
+}
+
+pub async fn examine_turn(
+    tx: &mut PgConnection,
+    settings: &Settings,
+    findings: &mut Findings,
+) -> store::Result<()> {
+    let Some(holder) = locks::turn_holder(tx).await? else { return Ok(()) };
+    let held_for = holder.since.and_then(|since| (Utc::now() - since).to_std().ok());
+    if held_for > Some(settings.run_timeout) {
+        let message = format!(
+            "No run can start: the turn is held for longer than schedule.run_timeout by {holder}. \
+             End it with SELECT pg_terminate_backend({})",
+            holder.backend
+        );
+        findings.add("schedule", Verdict::Warning, message);
+    } else {
+        findings.add("schedule", Verdict::Ok, format!("The turn is held by {holder}"));
+    }
+    Ok(())
 }

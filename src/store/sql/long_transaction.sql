@@ -5,6 +5,7 @@ SET LOCAL tcp_keepalives_idle = 30;
 SET LOCAL tcp_keepalives_interval = 10;
 SET LOCAL tcp_keepalives_count = 3;
 SET LOCAL jit = off;
+SET LOCAL standard_conforming_strings = on;
 DO $$
 BEGIN
     PERFORM set_config('transaction_timeout', '0', true)

@@ -1,5 +1,8 @@
 //! A Postgres server on loopback, and connections to it.
+//!
+//! `TEST_POSTGRES_BIN` names the folder of another version's `initdb` and `pg_ctl`.
 
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
@@ -33,7 +36,7 @@ impl Postgres {
         let dir = unprivileged_dir();
         let janitor = unprivileged("sh")
             .args(["-c", r#"read _; "$0" -D "$1/data" -m immediate stop; rm -rf "$1""#])
-            .args([&program("pg_ctl"), &dir])
+            .args([&server_program("pg_ctl"), &dir])
             .stdin(Stdio::piped())
             .stdout(Stdio::null())
             .stderr(Stdio::null())
@@ -43,7 +46,7 @@ impl Postgres {
         let server = Self { port: free_port(), dir, janitor, databases: AtomicU32::new(0) };
         let data = server.dir.join("data");
         succeed(
-            unprivileged(program("initdb"))
+            unprivileged(server_program("initdb"))
                 .args(["-U", "postgres", "-E", "UTF8", "--no-locale", "--no-sync"])
                 .arg(&data),
         );
@@ -70,6 +73,25 @@ impl Postgres {
         succeed(self.pg_ctl().args(["-m", "immediate", "stop"]));
     }
 
+    /// Restarts with TLS. Both are PEM.
+    pub fn present(&self, certificate: &str, key: &str) {
+        let data = self.dir.join("data");
+        let owner = data.metadata().unwrap();
+        let files = [
+            ("server.crt", certificate),
+            ("server.key", key),
+            ("postgresql.auto.conf", "ssl = on\n"),
+        ];
+        for (name, content) in files {
+            let path = data.join(name);
+            std::fs::write(&path, content).unwrap();
+            std::fs::set_permissions(&path, PermissionsExt::from_mode(0o600)).unwrap();
+            std::os::unix::fs::chown(path, Some(owner.uid()), Some(owner.gid())).unwrap();
+        }
+        succeed(self.pg_ctl().args(["-m", "fast", "stop"]));
+        self.resume();
+    }
+
     /// Makes an empty database and returns its name.
     pub fn new_database(&self) -> String {
         let name = format!("test{}", self.databases.fetch_add(1, Ordering::Relaxed));
@@ -87,7 +109,7 @@ impl Postgres {
     }
 
     fn pg_ctl(&self) -> Command {
-        let mut command = unprivileged(program("pg_ctl"));
+        let mut command = unprivileged(server_program("pg_ctl"));
         command.arg("-w").arg("-D").arg(self.dir.join("data"));
         command
     }
@@ -122,6 +144,11 @@ impl Sql {
     pub fn run(&mut self, statements: &str) -> Vec<String> {
         self.try_run(statements).unwrap_or_else(|error| panic!("{error}\nin: {statements}"))
     }
+}
+
+fn server_program(name: &str) -> PathBuf {
+    std::env::var_os("TEST_POSTGRES_BIN")
+        .map_or_else(|| program(name), |dir| Path::new(&dir).join(name))
 }
 
 /// Postgres and PgBouncer refuse to run as root.

@@ -1,5 +1,7 @@
 //! The daemon: schedule, signals, watch, retries and replicas.
 
+mod bad_days;
+
 use std::process::Stdio;
 
 use chrono::{TimeDelta, Utc};
