@@ -38,6 +38,13 @@ pub struct OidcSettings {
     pub issuer: String,
     pub client_id: String,
     pub client_secret: Option<SecretString>,
+    /// The claim that holds a person's address.
+    #[serde(default = "email")]
+    pub email_claim: String,
+}
+
+fn email() -> String {
+    "email".to_owned()
 }
 
 impl Settings {
@@ -49,6 +56,12 @@ impl Settings {
         if !oidc.issuer.parse().is_ok_and(|url| is_safe_for_secrets(&url)) {
             return Err(
                 "http.oidc.issuer must be an https:// URL, such as https://login.example.com"
+                    .to_owned(),
+            );
+        }
+        if oidc.email_claim.trim().is_empty() {
+            return Err(
+                "http.oidc.email_claim is empty. Name a claim, such as \"upn\", or remove it"
                     .to_owned(),
             );
         }

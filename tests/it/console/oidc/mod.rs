@@ -1,5 +1,7 @@
 //! Signing in at a real OpenID Connect provider on loopback.
 
+mod habits;
+
 use std::net::TcpStream;
 use std::path::Path;
 use std::process::Command;

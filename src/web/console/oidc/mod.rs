@@ -1,0 +1,121 @@
+//! Signing in by OpenID Connect: the authorization code flow with PKCE.
+//!
+//! The state, the nonce and the PKCE verifier are all derived from one secret in a cookie. That
+//! binds them to the browser, and lets another replica finish what this one began.
+
+mod identity;
+mod provider;
+mod transport;
+
+use axum::extract::State;
+use axum::http::StatusCode;
+use axum::response::{IntoResponse, Redirect, Response};
+use axum_extra::extract::Query;
+use openidconnect::core::CoreAuthenticationFlow;
+use openidconnect::{CsrfToken, Nonce, PkceCodeChallenge, PkceCodeVerifier};
+use secrecy::ExposeSecret;
+use serde::Deserialize;
+
+use super::cookies::{Cookies, Name};
+use super::sign_in::{Destination, open_session};
+use crate::admin::Secret;
+use crate::model::text::{printable, quoted};
+use crate::web::settings::OidcSettings;
+use crate::web::{App, Problem, Result};
+use provider::Provider;
+
+/// Room for any provider's `error_description`, but not for a flood.
+const LOGGED_CHARS: usize = 4000;
+
+#[derive(Deserialize)]
+pub struct Answer {
+    state: Option<String>,
+    code: Option<String>,
+    error: Option<String>,
+    error_description: Option<String>,
+}
+
+pub async fn start(
+    State(app): State<App>,
+    cookies: Cookies,
+    Query(to): Query<Destination>,
+) -> Result<Response> {
+    let settings = settings(&app)?;
+    let provider = Provider::discover(&settings, &app.url()).await;
+    let provider = provider.map_err(|error| provider_failed(&settings, &error))?;
+    let secret = Secret::generate("");
+    let (state, nonce) =
+        (CsrfToken::new(secret.derive("state")), Nonce::new(secret.derive("nonce")));
+    let (url, ..) = provider
+        .client
+        .authorize_url(CoreAuthenticationFlow::AuthorizationCode, || state, || nonce)
+        .add_scopes(provider.scopes())
+        .set_pkce_challenge(PkceCodeChallenge::from_code_verifier_sha256(&verifier(&secret)))
+        .url();
+    let cookies = cookies.with(Name::SignIn, &format!("{} {}", secret.expose(), to.path()));
+    Ok((cookies, Redirect::to(url.as_str())).into_response())
+}
+
+pub async fn finish(
+    State(app): State<App>,
+    cookies: Cookies,
+    Query(answer): Query<Answer>,
+) -> Result<Response> {
+    let settings = settings(&app)?;
+    if let Some(error) = answer.error {
+        let description = answer.error_description.unwrap_or_default();
+        log_failure(&settings, &format!("{error} {description}"));
+        let error = quoted(&error);
+        return Err(Problem::forbidden(format!(
+            "The identity provider refused the sign-in: {error}."
+        )));
+    }
+    let begun = cookies.get(Name::SignIn).and_then(|value| value.split_once(' '));
+    let begun = begun.map(|(secret, to)| (Secret::presented(secret), to.to_owned()));
+    let state = answer.state.unwrap_or_default();
+    let ((secret, to), code) = begun
+        .filter(|(secret, _)| secret.is_origin_of(&state, "state"))
+        .zip(answer.code)
+        .ok_or_else(|| {
+            Problem::forbidden("This sign-in was not begun in this browser. Sign in again.")
+        })?;
+    let redeemed = async {
+        let provider = Provider::discover(&settings, &app.url()).await?;
+        provider.redeem(code, || verifier(&secret), &Nonce::new(secret.derive("nonce"))).await
+    };
+    let identity = redeemed.await.map_err(|error| provider_failed(&settings, &error))?;
+    let email = identity.trusted_email().map_err(Problem::forbidden)?;
+    let (tx, to) = (app.live.db.begin().await?, Destination { next: Some(to) });
+    open_session(&app, tx, cookies.without(Name::SignIn), &email, to.path()).await
+}
+
+fn settings(app: &App) -> Result<OidcSettings> {
+    app.settings().oidc.ok_or_else(|| {
+        Problem::new(
+            StatusCode::NOT_FOUND,
+            "Single sign-on is not set up. Add [http.oidc] to the config.",
+        )
+    })
+}
+
+fn verifier(secret: &Secret) -> PkceCodeVerifier {
+    PkceCodeVerifier::new(secret.derive("pkce"))
+}
+
+fn provider_failed(settings: &OidcSettings, error: &anyhow::Error) -> Problem {
+    log_failure(settings, &format!("{error:#}"));
+    let detail =
+        "The sign-in at the identity provider failed. Try again; the daemon's log has the cause.";
+    Problem::new(StatusCode::BAD_GATEWAY, detail)
+}
+
+fn log_failure(settings: &OidcSettings, cause: &str) {
+    // A provider may repeat what it was sent.
+    let secret =
+        settings.client_secret.as_ref().map(|it| it.expose_secret()).filter(|it| !it.is_empty());
+    let cause = secret.map_or_else(|| cause.to_owned(), |secret| cause.replace(secret, "…"));
+    let cause = printable(cause.trim());
+    tracing::warn!(
+        "A sign-in at the identity provider failed: {cause:.LOGGED_CHARS$}. Check [http.oidc]."
+    );
+}
