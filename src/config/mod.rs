@@ -183,6 +183,7 @@ impl Config {
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings =
             self.sync.source.as_ref().map(source::Settings::warnings).unwrap_or_default();
+        warnings.extend(self.sync.notify.mail.iter().filter_map(notify::MailSettings::warning));
         if !self.schedule.enabled && self.schedule.watch.is_some() {
             warnings.push(
                 "schedule.enabled is false, but schedule.watch still syncs when the files change"

@@ -22,8 +22,11 @@ pub use signals::{Signal, Signals};
 
 use crate::config::Config;
 use crate::live::{Live, memory};
+use crate::notify::{Courier, Patience};
 use crate::store::Db;
-use crate::{notify, web};
+use crate::store::outbox::Channel;
+use crate::web;
+use outage::Outage;
 use worker::Worker;
 
 /// How long a commit or a request may take to finish once the daemon is told to stop.
@@ -42,7 +45,10 @@ pub async fn run(mut config: Config, db: Db, mut signals: Signals) -> Result<()>
     let (tick, sync_now) = (Arc::new(Notify::new()), Arc::new(Notify::new()));
     let mut scheduler = start_ticking(tick.clone()).await.context("Cannot start the scheduler")?;
     let mut worker = live.spawn(Worker::new(live.clone(), tick, sync_now.clone()).run());
-    live.spawn(empty_outbox(live.clone()));
+    // Apart, so that a slow mail server delays no webhook.
+    for channel in Channel::ALL {
+        live.spawn(empty_outbox(live.clone(), *channel));
+    }
     live.spawn(systemd::feed_watchdog(live.stop.clone()));
     systemd::ready();
 
@@ -131,25 +137,20 @@ fn reload(old: &mut Config, live: &Live, served: Option<&Sender<web::Settings>>)
     tracing::info!("Reloaded the config");
 }
 
-async fn empty_outbox(live: Live) {
-    let rounds = async {
-        let mut configs_seen = None;
-        loop {
-            tokio::time::sleep(OUTBOX_EVERY).await;
-            let config = live.settings();
-            let settings = &config.sync.notify;
-            if !live.is_ready() || (settings.mail.is_none() && settings.webhook.is_none()) {
-                continue;
-            }
-            // A start or a reload may have brought the setting that was missing.
-            let is_fresh = configs_seen
-                .replace(config.clone())
-                .is_none_or(|seen| !Arc::ptr_eq(&seen, &config));
-            // The worker reports an outage of the database.
-            if let Err(error) = notify::deliver(&live.db, settings, is_fresh).await {
-                tracing::debug!("The outbox was not emptied. {error}.");
-            }
+async fn empty_outbox(live: Live, channel: Channel) {
+    let mut outage = Outage::new("Notifications stay in the outbox", "Notifications go out again");
+    let mut configs_seen = None;
+    while live.stop.run_until_cancelled(tokio::time::sleep(OUTBOX_EVERY)).await.is_some() {
+        if !live.is_ready() {
+            continue;
         }
-    };
-    live.stop.run_until_cancelled(rounds).await;
+        let config = live.settings();
+        // A start or a reload may have brought the setting that was missing.
+        let is_fresh =
+            configs_seen.replace(config.clone()).is_none_or(|seen| !Arc::ptr_eq(&seen, &config));
+        let settings = &config.sync.notify;
+        let courier =
+            Courier { db: &live.db, settings, patience: Patience::Full, stop: &live.stop };
+        outage.note(courier.deliver(channel, is_fresh).await);
+    }
 }

@@ -1,21 +1,30 @@
 //! Mail and webhooks, through the outbox: written with the change they tell of, sent after it commits.
 
 mod alert;
+mod chat;
 mod delivery;
 mod mail;
+mod problem_sheet;
+mod rejections;
 mod webhook;
+
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 
-pub use delivery::deliver;
-pub use mail::MailSettings;
+pub use delivery::{Courier, deliver};
+pub use mail::{MailSettings, Patience};
+pub use problem_sheet::problems_csv;
 pub use webhook::WebhookSettings;
 
-use crate::model::ProblemReport;
+use crate::model::{ProblemReport, RunId};
 use crate::store::events::EventRange;
 use crate::store::runs::{Run, RunStatus};
 use crate::store::{self, outbox};
+
+const TEST_SUBJECT: &str = "rolesync: a test";
+const TEST_BODY: &str = "This comes from `rolesync doctor --send-test`. Nothing is wrong.";
 
 #[derive(Debug, Clone, Default)]
 pub struct Settings {
@@ -29,6 +38,23 @@ pub struct Settings {
 enum Message {
     Alert(alert::Alert),
     RolesGained { name: String, roles: Vec<String> },
+    RejectedRows { run: RunId, problems: ProblemReport },
+}
+
+#[derive(Debug, thiserror::Error)]
+enum SendError {
+    /// The server is out of reach or does not let rolesync in, so nothing can be sent.
+    #[error("{0}")]
+    Outage(String),
+    /// The server did not take this message, and other messages would fare no better.
+    #[error("{cause}")]
+    Unwilling { cause: String, retry_after: Duration },
+    /// The server did not take this message, and may take others.
+    #[error("{0}")]
+    Declined(String),
+    /// This message will never be taken.
+    #[error("{0}")]
+    Refused(String),
 }
 
 /// Queues whatever a finished run calls for.
@@ -39,6 +65,7 @@ pub async fn tell_of_run(
     problems: &ProblemReport,
 ) -> store::Result<()> {
     alert::queue(tx, settings, run, problems).await?;
+    rejections::queue(tx, settings, run, problems).await?;
     let (RunStatus::Applied, Some(events), Some(mail)) = (run.status, run.events(), &settings.mail)
     else {
         return Ok(());

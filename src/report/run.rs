@@ -7,10 +7,10 @@ use tokio::io::{AsyncWrite, AsyncWriteExt};
 use utoipa::ToSchema;
 
 use super::Result;
-use super::sheet::{BYTE_ORDER_MARK, Sheet};
 use crate::model::{
     Activity, Event, Problem, ProblemReport, RoleId, RunId, Severity, Source, Subject,
 };
+use crate::notify::problems_csv;
 use crate::store::events::Recorded;
 use crate::store::runs::Run;
 
@@ -62,34 +62,8 @@ pub async fn write_problems(
     report: &ProblemReport,
     mut output: impl AsyncWrite + Unpin,
 ) -> Result<()> {
-    output.write_all(BYTE_ORDER_MARK).await?;
-    let mut sheet = Sheet::new(output);
-    sheet.row(&["Severity", "File", "Line", "Column", "Value", "Code", "Message"]).await?;
-    for it in report.listed(usize::MAX) {
-        let line = it.line.map(|line| line.to_string()).unwrap_or_default();
-        sheet
-            .row(&[
-                it.severity.as_str(),
-                &it.file,
-                &line,
-                &it.column,
-                &it.value,
-                &it.code,
-                &it.message,
-            ])
-            .await?;
-    }
-    for group in &report.groups {
-        if let (Some(it), more @ 1..) =
-            (group.problems.first(), group.count - group.problems.len() as u64)
-        {
-            let message = format!("And {more} more of this kind, which were counted but not kept.");
-            sheet
-                .row(&[it.severity.as_str(), &it.file, "", &it.column, "", &it.code, &message])
-                .await?;
-        }
-    }
-    Ok(sheet.finish().await?)
+    output.write_all(&problems_csv(report)?).await?;
+    Ok(output.flush().await?)
 }
 
 /// One change of a run or of the audit trail.

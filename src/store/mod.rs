@@ -9,6 +9,7 @@ pub mod administrators;
 pub mod apply;
 pub mod assignments;
 mod copy;
+pub mod courier;
 pub mod current;
 mod db;
 pub mod embedded;

@@ -2,24 +2,14 @@
 
 use std::time::Duration;
 
-use chrono::{DateTime, Utc};
 use serde_json::Value;
-use sqlx::{FromRow, PgConnection};
+use sqlx::PgConnection;
 
 use super::Result;
 use super::events::EventRange;
 
 keyword_enum! {
     pub enum Channel { Mail = "mail", Webhook = "webhook" }
-}
-
-#[derive(Debug, FromRow)]
-pub struct Envelope {
-    pub id: i64,
-    pub created_at: DateTime<Utc>,
-    pub recipient: String,
-    pub message: Value,
-    pub attempts: i32,
 }
 
 pub async fn add_alert(
@@ -34,6 +24,12 @@ pub async fn add_alert(
         .bind(message)
         .execute(tx)
         .await?;
+    Ok(())
+}
+
+pub async fn add_mail(tx: &mut PgConnection, recipient: &str, message: &Value) -> Result<()> {
+    let query = "INSERT INTO rolesync.outbox (channel, recipient, message) VALUES ('mail', $1, $2)";
+    sqlx::query(query).bind(recipient).bind(message).execute(tx).await?;
     Ok(())
 }
 
@@ -55,69 +51,12 @@ pub async fn add_assignment_mails(tx: &mut PgConnection, events: EventRange) -> 
     Ok(())
 }
 
-/// The next message that is due, locked until the transaction ends so that no other replica sends it.
-/// Alerts keep their order, so that "recovered" never comes before "failed".
-pub async fn lock_next(tx: &mut PgConnection, channel: Channel) -> Result<Option<Envelope>> {
-    Ok(sqlx::query_as(
-        "SELECT id, created_at, recipient, message, attempts FROM rolesync.outbox AS this
-         WHERE channel = $1 AND next_attempt_at <= now() AND NOT (is_urgent AND EXISTS (
-             SELECT FROM rolesync.outbox AS earlier
-             WHERE (channel, recipient, is_urgent) = (this.channel, this.recipient, true)
-               AND next_attempt_at IS NOT NULL AND id < this.id))
-         ORDER BY is_urgent DESC, id LIMIT 1 FOR UPDATE SKIP LOCKED",
-    )
-    .bind(channel)
-    .fetch_optional(tx)
-    .await?)
-}
-
-pub async fn mark_sent(tx: &mut PgConnection, id: i64) -> Result<()> {
-    sqlx::query(
-        "UPDATE rolesync.outbox SET attempts = attempts + 1, sent_at = clock_timestamp(), next_attempt_at = NULL WHERE id = $1",
-    )
-    .bind(id)
-    .execute(tx)
-    .await?;
-    Ok(())
-}
-
-/// Without `retry_in`, the message is given up and its row says why.
-pub async fn mark_failed(
-    tx: &mut PgConnection,
-    id: i64,
-    error: &str,
-    retry_in: Option<Duration>,
-) -> Result<()> {
-    sqlx::query(
-        "UPDATE rolesync.outbox
-         SET attempts = attempts + 1, last_error = $2, next_attempt_at = clock_timestamp() + make_interval(secs => $3)
-         WHERE id = $1",
-    )
-    .bind(id)
-    .bind(error)
-    .bind(retry_in.map(|wait| wait.as_secs_f64()))
-    .execute(tx)
-    .await?;
-    Ok(())
-}
-
-/// Makes every waiting message due.
-pub async fn retry_now(tx: &mut PgConnection) -> Result<()> {
-    sqlx::query(
-        "UPDATE rolesync.outbox SET next_attempt_at = now()
-         WHERE id IN (SELECT id FROM rolesync.outbox WHERE next_attempt_at > now() FOR UPDATE SKIP LOCKED)",
-    )
-    .execute(tx)
-    .await?;
-    Ok(())
-}
-
 /// The trouble that people were last told of, and whether that was more than `reminder` ago.
 pub async fn last_alert(
     tx: &mut PgConnection,
     reminder: Duration,
 ) -> Result<(Option<String>, bool)> {
-    let query = "SELECT alert_key, coalesce(alerted_at < now() - make_interval(secs => $1), true) FROM rolesync.state";
+    let query = "SELECT alert_key, coalesce(alerted_at NOT BETWEEN now() - make_interval(secs => $1) AND clock_timestamp(), true) FROM rolesync.state";
     Ok(sqlx::query_as(query).bind(reminder.as_secs_f64()).fetch_one(tx).await?)
 }
 
@@ -127,4 +66,13 @@ pub async fn set_last_alert(tx: &mut PgConnection, key: Option<&str>) -> Result<
         .execute(tx)
         .await?;
     Ok(())
+}
+
+/// False if it was the same already.
+pub async fn replace_rejections_digest(
+    tx: &mut PgConnection,
+    digest: Option<&str>,
+) -> Result<bool> {
+    let query = "UPDATE rolesync.state SET rejections_digest = $1 WHERE rejections_digest IS DISTINCT FROM $1";
+    Ok(sqlx::query(query).bind(digest).execute(tx).await?.rows_affected() > 0)
 }

@@ -20,6 +20,9 @@ use findings::{Findings, Verdict};
 
 #[derive(Debug, clap::Args)]
 pub struct DoctorArgs {
+    /// Also send one mail, to mail.ops, and one message to the webhook
+    #[arg(long)]
+    send_test: bool,
     #[command(flatten)]
     output: Output,
 }
@@ -29,7 +32,7 @@ pub async fn run(global: &Global, args: DoctorArgs) -> Result<Exit> {
     let mut findings = Findings { all: Vec::new(), format };
     let config = global.load(Need::Everything);
     match &config {
-        Ok(config) => examine(config, &mut findings).await,
+        Ok(config) => examine(config, args.send_test, &mut findings).await,
         Err(error) => findings.add("config", Verdict::Failed, error),
     }
     if format.json {
@@ -43,7 +46,7 @@ pub async fn run(global: &Global, args: DoctorArgs) -> Result<Exit> {
     })
 }
 
-async fn examine(config: &Config, findings: &mut Findings) {
+async fn examine(config: &Config, send_test: bool, findings: &mut Findings) {
     let origin = config
         .file
         .as_ref()
@@ -58,6 +61,7 @@ async fn examine(config: &Config, findings: &mut Findings) {
         }
         let mut tx = it.db.snapshot().await?;
         files::examine_history(&mut tx, findings).await?;
+        services::examine_outbox(&mut tx, findings).await?;
         schedule::examine_turn(&mut tx, &config.schedule, findings).await?;
         Ok(store::schedule::state(&mut tx).await?)
     })
@@ -71,6 +75,6 @@ async fn examine(config: &Config, findings: &mut Findings) {
         None => None,
     };
     listing.iter().for_each(|listing| files::examine_layout(listing, &layout, findings));
-    services::examine(config, findings).await;
+    services::examine(config, send_test, findings).await;
     schedule::examine(&config.schedule, &state, findings);
 }

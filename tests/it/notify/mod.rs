@@ -1,5 +1,8 @@
 //! Mail and webhooks.
 
+mod chat;
+mod mail;
+
 use std::sync::{Arc, Mutex};
 
 use axum::http::StatusCode;
@@ -23,12 +26,18 @@ fn recipients(smtp: &Smtp) -> Vec<String> {
 
 /// A receiver that answers 503 to its first `outages` calls.
 fn webhook(world: &World, outages: usize) -> impl Fn() -> Vec<Value> + use<> {
+    receiver(world, outages, 503)
+}
+
+/// Returns the calls that come after the outages.
+fn receiver(world: &World, outages: usize, status: u16) -> impl Fn() -> Vec<Value> + use<> {
     let calls = Arc::new(Mutex::new(Vec::new()));
     let seen = calls.clone();
     let receive = async move |axum::Json(body): axum::Json<Value>| {
         let mut calls = seen.lock().unwrap();
         calls.push(body);
-        if calls.len() > outages { StatusCode::OK } else { StatusCode::SERVICE_UNAVAILABLE }
+        let status = StatusCode::from_u16(if calls.len() > outages { 200 } else { status });
+        (status.unwrap(), [("retry-after", "600")], "not now,\n at /hook-s3cret")
     };
     block_on(async {
         let listener = tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap();
@@ -78,7 +87,7 @@ fn operators_hear_once_of_each_trouble_and_of_the_recovery() {
 #[test]
 fn an_outage_of_mail_and_webhook_fails_nothing_and_loses_nothing() {
     let world = synced_company();
-    let (port, calls) = (configure_mail(&world), webhook(&world, 2));
+    let (port, calls) = (configure_mail(&world), webhook(&world, 1));
     world.write(ASSIGNMENTS, assignments(["cy=Coach", "zed=Coach"]));
     world
         .run(&["sync", "--log-level", "trace"])

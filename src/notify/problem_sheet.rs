@@ -1,0 +1,30 @@
+//! A run's problems as a spreadsheet, for a mail and for `report`.
+
+use std::io;
+
+use crate::feed::guard_formula;
+use crate::model::{Problem, ProblemReport};
+
+/// Every problem that was kept, and a row for each group that had more.
+pub fn problems_csv(report: &ProblemReport) -> io::Result<Vec<u8>> {
+    // Without the mark, Excel reads UTF-8 as the local code page.
+    let marked = Vec::from("\u{feff}");
+    let mut sheet = csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(marked);
+    sheet.write_record(["Severity", "File", "Line", "Column", "Value", "Code", "Message"])?;
+    let mut write = |it: &Problem| {
+        let line = it.line.map(|line| line.to_string()).unwrap_or_default();
+        let cells =
+            [it.severity.as_str(), &it.file, &line, &it.column, &it.value, &it.code, &it.message];
+        sheet.write_record(cells.map(|cell| guard_formula(cell).into_owned()))
+    };
+    report.listed(usize::MAX).into_iter().try_for_each(&mut write)?;
+    for group in &report.groups {
+        if let (Some(it), more @ 1..) =
+            (group.problems.first(), group.count - group.problems.len() as u64)
+        {
+            let message = format!("And {more} more of this kind, which were counted but not kept.");
+            write(&Problem { line: None, value: String::new(), message, ..it.clone() })?;
+        }
+    }
+    sheet.into_inner().map_err(csv::IntoInnerError::into_error)
+}
