@@ -12,12 +12,13 @@ const ENV_PREFIX: &str = "ROLESYNC_";
 const FILE_SUFFIX: &str = "_file";
 
 /// Each may also be given as `KEY_file`, and none is ever quoted in a message.
-pub const SECRETS: [&str; 9] = [
+pub const SECRETS: [&str; 10] = [
     "database.url",
     "source.url",
     "source.password",
     "source.private_key_passphrase",
     "source.client_secret",
+    "source.proxy",
     "mail.url",
     "mail.password",
     "webhook.url",

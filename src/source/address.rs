@@ -21,7 +21,7 @@ pub enum Address {
     Box { folder_id: String },
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Server {
     /// A name or an address, without the brackets of IPv6.
     pub host: String,
@@ -106,15 +106,15 @@ impl Server {
         })
     }
 
-    /// `host`, `host:port` or `[::1]:port`.
     pub fn authority(&self, port: Option<u16>) -> String {
-        let port = port.map(|port| format!(":{port}")).unwrap_or_default();
-        if self.host.contains(':') {
-            format!("[{}]{port}", self.host)
-        } else {
-            format!("{}{port}", self.host)
-        }
+        authority(&self.host, port)
     }
+}
+
+/// `host`, `host:port` or `[::1]:port`.
+pub fn authority(host: &str, port: Option<u16>) -> String {
+    let port = port.map(|port| format!(":{port}")).unwrap_or_default();
+    if host.contains(':') { format!("[{host}]{port}") } else { format!("{host}{port}") }
 }
 
 fn decoded(part: &str) -> Result<String, String> {

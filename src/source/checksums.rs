@@ -59,7 +59,7 @@ pub fn sha256(bytes: &[u8]) -> String {
 }
 
 /// Each line's checksum and path.
-fn lines(manifest: &File) -> Result<Vec<(String, String)>, SourceError> {
+pub fn lines(manifest: &File) -> Result<Vec<(String, String)>, SourceError> {
     // Goes by the byte-order mark when there is one: PowerShell writes UTF-16.
     let (text, _, _) = encoding_rs::UTF_8.decode(&manifest.bytes);
     let numbered = text.lines().map(str::trim).zip(1..);
@@ -108,7 +108,7 @@ fn places(folder: &str, name: &str) -> impl Iterator<Item = String> {
 }
 
 /// The file that a manifest's line is about. A bare name counts when only one file has it.
-fn find(paths: &[&str], folder: &str, name: &str) -> Option<usize> {
+pub fn find(paths: &[&str], folder: &str, name: &str) -> Option<usize> {
     let same = |one: &str, other: &str| one.to_lowercase() == other.to_lowercase();
     let by_path = places(folder, name).find_map(|place| {
         let exact = paths.iter().position(|path| *path == place);

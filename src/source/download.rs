@@ -1,11 +1,6 @@
 //! Collects one file, and notices when it is not the size that was listed.
 
-use std::time::Duration;
-
-use tokio::io::{AsyncRead, AsyncReadExt};
-
 use super::SourceError;
-use super::error::within;
 
 pub const MAX_FILE_BYTES: u64 = 1 << 30;
 
@@ -17,6 +12,13 @@ pub fn check_size(path: &str, size: u64) -> Result<(), SourceError> {
         "{path} has {size} bytes, over the limit of 1 GiB a file. \
          Split it into several sets (user1.csv, user2.csv and so on)"
     )))
+}
+
+pub fn ended_early(path: &str, got: u64, size: u64) -> SourceError {
+    SourceError::transient(format!(
+        "{path} ended after {got} of {size} bytes: the transfer was cut or the file changed. \
+         Sync again when the upload has finished"
+    ))
 }
 
 /// A buffer that is allocated once and never grows, however much the source sends.
@@ -46,21 +48,9 @@ impl Download {
         Ok(())
     }
 
-    /// Reads to the end of a stream that may be silent for at most `limit` at a time.
-    pub async fn drain(
-        &mut self,
-        stream: &mut (impl AsyncRead + Unpin),
-        limit: Duration,
-    ) -> Result<(), SourceError> {
-        let doing = format!("read {}", self.path);
-        while self.bytes.len() <= self.size {
-            match within(limit, &doing, stream.read_buf(&mut self.bytes)).await? {
-                Ok(0) => return Ok(()),
-                Ok(_) => {}
-                Err(_) => return Err(SourceError::interrupted(&doing, "the transfer was cut")),
-            }
-        }
-        Err(SourceError::changed(&self.path))
+    /// The buffer, to append to within its capacity. `None` once the file has outgrown its size.
+    pub fn room(&mut self) -> Option<&mut Vec<u8>> {
+        (self.bytes.len() <= self.size).then_some(&mut self.bytes)
     }
 
     /// Reads at most `step` more bytes, blocking. Returns whether the file has ended.
@@ -76,10 +66,7 @@ impl Download {
         match bytes.len() {
             got if got == size => Ok(bytes),
             got if got > size => Err(SourceError::changed(&path)),
-            got => Err(SourceError::transient(format!(
-                "{path} ended after {got} of {size} bytes: the transfer was cut or the file \
-                 changed. Sync again when the upload has finished"
-            ))),
+            got => Err(ended_early(&path, got as u64, size as u64)),
         }
     }
 }
@@ -92,9 +79,11 @@ mod tests {
     async fn an_endless_file_is_given_up_at_its_listed_size() {
         let mut download = Download::new("user.csv", 10).unwrap();
         let mut endless = tokio::io::repeat(b'x');
-        let drained = download.drain(&mut endless, Duration::from_secs(60)).await;
-        assert!(drained.unwrap_err().to_string().contains("changed while"));
+        while let Some(room) = download.room() {
+            tokio::io::AsyncReadExt::read_buf(&mut endless, room).await.unwrap();
+        }
         assert_eq!(download.bytes.len(), 11);
+        assert!(download.finish().unwrap_err().to_string().contains("changed while"));
     }
 
     #[test]

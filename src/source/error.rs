@@ -23,6 +23,11 @@ impl SourceError {
         self.retry_after
     }
 
+    /// The message without its remedy.
+    pub(super) fn cause(&self) -> &str {
+        self.message.rsplit_once(". ").map_or(&self.message, |(cause, _)| cause)
+    }
+
     pub(super) fn not_before(self, retry_after: Option<Duration>) -> Self {
         Self { retry_after, ..self }
     }
@@ -80,6 +85,28 @@ impl SourceError {
         Self::permanent(format!(
             "{path} is a link to something that is missing or may not be read. \
              Repair the link or remove it"
+        ))
+    }
+
+    pub(super) fn endless(doing: &str) -> Self {
+        Self::permanent(format!(
+            "cannot {doing}: the listing does not end. Move old files out of the folder"
+        ))
+    }
+
+    pub(super) fn unlisted(path: &str) -> Self {
+        Self::permanent(format!(
+            "the server's listing is incomplete: it leaves out {path}, which is there when asked \
+             for by name. Move old files out of the folder, or change the server's limit on \
+             listings or its rules for hiding files"
+        ))
+    }
+
+    pub(super) fn deleted_once_fetched(path: &str) -> Self {
+        Self::permanent(format!(
+            "{path} was gone as soon as it had been fetched. A mailbox that deletes a file once \
+             it is fetched is not supported, since any dry run would destroy the drop. Have the \
+             server keep the files, and upload them again"
         ))
     }
 

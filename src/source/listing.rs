@@ -6,7 +6,7 @@ use aws_lc_rs::digest;
 use chrono::{DateTime, Utc};
 
 use super::session::{Entry, Kind, Session, Stamp, join, split};
-use super::{Selection, SourceError, checksums, download};
+use super::{Selection, SourceError, absence, checksums, download};
 
 /// Only a loop of links goes deeper.
 const MAX_DEPTH: usize = 32;
@@ -50,7 +50,28 @@ impl Listing {
         hex::encode(hash.finish())
     }
 
+    /// Lists the selected folders, and makes sure that what has gone since last time is gone.
     pub(super) async fn walk(
+        session: &mut dyn Session,
+        selection: &dyn Selection,
+    ) -> Result<Self, SourceError> {
+        let mut missed = None;
+        loop {
+            let listing = Self::read_folders(session, selection).await?;
+            let unlisted = absence::find_unlisted(session, selection, listing.paths().collect());
+            match (unlisted.await?, missed) {
+                (None, _) => return Ok(listing),
+                // It may have arrived just after its folder was listed.
+                (Some(path), None) => missed = Some(path),
+                (Some(path), Some(before)) if path == before => {
+                    return Err(SourceError::unlisted(path));
+                }
+                (Some(path), Some(_)) => return Err(SourceError::changed(path)),
+            }
+        }
+    }
+
+    async fn read_folders(
         session: &mut dyn Session,
         selection: &dyn Selection,
     ) -> Result<Self, SourceError> {
@@ -95,6 +116,10 @@ impl Listing {
             }
         }
         Ok(listing)
+    }
+
+    pub(super) fn has(&self, path: &str) -> bool {
+        self.files.contains_key(path)
     }
 
     pub(super) fn selected(&self) -> Vec<(&str, &Stamp)> {

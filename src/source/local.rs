@@ -12,7 +12,7 @@ use chrono::DateTime;
 use super::SourceError;
 use super::download::Download;
 use super::error::within;
-use super::session::{Entry, Kind, Session, Stamp, listing_of};
+use super::session::{Entry, Kind, Presence, Session, Stamp, listing_of};
 
 /// How much is read between two looks at the clock.
 const STEP_BYTES: usize = 4 << 20;
@@ -56,6 +56,25 @@ impl Session for Folder {
         let (doing, full) = (format!("follow the link {path}"), self.root.join(path));
         let target = self.blocking(&doing, move || fs::metadata(full)).await?;
         target.map(|target| kind_of(&target)).map_err(|_| SourceError::dangling(path))
+    }
+
+    async fn presence(&mut self, path: &str) -> Result<Presence, SourceError> {
+        let (doing, full) = (format!("look up {path}"), self.root.join(path));
+        match self.blocking(&doing, move || fs::symlink_metadata(full)).await? {
+            Ok(_) => Ok(Presence::Present),
+            Err(error)
+                if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) =>
+            {
+                Ok(Presence::Absent)
+            }
+            Err(error) => Err(explain(&doing, path, error)),
+        }
+    }
+
+    async fn try_reading(&mut self, path: &str) -> Result<(), SourceError> {
+        let (doing, full) = (format!("read {path}"), self.root.join(path));
+        let opened = self.blocking(&doing, move || fs::File::open(full)).await?;
+        opened.map(drop).map_err(|error| explain(&doing, path, error))
     }
 
     async fn read(&mut self, path: &str, stamp: &Stamp) -> Result<Vec<u8>, SourceError> {

@@ -1,17 +1,24 @@
 //! Lists and downloads the drop folder. Knows nothing of what the files mean.
 //!
 //! A source is never written to, and an error is never absence: a file is missing only when a
-//! complete listing of its folder does not show it.
+//! complete listing of its folder does not show it and, if it was there last time, it is not found
+//! by name either.
 
+mod absence;
 mod address;
 mod box_api;
 mod checksums;
+mod der;
+mod dial;
 mod download;
 mod error;
 mod ftp;
+mod lines;
 mod listing;
 mod local;
 mod open;
+#[cfg(test)]
+mod properties;
 mod session;
 mod settings;
 mod sftp;
@@ -74,6 +81,29 @@ pub async fn list(settings: &Settings, selection: &dyn Selection) -> Result<List
     Ok(listing)
 }
 
+/// Like `list`, and also tells whether the files may be downloaded, by starting on each.
+pub async fn probe(
+    settings: &Settings,
+    selection: &dyn Selection,
+) -> Result<(Listing, Result<(), SourceError>), SourceError> {
+    let mut session = open(settings).await?;
+    let listing = Listing::walk(&mut *session, selection).await?;
+    let trying = async {
+        listing.check_sizes()?;
+        for (index, (path, _)) in listing.selected().into_iter().enumerate() {
+            session.try_reading(path).await?;
+            // Checked at once, so that a mailbox loses no more than one file.
+            if index == 0 && !Listing::walk(&mut *session, selection).await?.has(path) {
+                return Err(SourceError::deleted_once_fetched(path));
+            }
+        }
+        Ok(())
+    };
+    let downloads = trying.await;
+    session.close().await;
+    Ok((listing, downloads))
+}
+
 /// Downloads the selected files once they have stopped changing.
 pub async fn fetch(
     settings: &Settings,
@@ -94,6 +124,11 @@ pub async fn fetch(
     let manifests = download(&mut *session, listing.manifests()).await?;
     let afterwards = Listing::walk(&mut *session, selection).await?;
     session.close().await;
+    if let [first, ..] = &files[..]
+        && files.iter().all(|file| !afterwards.has(&file.path))
+    {
+        return Err(SourceError::deleted_once_fetched(&first.path));
+    }
     if let Some(path) = listing.first_change(&afterwards) {
         return Err(SourceError::changed(path));
     }

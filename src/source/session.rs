@@ -1,13 +1,9 @@
 //! What every protocol provides.
 
-use std::time::Duration;
-
 use async_trait::async_trait;
 use chrono::{DateTime, Utc};
-use tokio::net::TcpStream;
 
-use super::address::Server;
-use super::error::{SourceError, within};
+use super::SourceError;
 
 /// What tells one state of a file from the next.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,6 +31,17 @@ pub struct Entry {
     pub kind: Kind,
 }
 
+/// The answer when a file is asked for by name.
+pub enum Presence {
+    Present,
+    Absent,
+    /// An error, unless `code` is this server's way of saying that there is no such file.
+    Unclear {
+        code: u32,
+        error: SourceError,
+    },
+}
+
 /// An open source. Paths are relative to the drop's root, which is `""`.
 #[async_trait]
 pub trait Session: Send {
@@ -45,21 +52,17 @@ pub trait Session: Send {
     /// listings are vague.
     async fn inspect(&mut self, path: &str, listed: Kind) -> Result<Kind, SourceError>;
 
+    /// Asks for a file by name, whatever the listings say.
+    async fn presence(&mut self, path: &str) -> Result<Presence, SourceError>;
+
+    /// Starts to read a file and leaves it at that.
+    async fn try_reading(&mut self, path: &str) -> Result<(), SourceError>;
+
     /// The whole file, of exactly the stamp's size.
     async fn read(&mut self, path: &str, stamp: &Stamp) -> Result<Vec<u8>, SourceError>;
 
     /// Says goodbye. Dropping a session also closes it, less politely.
     async fn close(&mut self) {}
-}
-
-/// Opens the TCP connection that SFTP and FTP start with.
-pub async fn dial(server: &Server, port: u16, limit: Duration) -> Result<TcpStream, SourceError> {
-    let peer = server.authority(Some(port));
-    let connecting = TcpStream::connect((server.host.as_str(), port));
-    let connected = within(limit, &format!("connect to {peer}"), connecting).await?;
-    connected
-        .and_then(|socket| socket.set_nodelay(true).map(|()| socket))
-        .map_err(|error| SourceError::unreachable(peer, error))
 }
 
 /// Joins two `/`-separated paths, either of which may be empty.

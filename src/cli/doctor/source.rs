@@ -1,4 +1,4 @@
-//! Whether the drop folder can be reached.
+//! Whether the drop folder can be reached, and its files downloaded.
 
 use super::findings::{Findings, Verdict};
 use crate::feed::Layout;
@@ -9,8 +9,8 @@ pub async fn examine(
     layout: &Layout,
     findings: &mut Findings,
 ) -> Option<Listing> {
-    let listing = match source::list(source, layout).await {
-        Ok(listing) => listing,
+    let (listing, downloads) = match source::probe(source, layout).await {
+        Ok(probed) => probed,
         Err(error) => {
             findings.add("source", Verdict::Failed, error);
             return None;
@@ -24,5 +24,8 @@ pub async fn examine(
         _ => "Logged in and listed",
     };
     findings.add("source", Verdict::Ok, format!("{how} {location}"));
+    if let Err(error) = downloads {
+        findings.add("download", Verdict::Failed, error);
+    }
     Some(listing)
 }

@@ -96,7 +96,10 @@ impl Client {
                     is_private(url) && ["https", self.api.scheme()].contains(&url.scheme())
                 })
                 .ok_or_else(|| {
-                    SourceError::interrupted(doing, "Box redirected to no HTTPS address")
+                    SourceError::permanent(format!(
+                        "cannot {doing}: Box redirected to no HTTPS address. \
+                         Check source.api_url and any proxy"
+                    ))
                 })?;
             reply = send(doing, || self.http.get(target.clone())).await?;
         }
@@ -152,7 +155,7 @@ async fn send(doing: &str, request: impl Fn() -> RequestBuilder) -> Result<Respo
     loop {
         let reply = request().send().await.map_err(|error| failure(doing, error))?;
         let status = reply.status();
-        if !matches!(status.as_u16(), 202 | 408 | 429 | 500..) {
+        if !matches!(status.as_u16(), 202 | 408 | 429 | 500 | 502..=504 | 506..) {
             return Ok(reply);
         }
         let asked = retry_after(&reply);

@@ -7,11 +7,11 @@ use std::collections::{HashMap, HashSet};
 use async_trait::async_trait;
 use aws_lc_rs::digest;
 use chrono::{DateTime, Utc};
-use reqwest::StatusCode;
+use reqwest::{Response, StatusCode};
 use serde::Deserialize;
 
 use super::download::Download;
-use super::session::{Entry, Kind, Session, Stamp, join, listing_of};
+use super::session::{Entry, Kind, Presence, Session, Stamp, join, listing_of};
 use super::{Settings, SourceError};
 use client::Client;
 
@@ -74,6 +74,28 @@ impl Folder {
             items: HashMap::from([(String::new(), root)]),
         })
     }
+
+    /// The reply that carries the listed version, and the SHA-1 that it must have.
+    async fn start_download(
+        &mut self,
+        doing: &str,
+        path: &str,
+    ) -> Result<(Response, String), SourceError> {
+        let Some(Item { id, sha1: Some(sha1), file_version: Some(version), .. }) =
+            self.items.get(path)
+        else {
+            return Err(SourceError::changed(path));
+        };
+        let query = [("version", version.id.as_str())];
+        let reply = self.client.get(doing, ["files", id, "content"], &query).await?;
+        let reply = self.client.follow(doing, reply).await?;
+        if reply.status() != StatusCode::OK {
+            let remedy = "Give the app's account Viewer access (a Previewer cannot download), \
+                          and the app the scope to write files, which Box requires for downloads";
+            return Err(client::refusal(doing, reply, remedy).await);
+        }
+        Ok((reply, sha1.clone()))
+    }
 }
 
 #[async_trait]
@@ -123,21 +145,18 @@ impl Session for Folder {
         Ok(listed)
     }
 
+    /// Box finds an item only by its id or through a listing, whose end it marks.
+    async fn presence(&mut self, _path: &str) -> Result<Presence, SourceError> {
+        Ok(Presence::Absent)
+    }
+
+    async fn try_reading(&mut self, path: &str) -> Result<(), SourceError> {
+        self.start_download(&format!("read {path}"), path).await.map(drop)
+    }
+
     async fn read(&mut self, path: &str, stamp: &Stamp) -> Result<Vec<u8>, SourceError> {
         let doing = format!("read {path}");
-        let Some(Item { id, sha1: Some(sha1), file_version: Some(version), .. }) =
-            self.items.get(path)
-        else {
-            return Err(SourceError::changed(path));
-        };
-        let query = [("version", version.id.as_str())];
-        let reply = self.client.get(&doing, ["files", id, "content"], &query).await?;
-        let mut reply = self.client.follow(&doing, reply).await?;
-        if reply.status() != StatusCode::OK {
-            let remedy = "Give the app's account Viewer access (a Previewer cannot download), \
-                          and the app the scope to write files, which Box requires for downloads";
-            return Err(client::refusal(&doing, reply, remedy).await);
-        }
+        let (mut reply, sha1) = self.start_download(&doing, path).await?;
         let mut download = Download::new(path, stamp.size)?;
         let mut hash = digest::Context::new(&digest::SHA1_FOR_LEGACY_USE_ONLY);
         while let Some(chunk) =
@@ -147,7 +166,7 @@ impl Session for Folder {
             hash.update(&chunk);
         }
         let bytes = download.finish()?;
-        if !hex::encode(hash.finish()).eq_ignore_ascii_case(sha1) {
+        if !hex::encode(hash.finish()).eq_ignore_ascii_case(&sha1) {
             let cause = "the download does not match the SHA-1 that Box listed";
             return Err(SourceError::interrupted(&doing, cause));
         }

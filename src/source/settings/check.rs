@@ -19,12 +19,22 @@ impl Settings {
                     .to_owned(),
             );
         }
-        let keys: [(&str, bool, &[&str]); 9] = [
+        if scheme == "sftp" && self.legacy_algorithms {
+            warnings.push(
+                "source.legacy_algorithms allows SHA-1 and CBC, which are weak. \
+                 Remove it once the server offers current algorithms"
+                    .to_owned(),
+            );
+        }
+        let keys: [(&str, bool, &[&str]); 12] = [
             ("password", self.password.is_some(), &["sftp", "ftp", "ftps"]),
             ("private_key", self.private_key.is_some(), &["sftp"]),
             ("known_hosts", self.known_hosts.is_some(), &["sftp"]),
             ("host_key_fingerprint", self.host_key_fingerprint.is_some(), &["sftp"]),
             ("ca_certificate", self.ca_certificate.is_some(), &["ftps", "box"]),
+            ("legacy_algorithms", self.legacy_algorithms, &["sftp"]),
+            ("proxy", self.proxy.is_some(), &["sftp", "ftp", "ftps"]),
+            ("certificate_fingerprint", self.certificate_fingerprint.is_some(), &["ftps"]),
             ("tls", self.tls.is_some(), &["ftps"]),
             ("client_id", self.client_id.is_some(), &["box"]),
             ("client_secret", self.client_secret.is_some(), &["box"]),
@@ -47,8 +57,15 @@ impl Settings {
                 "source.max_age is zero. Set a time such as \"36h\", or remove it".to_owned()
             );
         }
+        self.proxy()?;
+        let is_pinned = !self.certificate_fingerprints()?.is_empty();
         match self.address()? {
             Address::Local(_) => Ok(()),
+            Address::Ftp(_) if is_pinned => {
+                Err("source.certificate_fingerprint is set, but ftp:// is never encrypted. \
+                 Start source.url with ftps://"
+                    .to_owned())
+            }
             Address::Sftp(server) => self.check_sftp(&server),
             Address::Ftp(_) if self.tls.is_some() || self.ca_certificate.is_some() => {
                 Err("source.tls or source.ca_certificate is set, but ftp:// is never encrypted. \
@@ -132,6 +149,10 @@ mod tests {
             ("url = 'ftp://host';password = 'a'", "Put user@"),
             ("url = 'ftp://hr@host';password = \"a\\r\\nDELE b\"", "line break"),
             ("url = 'file:drop';timeout = '0s'", "Set a time"),
+            ("url = 'ftps://host';certificate_fingerprint = 'AB:CD'", "32 pairs"),
+            (&format!("url = 'ftp://host';certificate_fingerprint = '{:064}'", 0), "with ftps://"),
+            ("url = 'ftp://host';proxy = 'proxy.example:3128'", "http://host:port"),
+            ("url = 'ftp://host';proxy = 'http://a:1/2@proxy.example'", "percent-encoded"),
             ("url = 'box://1'", "source.client_id"),
             (app, "exactly one"),
             (&format!("{app};user_id = 1;enterprise_id = '2'"), "exactly one"),

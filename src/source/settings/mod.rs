@@ -11,6 +11,8 @@ use serde::{Deserialize, Deserializer};
 use url::Url;
 
 use super::address::{Address, Server};
+use super::dial::Proxy;
+use super::tls::pinned::Fingerprint;
 pub use check::is_private;
 
 pub const IMPLICIT_FTPS_PORT: u16 = 990;
@@ -27,7 +29,11 @@ pub struct Settings {
     pub(super) known_hosts: Option<PathBuf>,
     host_key_fingerprint: Option<String>,
     pub(super) ca_certificate: Option<PathBuf>,
+    certificate_fingerprint: Option<String>,
     tls: Option<TlsMode>,
+    #[serde(default)]
+    pub(super) legacy_algorithms: bool,
+    proxy: Option<SecretString>,
     #[serde(default = "default_settle", with = "humantime_serde")]
     pub(super) settle: Duration,
     /// The longest silence from the source. A transfer that keeps moving may take any time.
@@ -91,7 +97,10 @@ impl Settings {
             known_hosts: None,
             host_key_fingerprint: None,
             ca_certificate: None,
+            certificate_fingerprint: None,
             tls: None,
+            legacy_algorithms: false,
+            proxy: None,
             settle: Duration::ZERO,
             timeout: default_timeout(),
             max_age: None,
@@ -138,6 +147,20 @@ impl Settings {
         self.tls.unwrap_or(match server.port {
             Some(IMPLICIT_FTPS_PORT) => TlsMode::Implicit,
             _ => TlsMode::Explicit,
+        })
+    }
+
+    pub(super) fn proxy(&self) -> Result<Option<Proxy>, String> {
+        self.proxy.as_ref().map(|url| Proxy::parse(url.expose_secret())).transpose()
+    }
+
+    /// One fingerprint, or several while a certificate is being replaced.
+    pub(super) fn certificate_fingerprints(&self) -> Result<Vec<Fingerprint>, String> {
+        let written = self.certificate_fingerprint.iter().flat_map(|all| all.split(','));
+        written.map(Fingerprint::parse).collect::<Option<_>>().ok_or_else(|| {
+            "source.certificate_fingerprint is not a SHA-256 fingerprint. Write it as \
+             openssl x509 -noout -fingerprint -sha256 prints it: 32 pairs of hex digits"
+                .to_owned()
         })
     }
 

@@ -5,14 +5,16 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use russh::client::{self, Config, Handle};
-use russh::keys::{Algorithm, PublicKey, PublicKeyOrCertificate};
-use russh::{AlgorithmKind, Disconnect, Preferred, cipher, kex};
+use russh::keys::{PublicKey, PublicKeyOrCertificate};
+use russh::{AlgorithmKind, ChannelMsg, ChannelStream, Disconnect, Preferred, SshId};
 use tokio::net::TcpStream;
 
+use super::algorithms;
 use super::host_keys::{HostKeys, same_type};
+use super::socket::{CLIENT_ID, Pulse, Socket};
 use crate::source::address::Server;
+use crate::source::dial::dial;
 use crate::source::error::within;
-use crate::source::session::dial;
 use crate::source::{Settings, SourceError};
 
 pub const DEFAULT_PORT: u16 = 22;
@@ -23,6 +25,7 @@ pub struct Connection {
     pub ssh: Handle<Gate>,
     /// `host:port`, for messages.
     pub peer: String,
+    pub pulse: Pulse,
     _socket: HangUp,
 }
 
@@ -70,14 +73,24 @@ impl Connection {
         let peer = server.authority(Some(port));
         let keys = Arc::new(HostKeys::load(settings, &server.host, port).await?);
         let mut algorithms = keys.known_first(Preferred::DEFAULT.key.to_vec());
+        let proxy = settings.proxy().map_err(SourceError::permanent)?;
         let mut untrusted = None;
         while !algorithms.is_empty() {
-            let (socket, _socket) = with_hang_up(dial(server, port, settings.timeout).await?)
-                .map_err(|error| SourceError::unreachable(&peer, error))?;
-            let config = Arc::new(config(algorithms.clone()));
+            let tcp = dial(proxy.as_ref(), &server.host, port, settings.timeout).await?;
+            let (tcp, _socket) =
+                with_hang_up(tcp).map_err(|error| SourceError::unreachable(&peer, error))?;
+            let pulse = Pulse::default();
+            let socket = greet(tcp, pulse.clone(), &peer, settings.timeout).await?;
+            let config = Arc::new(Config {
+                client_id: SshId::Standard(CLIENT_ID.into()),
+                window_size: WINDOW_BYTES,
+                preferred: algorithms::preferred(algorithms.clone(), settings.legacy_algorithms),
+                gex: algorithms::group_sizes(),
+                ..Config::default()
+            });
             let handshake = client::connect_stream(config, socket, Gate(keys.clone()));
             match within(settings.timeout, &format!("start SSH with {peer}"), handshake).await? {
-                Ok(ssh) => return Ok(Self { ssh, peer, _socket }),
+                Ok(ssh) => return Ok(Self { ssh, peer, pulse, _socket }),
                 // A fingerprint does not tell its key's type, so ask for the server's other keys.
                 Err(Refusal::Untrusted(key)) if keys.is_pinned() => {
                     let before = algorithms.len();
@@ -100,6 +113,33 @@ impl Connection {
         })
     }
 
+    pub async fn sftp_channel(
+        &self,
+        doing: &str,
+        limit: Duration,
+    ) -> Result<ChannelStream<client::Msg>, SourceError> {
+        let opening = async {
+            let mut channel = self.ssh.channel_open_session().await?;
+            channel.request_subsystem(true, "sftp").await?;
+            loop {
+                match channel.wait().await.ok_or(russh::Error::Disconnect)? {
+                    ChannelMsg::Success => return Ok(channel.into_stream()),
+                    ChannelMsg::Failure => return Err(russh::Error::RequestDenied),
+                    _ => {}
+                }
+            }
+        };
+        within(limit, doing, opening).await?.map_err(|error| match error {
+            russh::Error::RequestDenied
+            | russh::Error::ChannelOpenFailure(
+                russh::ChannelOpenFailure::AdministrativelyProhibited,
+            ) => SourceError::permanent(format!(
+                "cannot {doing}: the server refused. Check that it offers SFTP to this account"
+            )),
+            _ => SourceError::interrupted(doing, error),
+        })
+    }
+
     pub async fn close(&mut self) {
         let goodbye = async {
             self.ssh.disconnect(Disconnect::ByApplication, "", "en").await.ok();
@@ -115,35 +155,42 @@ fn with_hang_up(socket: TcpStream) -> std::io::Result<(TcpStream, HangUp)> {
     Ok((TcpStream::from_std(socket)?, hang_up))
 }
 
-fn config(host_key_algorithms: Vec<Algorithm>) -> Config {
-    let defaults = Preferred::DEFAULT;
-    // AES-GCM is the fastest wherever the processor has AES instructions.
-    let mut ciphers = vec![cipher::AES_128_GCM, cipher::AES_256_GCM];
-    ciphers.extend(defaults.cipher.iter().filter(|it| **it != cipher::AES_256_GCM));
-    // Some hosted and FIPS servers offer nothing else.
-    let nist = [kex::ECDH_SHA2_NISTP256, kex::ECDH_SHA2_NISTP384, kex::ECDH_SHA2_NISTP521];
-    let mut exchanges = defaults.kex.to_vec();
-    let slow = exchanges.iter().position(|it| *it == kex::DH_GEX_SHA256);
-    let slow = slow.unwrap_or(exchanges.len());
-    exchanges.splice(slow..slow, nist);
-    Config {
-        window_size: WINDOW_BYTES,
-        preferred: Preferred {
-            key: host_key_algorithms.into(),
-            cipher: ciphers.into(),
-            kex: exchanges.into(),
-            ..defaults
-        },
-        ..Config::default()
+async fn greet(
+    tcp: TcpStream,
+    pulse: Pulse,
+    peer: &str,
+    limit: Duration,
+) -> Result<Socket, SourceError> {
+    let (doing, mut banner) = (format!("start SSH with {peer}"), String::new());
+    match within(limit, &doing, Socket::greet(tcp, pulse, &mut banner)).await {
+        Ok(Ok(socket)) => Ok(socket),
+        _ if ["220 ", "220-", "HTTP/"].iter().any(|start| banner.starts_with(start)) => {
+            Err(SourceError::permanent(format!(
+                "cannot {doing}: it answers \"{banner}\", which is not SSH. \
+                 Check the port in source.url, and use ftps:// for an FTP server"
+            )))
+        }
+        Ok(Err(error)) if banner.is_empty() => Err(explain(peer, error.into())),
+        Ok(Err(_)) => Err(SourceError::interrupted(&doing, format!("it said only \"{banner}\""))),
+        Err(timed_out) => Err(timed_out),
     }
 }
 
 fn explain(peer: &str, error: russh::Error) -> SourceError {
     match error {
-        russh::Error::NoCommonAlgo { kind, theirs, .. } => SourceError::permanent(format!(
-            "{peer} offers no {kind:?} algorithm that rolesync accepts (it has {}). \
-             Enable a current one on the server",
-            theirs.join(", ")
+        russh::Error::NoCommonAlgo { kind, theirs, .. } => {
+            let would_help = theirs.iter().any(|name| algorithms::is_legacy(name));
+            let or_legacy =
+                if would_help { ", or set source.legacy_algorithms = true" } else { "" };
+            SourceError::permanent(format!(
+                "{peer} offers no {kind:?} algorithm that rolesync accepts (it has {}). \
+                 Enable a current one on the server{or_legacy}",
+                theirs.join(", ")
+            ))
+        }
+        russh::Error::Version | russh::Error::KexInit => SourceError::permanent(format!(
+            "cannot start SSH with {peer}: {error}. The server must speak SSH 2, and its \
+             key exchange groups must have at least 2048 bits"
         )),
         russh::Error::UnknownKey | russh::Error::WrongServerSig => SourceError::permanent(format!(
             "{peer} did not prove that it holds a trusted host key. Check the server's host keys"

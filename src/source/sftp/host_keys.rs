@@ -112,7 +112,7 @@ impl HostKeys {
     }
 
     /// Takes what a known_hosts file says about this server. Like ssh, skips unreadable lines.
-    fn read(&mut self, known_hosts: &str) {
+    pub fn read(&mut self, known_hosts: &str) {
         for line in known_hosts.trim_start_matches('\u{feff}').lines() {
             let fields: Vec<_> = line.split_whitespace().collect();
             let parse = |kind, key| PublicKey::from_openssh(&format!("{kind} {key}")).ok();

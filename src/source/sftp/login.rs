@@ -1,17 +1,23 @@
-//! Logs in over SSH with a key, a password, or both.
+//! Logs in over SSH with a key, a password, or both in the order that the server asks for.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use russh::MethodKind;
 use russh::client::{AuthResult, Handle, KeyboardInteractiveAuthResponse as Dialogue};
-use russh::keys::{PrivateKey, PrivateKeyWithHashAlg, decode_secret_key};
-use secrecy::{ExposeSecret, SecretString};
+use russh::keys::{HashAlg, PrivateKey, PrivateKeyWithHashAlg};
 
 use super::connect::{Connection, Gate, Refusal};
+use super::private_key;
 use crate::source::address::Server;
 use crate::source::error::within;
 use crate::source::{Settings, SourceError};
+
+enum Verdict {
+    Admitted,
+    Refused,
+    /// The server accepted something, and wants one of these methods as well.
+    WantsMore(String),
+}
 
 pub async fn log_in(
     connection: &mut Connection,
@@ -19,128 +25,128 @@ pub async fn log_in(
     server: &Server,
 ) -> Result<(), SourceError> {
     let key = match &settings.private_key {
-        Some(path) => Some(load_key(path, settings.private_key_passphrase.clone()).await?),
+        Some(path) => Some(private_key::load(path, settings.private_key_passphrase.clone()).await?),
         None => None,
     };
     let password = settings.password(server);
     let (offered, remedy) = match (&key, password) {
-        (Some(_), Some(_)) => ("key and the password", "source.private_key and source.password"),
+        (Some(_), Some(_)) => ("key or the password", "source.private_key and source.password"),
         (Some(_), None) => ("key", "that the server lists source.private_key's public key"),
         (None, _) => ("password", "source.password"),
     };
     let doing = format!("log in to {} as {}", connection.peer, server.user);
-    let attempt = authenticate(&mut connection.ssh, &server.user, key, password);
+    let attempt = authenticate(&mut connection.ssh, &server.user, key.map(Arc::new), password);
     match within(settings.timeout, &doing, attempt).await? {
-        Ok(true) => Ok(()),
-        Ok(false) => Err(SourceError::permanent(format!(
+        Ok(Verdict::Admitted) => Ok(()),
+        Ok(Verdict::Refused) => Err(SourceError::permanent(format!(
             "cannot {doing}: the server refused the {offered}. \
              Check the user in source.url and {remedy}"
+        ))),
+        Ok(Verdict::WantsMore(methods)) => Err(SourceError::permanent(format!(
+            "cannot {doing}: the server wants a second proof ({methods}). \
+             Set both source.private_key and source.password"
+        ))),
+        Err(russh::Error::SshEncoding(_)) => Err(SourceError::permanent(format!(
+            "cannot {doing}: the server sent a message that cannot be read. \
+             If it shows a banner at login, save that as UTF-8"
         ))),
         Err(_) => Err(SourceError::interrupted(&doing, "the connection was lost")),
     }
 }
 
-/// Whether the server let us in. A refusal is not an `Err`.
 async fn authenticate(
     ssh: &mut Handle<Gate>,
     user: &str,
-    key: Option<PrivateKey>,
-    password: Option<&str>,
-) -> Result<bool, russh::Error> {
-    let first = match key {
-        Some(key) => {
-            let mut hash = None;
-            if key.algorithm().is_rsa() {
-                hash = ssh.best_supported_rsa_hash().await?.flatten();
-            }
-            let key = PrivateKeyWithHashAlg::new(Arc::new(key), hash);
-            ssh.authenticate_publickey(user, key).await?
-        }
-        None => ssh.authenticate_none(user).await?,
-    };
-    let (AuthResult::Failure { remaining_methods, .. }, Some(password)) = (&first, password) else {
-        return verdict(ssh, &first).await;
-    };
-    // The password is tried once, in one way: a second failure could lock the account.
-    if remaining_methods.contains(&MethodKind::Password) {
-        let second = ssh.authenticate_password(user, password).await?;
-        verdict(ssh, &second).await
-    } else if remaining_methods.contains(&MethodKind::KeyboardInteractive) {
-        answer_prompt(ssh, user, password).await
-    } else {
-        verdict(ssh, &first).await
-    }
-}
-
-/// russh reports a cut connection as a refusal with no method left. How it ended tells them apart.
-async fn verdict(ssh: &mut Handle<Gate>, result: &AuthResult) -> Result<bool, russh::Error> {
-    match result {
-        AuthResult::Failure { remaining_methods, .. } if remaining_methods.is_empty() => {
-            match ssh.await {
-                Ok(()) | Err(Refusal::Ssh(russh::Error::NoAuthMethod)) => Ok(false),
+    key: Option<Arc<PrivateKey>>,
+    mut password: Option<&str>,
+) -> Result<Verdict, russh::Error> {
+    let mut result = ssh.authenticate_none(user).await?;
+    let (mut unsent_key, mut is_key_accepted) = (key.as_ref(), false);
+    loop {
+        let AuthResult::Failure { remaining_methods: methods, partial_success } = result else {
+            return Ok(Verdict::Admitted);
+        };
+        if methods.is_empty() {
+            // russh reports a cut connection like this too. How it ended tells them apart.
+            return match ssh.await {
+                Ok(()) | Err(Refusal::Ssh(russh::Error::NoAuthMethod)) => Ok(Verdict::Refused),
+                Err(Refusal::Ssh(error)) => Err(error),
                 Err(_) => Err(russh::Error::Disconnect),
-            }
+            };
         }
-        _ => Ok(result.success()),
+        if partial_success && !is_key_accepted {
+            // It may have been refused only because it came too soon.
+            unsent_key = key.as_ref();
+        }
+        // The password is tried once, in one way: a second failure could lock the account.
+        result = if let Some(key) = unsent_key.take_if(|_| methods.contains(&MethodKind::PublicKey))
+        {
+            let result = offer_key(ssh, user, key).await?;
+            is_key_accepted = matches!(result, AuthResult::Failure { partial_success: true, .. });
+            result
+        } else if let Some(password) = password.take_if(|_| methods.contains(&MethodKind::Password))
+        {
+            ssh.authenticate_password(user, password).await?
+        } else if let Some(password) =
+            password.take_if(|_| methods.contains(&MethodKind::KeyboardInteractive))
+        {
+            match answer_prompt(ssh, user, password).await? {
+                Some(result) => result,
+                None => return Ok(Verdict::Refused),
+            }
+        } else if partial_success {
+            let names: Vec<&str> = methods.iter().map(Into::into).collect();
+            return Ok(Verdict::WantsMore(names.join(" or ")));
+        } else {
+            return Ok(Verdict::Refused);
+        };
     }
 }
 
-/// Many servers ask for the password through a prompt instead.
+/// A server without `server-sig-algs` does not say which RSA signatures it takes, so each is tried.
+async fn offer_key(
+    ssh: &mut Handle<Gate>,
+    user: &str,
+    key: &Arc<PrivateKey>,
+) -> Result<AuthResult, russh::Error> {
+    let signed_with = |hash| PrivateKeyWithHashAlg::new(key.clone(), hash);
+    let known =
+        if key.algorithm().is_rsa() { ssh.best_supported_rsa_hash().await? } else { Some(None) };
+    if known.is_none() {
+        for hash in [HashAlg::Sha256, HashAlg::Sha512] {
+            match ssh.authenticate_publickey(user, signed_with(Some(hash))).await? {
+                AuthResult::Failure { remaining_methods, partial_success: false }
+                    if remaining_methods.contains(&MethodKind::PublicKey) => {}
+                decided => return Ok(decided),
+            }
+        }
+    }
+    ssh.authenticate_publickey(user, signed_with(known.flatten())).await
+}
+
+/// Many servers ask for the password through a prompt instead. `None` when they ask for more.
 async fn answer_prompt(
     ssh: &mut Handle<Gate>,
     user: &str,
     password: &str,
-) -> Result<bool, russh::Error> {
+) -> Result<Option<AuthResult>, russh::Error> {
     let mut unsent = Some(password);
     let mut turn = ssh.authenticate_keyboard_interactive_start(user, None).await?;
-    while let Dialogue::InfoRequest { prompts, .. } = &turn {
-        let answers = match (prompts.as_slice(), unsent) {
-            ([], _) => Vec::new(),
-            ([prompt], Some(password)) if !prompt.echo => {
-                unsent = None;
-                vec![password.to_owned()]
+    loop {
+        let answers = match turn {
+            Dialogue::Success => return Ok(Some(AuthResult::Success)),
+            Dialogue::Failure { remaining_methods, partial_success } => {
+                return Ok(Some(AuthResult::Failure { remaining_methods, partial_success }));
             }
-            _ => return Ok(false),
+            Dialogue::InfoRequest { prompts, .. } => match (prompts.as_slice(), unsent) {
+                ([], _) => Vec::new(),
+                ([prompt], Some(password)) if !prompt.echo => {
+                    unsent = None;
+                    vec![password.to_owned()]
+                }
+                _ => return Ok(None),
+            },
         };
         turn = ssh.authenticate_keyboard_interactive_respond(answers).await?;
     }
-    Ok(matches!(turn, Dialogue::Success))
-}
-
-async fn load_key(
-    path: &Path,
-    passphrase: Option<SecretString>,
-) -> Result<PrivateKey, SourceError> {
-    let unusable = |problem: &str| {
-        SourceError::permanent(format!(
-            "cannot use source.private_key {}: {problem}",
-            path.display()
-        ))
-    };
-    let text = tokio::fs::read_to_string(path).await.map_err(|error| {
-        unusable(&format!("{error}. Check the path, and that rolesync may read the file"))
-    })?;
-    let has_passphrase = passphrase.is_some();
-    // Decrypting a key is slow by design.
-    let decoding =
-        tokio::task::spawn_blocking(move || {
-            let passphrase = passphrase.as_ref().map(ExposeSecret::expose_secret);
-            decode_secret_key(&text, passphrase).map_err(|error| match error {
-            _ if !text.contains("PRIVATE KEY") && !text.contains("PuTTY-User-Key") => {
-                "it is not a private key. Name the key file itself, not its .pub"
-            }
-            _ if has_passphrase => {
-                "the passphrase is wrong or the key is damaged. Check source.private_key_passphrase"
-            }
-            russh::keys::Error::KeyIsEncrypted => {
-                "it is encrypted. Set source.private_key_passphrase"
-            }
-            _ => "it is damaged, encrypted or of an unknown type. \
-                  Set source.private_key_passphrase, or make a new key with ssh-keygen",
-        })
-        });
-    decoding
-        .await
-        .map_err(|error| SourceError::interrupted("open source.private_key", error))?
-        .map_err(unusable)
 }

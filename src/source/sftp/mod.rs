@@ -1,37 +1,40 @@
-//! `sftp://`: listings and pipelined downloads over SSH.
+//! `sftp://`: a read-only client of SFTP version 3, over russh.
 
+mod algorithms;
+mod client;
 mod connect;
-mod handles;
-mod host_keys;
+pub(super) mod host_keys;
 mod login;
+pub(super) mod packet;
+pub(super) mod pem;
+mod private_key;
+mod reads;
+mod socket;
 
-use std::time::Duration;
+use std::collections::HashMap;
 
 use async_trait::async_trait;
-use futures_util::{StreamExt, stream};
-use russh_sftp::client::RawSftpSession;
-use russh_sftp::client::error::Error;
-use russh_sftp::protocol::{FileAttributes, FileType, OpenFlags, StatusCode};
+use chrono::DateTime;
 
 use super::address::Server;
-use super::download::Download;
-use super::error::within;
-use super::session::{Entry, Kind, Session, Stamp, join, listing_of};
-use super::{Settings, SourceError};
+use super::session::{Entry, Kind, Presence, Session, Stamp, join, listing_of};
+use super::{Settings, SourceError, download, lines};
+use client::{Client, Failure};
 use connect::Connection;
+use packet::{Attributes, Name, Reply, Request};
+use reads::{Outcome, Pace};
 
-const READS_IN_FLIGHT: usize = 64;
-/// What every server must serve in one read.
-const SMALL_READ: u32 = 32 << 10;
-/// The most that fits russh-sftp's largest packet.
-const LARGE_READ: u32 = 255 << 10;
+const MAX_ENTRIES: usize = 2_000_000;
+/// Some servers end a listing with empty pages, and others have one in the middle.
+const MAX_EMPTY_PAGES: usize = 8;
 
 pub struct Sftp {
-    sftp: RawSftpSession,
+    client: Client,
     connection: Connection,
     root: String,
-    read_len: u32,
-    timeout: Duration,
+    pace: Pace,
+    /// What the `ls -l` line says of a file whose attributes have no size.
+    described: HashMap<String, Stamp>,
 }
 
 impl Sftp {
@@ -39,117 +42,153 @@ impl Sftp {
         let mut connection = Connection::open(settings, server).await?;
         login::log_in(&mut connection, settings, server).await?;
         let doing = format!("start SFTP on {}", connection.peer);
-        let started = within(settings.timeout, &doing, start(&connection)).await?;
-        let (sftp, read_len) = started.map_err(|cause| {
-            SourceError::transient(format!(
-                "cannot {doing}: {cause}. Check that the server offers SFTP to this account"
-            ))
+        let channel = connection.sftp_channel(&doing, settings.timeout).await?;
+        let mut client = Client::new(channel, connection.pulse.clone(), settings.timeout);
+        let pace = Pace::agree(&mut client).await.map_err(|failure| match failure {
+            // The connection stands, so it is the server's SFTP program that has ended.
+            Failure::Lost if !connection.ssh.is_closed() => SourceError::transient(format!(
+                "cannot {doing}: it ended at once. Check that the server offers SFTP to this account"
+            )),
+            _ => failure.explain(&doing, ""),
         })?;
-        Ok(Self {
-            sftp,
-            connection,
-            root: if server.root.is_empty() { "." } else { &server.root }.to_owned(),
-            read_len,
-            timeout: settings.timeout,
-        })
+        let root = if server.root.is_empty() { "." } else { &server.root }.to_owned();
+        Ok(Self { client, connection, root, pace, described: HashMap::new() })
     }
 
-    async fn read_folder(&self, folder: &str) -> Result<Result<Vec<Entry>, Error>, SourceError> {
-        let (doing, full) = (listing_of(folder), join(&self.root, folder));
-        let handle = match within(self.timeout, &doing, self.sftp.opendir(&full)).await? {
-            Ok(opened) => opened.handle,
-            Err(error) => return Ok(Err(error)),
-        };
-        let mut entries = Vec::new();
-        loop {
-            match within(self.timeout, &doing, self.sftp.readdir(&handle)).await? {
-                Ok(page) => entries.extend(page.files.into_iter().map(|file| Entry {
-                    // What a listing leaves vague is looked up like a link.
-                    kind: kind_of(&file.attrs).unwrap_or(Kind::Link),
-                    name: file.filename,
-                })),
-                Err(error) if status(&error) == Some(StatusCode::Eof) => break,
-                Err(error) => return Ok(Err(error)),
+    /// Stops when there are more than `MAX_ENTRIES`.
+    async fn names(&mut self, folder: &str) -> Result<Vec<Name>, Failure> {
+        let handle = self.client.handle(Request::OpenDir(&join(&self.root, folder))).await?;
+        let (mut names, mut empty_pages) = (Vec::new(), 0);
+        while empty_pages < MAX_EMPTY_PAGES && names.len() <= MAX_ENTRIES {
+            match self.client.ask(Request::ReadDir(&handle)).await? {
+                Reply::Names(page) => {
+                    empty_pages = if page.is_empty() { empty_pages + 1 } else { 0 };
+                    names.extend(page);
+                }
+                Reply::Status(status) if status.is_end() => break,
+                other => return Err(other.into()),
             }
         }
-        within(self.timeout, &doing, self.sftp.close(handle)).await?.ok();
+        self.client.close(&handle).await?;
         // OpenSSH lists a folder that may be read but not entered as empty, without even a ".".
-        if entries.is_empty()
-            && let Err(error) =
-                within(self.timeout, &doing, self.sftp.stat(join(&full, "."))).await?
-            && status(&error).is_none_or(|code| code == StatusCode::PermissionDenied)
-        {
-            return Ok(Err(error));
-        }
-        Ok(Ok(entries))
-    }
-
-    /// `len` bytes from `offset`, or fewer if the file ends. A server may answer a read in part.
-    async fn read_range(&self, handle: &str, offset: u64, len: u32) -> Result<Vec<u8>, Error> {
-        let mut bytes = Vec::new();
-        while bytes.len() < len as usize {
-            let got = bytes.len() as u32;
-            match self.sftp.read(handle, offset + u64::from(got), len - got).await {
-                Ok(part) if part.data.is_empty() => break,
-                Ok(part) if got == 0 => bytes = part.data,
-                Ok(part) => bytes.extend(part.data),
-                Err(error) if status(&error) == Some(StatusCode::Eof) => break,
-                Err(error) => return Err(error),
+        if names.is_empty() {
+            match self.stat(&join(folder, ".")).await {
+                Err(Failure::Status(status)) if !status.is_denied() => {}
+                checked => drop(checked?),
             }
         }
-        Ok(bytes)
+        Ok(names)
+    }
+
+    async fn stat(&mut self, path: &str) -> Result<Attributes, Failure> {
+        match self.client.ask(Request::Stat(&join(&self.root, path))).await? {
+            Reply::Attributes(attributes) => Ok(attributes),
+            other => Err(other.into()),
+        }
+    }
+
+    async fn read_a_byte(&mut self, path: &str) -> Result<(), Failure> {
+        let handle = self.client.handle(Request::Open(&join(&self.root, path))).await?;
+        match self.client.ask(Request::Read { handle: &handle, offset: 0, len: 1 }).await? {
+            Reply::Data(_) => {}
+            Reply::Status(status) if status.is_end() => {}
+            other => return Err(other.into()),
+        }
+        self.client.close(&handle).await
+    }
+
+    /// Finds out by trying. What can be neither listed nor read is an error, since a forbidden
+    /// folder that passed for a file would hide what is in it.
+    async fn try_type(&mut self, path: &str) -> Result<Type, Failure> {
+        match self.client.handle(Request::OpenDir(&join(&self.root, path))).await {
+            Ok(handle) => self.client.close(&handle).await.map(|()| Type::Folder),
+            Err(Failure::Status(_)) => self.read_a_byte(path).await.map(|()| Type::File),
+            Err(failure) => Err(failure),
+        }
+    }
+
+    fn entry(&mut self, folder: &str, Name { name, long, attributes }: Name) -> Entry {
+        let listed = Type::of(&attributes).or_else(|| Type::in_line(&long));
+        // What a listing leaves vague is looked up like a link.
+        let kind = listed.and_then(|it| it.kind(&attributes)).unwrap_or_else(|| {
+            if let Some(Entry { kind: Kind::File(stamp), .. }) = lines::unix(&long) {
+                self.described.insert(join(folder, &name), stamp);
+            }
+            Kind::Link
+        });
+        Entry { name, kind }
     }
 }
 
 #[async_trait]
 impl Session for Sftp {
     async fn entries(&mut self, folder: &str) -> Result<Vec<Entry>, SourceError> {
-        let entries = self.read_folder(folder).await?;
-        entries.map_err(|error| match status(&error) {
-            Some(code) if folder.is_empty() => {
-                SourceError::no_root(&self.root, code.to_string().to_lowercase())
+        let doing = listing_of(folder);
+        let names = self.names(folder).await.map_err(|failure| match failure {
+            Failure::Status(status) if folder.is_empty() => {
+                SourceError::no_root(&self.root, status)
             }
-            _ => explain(&listing_of(folder), folder, &error),
-        })
+            _ => failure.explain(&doing, folder),
+        })?;
+        if names.len() > MAX_ENTRIES {
+            return Err(SourceError::endless(&doing));
+        }
+        Ok(names.into_iter().map(|name| self.entry(folder, name)).collect())
     }
 
     async fn inspect(&mut self, path: &str, listed: Kind) -> Result<Kind, SourceError> {
         if listed != Kind::Link {
             return Ok(listed);
         }
-        let (doing, full) = (format!("look up {path}"), join(&self.root, path));
-        match within(self.timeout, &doing, self.sftp.stat(full)).await? {
-            Ok(target) => kind_of(&target.attrs).ok_or_else(|| {
-                SourceError::permanent(format!(
-                    "the server does not tell the type and size of {path}, so a download could \
-                     not be checked. Use another protocol with this server"
-                ))
-            }),
-            Err(error) if status(&error).is_some() => Err(SourceError::dangling(path)),
-            Err(error) => Err(explain(&doing, path, &error)),
+        let failed = |failure: Failure| failure.explain(&format!("look up {path}"), path);
+        let described = self.described.remove(path).map(Kind::File);
+        let attributes = match self.stat(path).await {
+            Ok(attributes) => attributes,
+            Err(Failure::Status(status)) if status.is_lasting() => Attributes::default(),
+            Err(Failure::Status(_)) => return Err(SourceError::dangling(path)),
+            Err(failure) => return Err(failed(failure)),
+        };
+        let found = match Type::of(&attributes) {
+            Some(found) => found,
+            None if described.is_some() => Type::File,
+            None => self.try_type(path).await.map_err(failed)?,
+        };
+        found.kind(&attributes).or(described).ok_or_else(|| {
+            SourceError::permanent(format!(
+                "the server does not tell the size of {path}, so a download could not be \
+                 checked. Use another protocol with this server"
+            ))
+        })
+    }
+
+    async fn presence(&mut self, path: &str) -> Result<Presence, SourceError> {
+        let failed = |failure: Failure| failure.explain(&format!("look up {path}"), path);
+        match self.stat(path).await {
+            Ok(_) => Ok(Presence::Present),
+            Err(Failure::Status(status)) if status.is_missing() => Ok(Presence::Absent),
+            Err(Failure::Status(status)) => {
+                Ok(Presence::Unclear { code: status.code, error: failed(Failure::Status(status)) })
+            }
+            Err(failure) => Err(failed(failure)),
         }
     }
 
     async fn read(&mut self, path: &str, stamp: &Stamp) -> Result<Vec<u8>, SourceError> {
-        let (doing, full) = (format!("read {path}"), join(&self.root, path));
-        let failed = |error| explain(&doing, path, &error);
-        let opening = self.sftp.open(full, OpenFlags::READ, FileAttributes::empty());
-        let handle = within(self.timeout, &doing, opening).await?.map_err(failed)?.handle;
-        let mut download = Download::new(path, stamp.size)?;
-        let (size, step) = (stamp.size, self.read_len);
-        let ranges = (0..size)
-            .step_by(step as usize)
-            .map(|offset| (offset, (size - offset).min(step.into()) as u32))
-            // One byte past the end shows whether the file has grown.
-            .chain([(size, 1)]);
-        let mut chunks = stream::iter(ranges)
-            .map(|(offset, len)| self.read_range(&handle, offset, len))
-            .buffered(READS_IN_FLIGHT);
-        while let Some(chunk) = within(self.timeout, &doing, chunks.next()).await? {
-            download.push(&chunk.map_err(failed)?)?;
+        let failed = |failure: Failure| failure.explain(&format!("read {path}"), path);
+        download::check_size(path, stamp.size)?;
+        let Self { client, pace, root, .. } = self;
+        let handle = client.handle(Request::Open(&join(root, path))).await.map_err(failed)?;
+        let outcome = pace.download(client, &handle, stamp.size as usize).await.map_err(failed)?;
+        client.close(&handle).await.map_err(failed)?;
+        match outcome {
+            Outcome::Whole(bytes) => Ok(bytes),
+            Outcome::EndedAt(got) => Err(download::ended_early(path, got, stamp.size)),
+            Outcome::Grown => Err(SourceError::changed(path)),
         }
-        within(self.timeout, &doing, self.sftp.close(&handle)).await?.ok();
-        download.finish()
+    }
+
+    async fn try_reading(&mut self, path: &str) -> Result<(), SourceError> {
+        self.read_a_byte(path).await.map_err(|it| it.explain(&format!("read {path}"), path))
     }
 
     async fn close(&mut self) {
@@ -157,59 +196,48 @@ impl Session for Sftp {
     }
 }
 
-/// Starts the subsystem and learns how much the server serves in one read.
-async fn start(connection: &Connection) -> anyhow::Result<(RawSftpSession, u32)> {
-    let mut channel = connection.ssh.channel_open_session().await?;
-    channel.request_subsystem(true, "sftp").await?;
-    loop {
-        match channel.wait().await {
-            Some(russh::ChannelMsg::Success) => break,
-            Some(russh::ChannelMsg::Failure) | None => anyhow::bail!("the server refused"),
-            Some(_) => {}
+#[derive(Clone, Copy)]
+enum Type {
+    File,
+    Folder,
+    Link,
+    Other,
+}
+
+impl Type {
+    fn of(attributes: &Attributes) -> Option<Self> {
+        match attributes.mode? & 0o170_000 {
+            0 => None,
+            0o100_000 => Some(Self::File),
+            0o040_000 => Some(Self::Folder),
+            0o120_000 => Some(Self::Link),
+            _ => Some(Self::Other),
         }
     }
-    let sftp = RawSftpSession::new(handles::in_hex(channel.into_stream()));
-    // Its own limit would also count the time that a read spends queued behind others.
-    sftp.set_timeout(u32::MAX.into());
-    let mut read_len = SMALL_READ;
-    if sftp.init().await?.extensions.contains_key("limits@openssh.com") {
-        read_len = match sftp.limits().await?.max_read_len {
-            0 => LARGE_READ,
-            limit => limit.min(LARGE_READ.into()) as u32,
-        };
+
+    /// From the `drwxr-xr-x` that starts a line of `ls -l`.
+    fn in_line(line: &str) -> Option<Self> {
+        let (first, rights) = line.as_bytes().get(..10)?.split_first()?;
+        match first {
+            _ if !rights.iter().all(|right| b"-rwxsStT".contains(right)) => None,
+            b'-' => Some(Self::File),
+            b'd' => Some(Self::Folder),
+            _ => None,
+        }
     }
-    Ok((sftp, read_len))
-}
 
-fn kind_of(attributes: &FileAttributes) -> Option<Kind> {
-    Some(match FileType::from(attributes.permissions?) {
-        FileType::File => Kind::File(Stamp {
-            size: attributes.size?,
-            version: attributes.mtime.unwrap_or_default().to_string(),
-            modified: attributes
-                .mtime
-                .filter(|time| *time > 0)
-                .and_then(|time| chrono::DateTime::from_timestamp(time.into(), 0)),
-        }),
-        FileType::Dir => Kind::Folder,
-        FileType::Symlink => Kind::Link,
-        FileType::Other => Kind::Other,
-    })
-}
-
-/// The server's answer, or `None` when it was the connection that failed.
-fn status(error: &Error) -> Option<StatusCode> {
-    match error {
-        Error::Status(status) => Some(status.status_code),
-        _ => None,
-    }
-}
-
-fn explain(doing: &str, path: &str, error: &Error) -> SourceError {
-    match status(error) {
-        Some(StatusCode::PermissionDenied) => SourceError::denied(doing, "permission denied"),
-        Some(StatusCode::NoSuchFile) => SourceError::changed(path),
-        Some(_) => SourceError::interrupted(doing, format!("the server answered \"{error}\"")),
-        None => SourceError::interrupted(doing, "the connection was lost"),
+    /// `None` for a file of unknown size.
+    fn kind(self, attributes: &Attributes) -> Option<Kind> {
+        let time = attributes.modified.unwrap_or_default();
+        Some(match self {
+            Self::File => Kind::File(Stamp {
+                size: attributes.size?,
+                version: time.to_string(),
+                modified: DateTime::from_timestamp(time.into(), 0).filter(|_| time > 0),
+            }),
+            Self::Folder => Kind::Folder,
+            Self::Link => Kind::Link,
+            Self::Other => Kind::Other,
+        })
     }
 }

@@ -7,7 +7,7 @@ use std::process::Command;
 
 use super::for_sources;
 use super::servers::{SECRET, set_mode};
-use super::site::Site;
+use super::site::{Site, without_root_powers};
 use crate::support::files::{self, ASSIGNMENTS, ROLES, USERS};
 use crate::support::{Daemon, Ran, eventually};
 
@@ -28,9 +28,10 @@ for_sources!(all:
     the_guard_holds_a_cut_off_export,
     a_watching_daemon_syncs_a_changed_file,
     doctor_checks_the_source,
+    doctor_notices_a_forbidden_download,
     no_secret_is_logged_at_any_level,
 );
-for_sources!([Local, Sftp, Ftp]: links_are_followed_and_a_dangling_one_is_not_absent);
+for_sources!([Local, Sftp, ProSftp, Ftp]: links_are_followed_and_a_dangling_one_is_not_absent);
 for_sources!([Sftp, Ftps]: the_daemon_loads_on_its_schedule, the_daemon_loads_on_a_signal);
 
 fn a_drop_loads_and_a_second_run_changes_nothing(site: Site) {
@@ -183,14 +184,20 @@ fn doctor_checks_the_source(site: Site) {
     site.run(&["doctor"]).expect(1).says("the drop folder").never_says(SECRET);
 }
 
+fn doctor_notices_a_forbidden_download(site: Site) {
+    // Larger than any buffer, so that doctor hangs up in the middle of it.
+    site.write(USERS, files::users(["ada"]) + &"\n".repeat(12 << 20));
+    site.run(&["doctor"]).expect(0);
+    set_mode(&site.in_drop(ASSIGNMENTS), 0);
+    let ran = Ran::from(without_root_powers(site.command(&["doctor"])).output().unwrap());
+    ran.expect(1).says(&format!("cannot read {ASSIGNMENTS}")).says("Found ");
+}
+
 fn no_secret_is_logged_at_any_level(site: Site) {
     let as_bytes = format!("{:?}", SECRET.as_bytes());
     let by_flag = site.command(&["sync", "--log-level", "trace"]);
     let mut by_variable = site.command(&["sync"]);
-    by_variable.env(
-        "RUST_LOG",
-        "trace,suppaftp=trace,suppaftp::async_ftp=trace,russh=trace,reqwest=trace",
-    );
+    by_variable.env("RUST_LOG", "trace,russh=trace,reqwest=trace");
     for mut command in [by_flag, by_variable] {
         let ran = Ran::from(command.output().unwrap()).expect(0).says("Downloaded a file");
         ran.never_says(SECRET).never_says(as_bytes.trim_matches(['[', ']']));

@@ -111,3 +111,32 @@ fn a_path_may_start_at_the_accounts_own_folder() {
         site.loads_company();
     }
 }
+
+#[test]
+fn a_certificate_that_cannot_be_verified_can_be_pinned() {
+    let site = Site::new(Kind::Ftps);
+    let (expired, other) =
+        (Identity::self_signed("files.example", 2020), Identity::issued("127.0.0.1"));
+    site.vsftpd().present(&expired);
+    site.fails(&format!("source.certificate_fingerprint = \"{}\"", expired.fingerprint()));
+    site.set(&format!("certificate_fingerprint = '{}'", expired.fingerprint()));
+    site.loads_company();
+    // The pin alone decides, even against a trusted authority.
+    site.vsftpd().present(&other);
+    site.fails("does not match source.certificate_fingerprint").says(&other.fingerprint());
+    let bare = other.fingerprint().replace(':', "").to_lowercase();
+    site.set(&format!("certificate_fingerprint = '{}, SHA256:{bare}'", expired.fingerprint()));
+    site.loads_company();
+}
+
+#[test]
+fn a_pin_holds_in_each_version_of_tls() {
+    let site = Site::new(Kind::ProFtps);
+    let certificate = std::fs::read_to_string(site.proftpd().path("server.pem")).unwrap();
+    let identity = Identity { certificate, key: String::new(), authority: String::new() };
+    site.set(&format!("certificate_fingerprint = '{}'", identity.fingerprint()));
+    for version in ["TLSv1.2", "TLSv1.3"] {
+        site.proftpd().configure(&format!("TLSProtocol {version}"));
+        site.loads_company();
+    }
+}

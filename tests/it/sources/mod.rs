@@ -4,6 +4,9 @@ mod box_api;
 mod conformance;
 mod faults;
 mod ftp;
+mod odd_ftp;
+mod odd_sftp;
+mod proxy;
 mod servers;
 mod sftp;
 mod site;
@@ -11,7 +14,7 @@ mod site;
 /// Makes each named `fn(Site)` a test for each kind of source in the brackets.
 macro_rules! for_sources {
     (all: $($test:ident),+ $(,)?) => {
-        crate::sources::for_sources!([Local, Sftp, Ftp, Ftps, ImplicitFtps, BoxApi]: $($test),+);
+        crate::sources::for_sources!([Local, Sftp, ProSftp, Ftp, Ftps, ImplicitFtps, ProFtps, BoxApi]: $($test),+);
     };
     (remote: $($test:ident),+ $(,)?) => {
         crate::sources::for_sources!([Sftp, Ftp, Ftps, ImplicitFtps, BoxApi]: $($test),+);

@@ -122,7 +122,7 @@ fn a_password_that_openssh_refuses_fails_the_run() {
 #[test]
 fn a_password_logs_in_whichever_way_the_server_asks() {
     for method in [MethodKind::Password, MethodKind::KeyboardInteractive] {
-        let (site, server) = (Site::new(Kind::Local), PasswordServer::start(method));
+        let (site, server) = (Site::new(Kind::Local), PasswordServer::start(method, None));
         let place = format!("{}{}", server.listener.address, site.path("drop").display());
         site.set(&format!(
             "url = 'sftp://hr:guess@{place}'\nhost_key_fingerprint = '{}'",
@@ -173,4 +173,80 @@ fn a_daemon_hangs_up_on_a_server_that_falls_silent_in_the_handshake() {
     daemon.wait_for_log("timed out");
     eventually("the connection is closed", || relay.open_connections() == 0);
     daemon.stop();
+}
+
+#[test]
+fn sha1_and_cbc_are_used_only_when_allowed() {
+    let site = Site::new(Kind::Sftp);
+    for only in [
+        "KexAlgorithms diffie-hellman-group14-sha1",
+        "Ciphers aes128-cbc",
+        "Ciphers aes128-ctr\nMACs hmac-sha1",
+        "Ciphers 3des-cbc\nMACs hmac-sha1-etm@openssh.com",
+    ] {
+        site.sshd().configure(&["ed25519"], only);
+        site.set("legacy_algorithms = false");
+        site.fails("set source.legacy_algorithms = true");
+        site.set("legacy_algorithms = true");
+        site.run(&["sync"]).expect(0).says("allows SHA-1 and CBC");
+    }
+    site.loads_company();
+}
+
+#[test]
+fn a_group_exchange_of_2048_bits_is_accepted() {
+    let site = Site::new(Kind::Sftp);
+    let (moduli, group) = (site.sshd().path("moduli"), russh::kex::dh::groups::DH_GROUP14);
+    let prime = hex::encode(&*group.prime);
+    fs::write(&moduli, format!("20260102030405 2 6 100 2047 2 {prime}\n")).unwrap();
+    let exchange = "KexAlgorithms diffie-hellman-group-exchange-sha256";
+    site.sshd().configure(&["ed25519"], &format!("{exchange}\nModuliFile {}", moduli.display()));
+    site.loads_company();
+}
+
+#[test]
+fn encrypted_pem_keys_are_opened() {
+    let site = Site::new(Kind::Sftp);
+    let (sshd, locked) = (site.sshd(), site.path("locked"));
+    sshd.make_key("rsa", &["-t", "rsa", "-b", "2048", "-m", "PEM"]);
+    sshd.make_key("ec", &["-t", "ecdsa", "-m", "PEM"]);
+    for (key, how) in [
+        ("rsa", "pkey -traditional -aes256"),
+        ("rsa", "pkey -traditional -des3"),
+        ("ec", "pkey -traditional -aes128"),
+        ("rsa", "pkcs8 -topk8 -v2 des3"),
+        ("ec", "pkcs8 -topk8 -v2 aes192 -v2prf hmacWithSHA1"),
+        ("ec", "pkcs8 -topk8 -v2 aes256"),
+    ] {
+        sshd.authorize(key);
+        let mut openssl = std::process::Command::new(crate::support::program("openssl"));
+        openssl.args(how.split(' ')).args(["-passout", &format!("pass:{SECRET}"), "-in"]);
+        assert!(openssl.arg(sshd.path(key)).arg("-out").arg(&locked).status().unwrap().success());
+        site.set("private_key = 'locked'\nprivate_key_passphrase = 'guess'");
+        site.fails("the passphrase is wrong");
+        site.set(&format!("private_key_passphrase = '{SECRET}'"));
+        site.loads_company();
+    }
+    site.unset("private_key_passphrase");
+    site.fails("it is encrypted");
+}
+
+#[test]
+fn a_login_banner_is_passed_over_or_named() {
+    let site = Site::new(Kind::Sftp);
+    let banner = site.sshd().path("banner");
+    site.sshd().configure(&["ed25519"], &format!("Banner {}", banner.display()));
+    fs::write(&banner, b"Acc\xe8s r\xe9serv\xe9\n").unwrap();
+    site.fails("save that as UTF-8");
+    fs::write(&banner, "Accès réservé\n".repeat(1000)).unwrap();
+    site.loads_company();
+}
+
+#[test]
+fn an_ftp_server_is_told_from_an_ssh_server() {
+    let (ftp, sftp) = (Site::new(Kind::Ftp), Site::new(Kind::Sftp));
+    sftp.set(&format!("url = 'sftp://hr@127.0.0.1:{}'\ntimeout = '3s'", ftp.relays().0.port()));
+    sftp.fails("which is not SSH");
+    ftp.set(&format!("url = 'ftp://hr@127.0.0.1:{}'", sftp.relays().0.port()));
+    ftp.fails("the answer is not FTP");
 }

@@ -8,6 +8,7 @@ use nix::sys::stat::{Mode, umask};
 
 use super::servers::box_api::BoxApi;
 use super::servers::box_folder::ROOT_ID;
+use super::servers::proftpd::{Proftpd, Protocol};
 use super::servers::relay::Relay;
 use super::servers::sshd::Sshd;
 use super::servers::vsftpd::{Tls, Vsftpd};
@@ -21,6 +22,8 @@ pub enum Kind {
     Ftp,
     Ftps,
     ImplicitFtps,
+    ProFtps,
+    ProSftp,
     BoxApi,
 }
 
@@ -28,6 +31,7 @@ enum Server {
     None,
     Ssh(Sshd),
     Ftp(Vsftpd),
+    Pro(Proftpd),
     Box(BoxApi),
 }
 
@@ -59,6 +63,8 @@ impl Site {
             Kind::Ftp => Server::Ftp(Vsftpd::start(Tls::Off)),
             Kind::Ftps => Server::Ftp(Vsftpd::start(Tls::Explicit)),
             Kind::ImplicitFtps => Server::Ftp(Vsftpd::start(Tls::Implicit)),
+            Kind::ProFtps => Server::Pro(Proftpd::start(Protocol::Ftps)),
+            Kind::ProSftp => Server::Pro(Proftpd::start(Protocol::Sftp)),
             Kind::BoxApi => Server::Box(BoxApi::start(&root)),
         };
         let site = Self { server, world };
@@ -85,6 +91,7 @@ impl Site {
                 };
                 format!("url = '{}'\npassword = '{SECRET}'\n{tls}", ftp.url(root))
             }
+            Server::Pro(proftpd) => proftpd.keys(root),
             Server::Box(stand_in) => format!(
                 "url = 'box://{ROOT_ID}'\napi_url = 'http://127.0.0.1:{}'\n\
                  client_id = 'app'\nclient_secret = '{SECRET}'\nenterprise_id = 42",
@@ -133,7 +140,7 @@ impl Site {
     /// The relay that the first connection goes through, and the one that files come through.
     pub fn relays(&self) -> (&Relay, &Relay) {
         match &self.server {
-            Server::None => panic!("a local folder has no relay"),
+            Server::None | Server::Pro(_) => panic!("this source has no relay"),
             Server::Ssh(sshd) => (&sshd.relay, &sshd.relay),
             Server::Ftp(ftp) => (&ftp.control, &ftp.data),
             Server::Box(stand_in) => (&stand_in.api, &stand_in.downloads),
@@ -150,6 +157,11 @@ impl Site {
         ftp
     }
 
+    pub fn proftpd(&self) -> &Proftpd {
+        let Server::Pro(proftpd) = &self.server else { panic!("not a ProFTPD site") };
+        proftpd
+    }
+
     pub fn stand_in(&self) -> &BoxApi {
         let Server::Box(stand_in) = &self.server else { panic!("not a Box site") };
         stand_in
@@ -157,7 +169,7 @@ impl Site {
 }
 
 /// Makes file permissions bind root too.
-fn without_root_powers(command: Command) -> Command {
+pub fn without_root_powers(command: Command) -> Command {
     if !nix::unistd::geteuid().is_root() {
         return command;
     }

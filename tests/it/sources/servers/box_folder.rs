@@ -79,6 +79,7 @@ impl Items {
         });
         Some(json!({
             "type": "file", "id": id.to_string(), "etag": "0", "name": name, "size": size, "sha1": sha1,
+            "content_modified_at": chrono::DateTime::from_timestamp(modified.0, 0),
             "file_version": {"type": "file_version", "id": version.to_string(), "sha1": sha1},
         }))
     }

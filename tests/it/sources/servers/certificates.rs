@@ -1,6 +1,9 @@
 //! Certificates for the FTPS tests.
 
+use aws_lc_rs::digest;
 use rcgen::{BasicConstraints, CertificateParams, CertifiedIssuer, DnType, IsCa, KeyPair};
+use rustls::pki_types::CertificateDer;
+use rustls::pki_types::pem::PemObject;
 
 /// A server's certificate and key, and what a client has to trust. All PEM.
 pub struct Identity {
@@ -17,6 +20,13 @@ fn authority(names: &[String]) -> CertificateParams {
 }
 
 impl Identity {
+    /// As openssl prints it.
+    pub fn fingerprint(&self) -> String {
+        let der = CertificateDer::from_pem_slice(self.certificate.as_bytes()).unwrap();
+        let hash = digest::digest(&digest::SHA256, &der);
+        hash.as_ref().iter().map(|byte| format!("{byte:02X}")).collect::<Vec<_>>().join(":")
+    }
+
     /// Issued by a new private CA.
     pub fn issued(name: &str) -> Self {
         let ca =

@@ -4,7 +4,11 @@
 pub mod box_api;
 pub mod box_folder;
 pub mod certificates;
+pub mod proftpd;
+pub mod proxy;
 pub mod relay;
+pub mod scripted_ftp;
+pub mod scripted_sftp;
 pub mod ssh_password;
 pub mod sshd;
 pub mod vsftpd;
@@ -99,7 +103,7 @@ pub fn open_folder() -> tempfile::TempDir {
     folder
 }
 
-/// Writes a file that belongs to the servers' account, as both servers demand.
+/// Writes a file that belongs to the servers' account, as the servers demand.
 pub fn write_owned(path: &Path, content: impl AsRef<[u8]>) {
     fs::write(path, content).unwrap();
     chown(path, Some(account().uid.as_raw()), None).unwrap();

@@ -1,5 +1,5 @@
-//! An SSH server that takes a password, in front of OpenSSH's sftp-server. sshd itself would need
-//! an account with a known password on the machine.
+//! An SSH server that takes a password, in front of OpenSSH's sftp-server or the scripted one.
+//! sshd itself would need an account with a known password on the machine.
 
 use std::borrow::Cow;
 use std::process::Stdio;
@@ -10,6 +10,7 @@ use russh::keys::{HashAlg, PrivateKey};
 use russh::server::{Auth, ChannelOpenHandle, Config, Handler, Msg, Response, Session};
 use russh::{Channel, ChannelId, MethodKind};
 
+use super::scripted_sftp::{self, Habit};
 use super::{Listener, SECRET};
 use crate::support::program;
 
@@ -20,7 +21,7 @@ pub struct PasswordServer {
 
 impl PasswordServer {
     /// Asks for the password in this one way.
-    pub fn start(method: MethodKind) -> Self {
+    pub fn start(method: MethodKind, habit: Option<Habit>) -> Self {
         let key = PrivateKey::from(Ed25519Keypair::from_seed(&[1; 32]));
         let fingerprint = key.fingerprint(HashAlg::Sha256).to_string();
         let config = Arc::new(Config {
@@ -32,7 +33,9 @@ impl PasswordServer {
         let listener = Listener::start("127.0.0.1", move |socket| {
             let config = config.clone();
             async move {
-                if let Ok(session) = russh::server::run_stream(config, socket, Login(None)).await {
+                if let Ok(session) =
+                    russh::server::run_stream(config, socket, Login(None, habit)).await
+                {
                     session.await.ok();
                 }
             }
@@ -41,7 +44,7 @@ impl PasswordServer {
     }
 }
 
-struct Login(Option<Channel<Msg>>);
+struct Login(Option<Channel<Msg>>, Option<Habit>);
 
 fn verdict(password: &[u8]) -> Auth {
     if password == SECRET.as_bytes() { Auth::Accept } else { Auth::reject() }
@@ -89,6 +92,10 @@ impl Handler for Login {
     ) -> anyhow::Result<()> {
         session.channel_success(id)?;
         let mut channel = self.0.take().unwrap().into_stream();
+        if let Some(habit) = self.1 {
+            tokio::spawn(scripted_sftp::serve(channel, habit));
+            return Ok(());
+        }
         let mut command = tokio::process::Command::new(program("sftp-server"));
         command.arg("-R").stdin(Stdio::piped()).stdout(Stdio::piped()).kill_on_drop(true);
         let mut child = command.spawn()?;

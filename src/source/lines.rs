@@ -1,8 +1,7 @@
 //! Reads FTP listings: MLSD, Unix `ls -l` and the DOS style of IIS.
 //!
-//! suppaftp's parsers give up on ACL marks, pipes, four-digit years and MLSD links, and guess the
-//! year from this machine's clock. Here times stay text, and a line that is not understood is an
-//! error, because skipping it could make a file look absent.
+//! A line that is not understood is an error, because skipping it could make a file look absent.
+//! The times of `LIST` stay text: they have no zone, and often no year.
 
 use chrono::{DateTime, NaiveDateTime, Utc};
 
@@ -42,7 +41,7 @@ fn machine(line: &str) -> Option<Entry> {
 }
 
 /// `-rw-r--r--+ 1 owner a group 12 Jan  2 03:04 user.csv`, or with `2026-01-02 03:04`.
-fn unix(line: &str) -> Option<Entry> {
+pub fn unix(line: &str) -> Option<Entry> {
     let fields = fields(line);
     let mode = fields.first()?.0;
     if mode.len() < 10 || !mode.starts_with(['-', 'd', 'l', 'p', 's', 'b', 'c']) {
@@ -72,7 +71,7 @@ fn unix(line: &str) -> Option<Entry> {
     Some(Entry { name, kind })
 }
 
-/// `01-02-26  03:04AM  1,234 user.csv`, with `<DIR>` in place of a folder's size.
+/// `01-02-26  03:04AM  1,234 user.csv`, with `<DIR>` or `<JUNCTION>` in place of a size.
 fn dos(line: &str) -> Option<Entry> {
     let mut fields = fields(line);
     if matches!(fields.get(2)?.0, "AM" | "PM") {
@@ -81,10 +80,15 @@ fn dos(line: &str) -> Option<Entry> {
     let [(date, _), (time, _), (size, name), _, ..] = fields[..] else {
         return None;
     };
-    let kind = match size {
+    let (name, kind) = match size {
         _ if !time.contains(':') => return None,
-        "<DIR>" => Kind::Folder,
-        _ => file(size.replace(',', "").parse().ok()?, &format!("{date} {time}")),
+        "<DIR>" => (name, Kind::Folder),
+        "<JUNCTION>" | "<SYMLINKD>" | "<SYMLINK>" => {
+            // The target may follow in brackets.
+            let linked = name.strip_suffix(']').and_then(|it| it.rsplit_once(" ["));
+            (linked.map_or(name, |(name, _)| name), Kind::Link)
+        }
+        _ => (name, file(size.replace(',', "").parse().ok()?, &format!("{date} {time}"))),
     };
     let name = name.trim_start().to_owned();
     Some(Entry { name, kind })
@@ -140,6 +144,8 @@ mod tests {
             ("lrwxrwxrwx 1 0 0 3 Jan 2 12:00 a.csv -> b", "a.csv", Kind::Link),
             ("prw-r--r-- 1 0 0 0 Jan 2 12:00 pipe", "pipe", Kind::Other),
             ("01-02-26  03:04AM  <DIR>   user role", "user role", Kind::Folder),
+            ("01-02-26  03:04AM  <JUNCTION>  import [D:\\HR drop]", "import", Kind::Link),
+            ("01-02-26  03:04AM  <SYMLINK>  a.csv", "a.csv", Kind::Link),
             ("01-02-2026  03:04 PM  1,234 a", "a", file(1234, "01-02-2026 03:04")),
         ] {
             assert_reads(line, false, name, kind);
@@ -156,6 +162,16 @@ mod tests {
             ("type=file; a.csv", "a.csv", Kind::Link),
         ] {
             assert_reads(line, true, name, kind);
+        }
+    }
+
+    #[test]
+    fn only_a_time_to_the_second_is_exact() {
+        for text in ["20260102030405", "20260102030405.250"] {
+            assert_eq!(exact_time(text).unwrap().timestamp(), 1_767_323_045);
+        }
+        for text in ["Jan 2 12:00", "2026-01-02 12:00", "2026010203045", "191000102030405"] {
+            assert_eq!(exact_time(text), None);
         }
     }
 

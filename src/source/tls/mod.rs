@@ -1,0 +1,158 @@
+//! Which certificates FTPS and Box trust. Verification cannot be turned off.
+
+mod authorities;
+pub(super) mod pinned;
+
+use std::io;
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
+
+use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
+use rustls::crypto::CryptoProvider;
+use rustls::pki_types::{CertificateDer, ServerName, UnixTime};
+use rustls::{CertificateError, ClientConfig, DigitallySignedStruct, Error, SignatureScheme};
+use tokio::io::{AsyncRead, AsyncWrite};
+use tokio_rustls::TlsConnector;
+use tokio_rustls::client::TlsStream;
+
+use super::{Settings, SourceError};
+use authorities::Authorities;
+use pinned::{Fingerprint, Pinned};
+
+/// Secures the connections of one FTPS session.
+pub struct Connector {
+    tls: TlsConnector,
+    name: ServerName<'static>,
+    is_pinned: bool,
+    verifier: Arc<Witness>,
+}
+
+impl Connector {
+    pub async fn new(settings: &Settings, host: &str) -> Result<Self, SourceError> {
+        let fingerprints = settings.certificate_fingerprints().map_err(SourceError::permanent)?;
+        let is_pinned = !fingerprints.is_empty();
+        let judge = if is_pinned {
+            let algorithms = provider().signature_verification_algorithms;
+            Arc::new(Pinned { fingerprints, algorithms })
+        } else {
+            authorities(settings.ca_certificate.clone()).await?
+        };
+        let name = ServerName::try_from(host.to_owned()).map_err(|_| {
+            SourceError::permanent(format!("{host} is no name for TLS. Check source.url"))
+        })?;
+        let verifier = Arc::new(Witness { judge, presented: OnceLock::new() });
+        Ok(Self { tls: Arc::new(config(verifier.clone())?).into(), name, is_pinned, verifier })
+    }
+
+    pub async fn secure<S: AsyncRead + AsyncWrite + Unpin>(
+        &self,
+        socket: S,
+    ) -> io::Result<TlsStream<S>> {
+        self.tls.connect(self.name.clone(), socket).await
+    }
+
+    /// The error for a failed handshake, if the certificate was at fault.
+    pub fn distrust(&self, peer: &str, error: &io::Error) -> Option<SourceError> {
+        let Error::InvalidCertificate(cause) = error.get_ref()?.downcast_ref()? else {
+            return None;
+        };
+        let presented = self.verifier.presented.get()?;
+        let confirm = "confirm the fingerprint with the server's operator";
+        Some(match cause {
+            CertificateError::ApplicationVerificationFailure if self.is_pinned => {
+                SourceError::permanent(format!(
+                    "the certificate of {peer} ({presented}) does not match \
+                     source.certificate_fingerprint. Someone may be posing as the server: \
+                     {confirm} before you change the setting"
+                ))
+            }
+            _ if self.is_pinned => SourceError::permanent(format!(
+                "{peer} did not prove that it holds the pinned certificate ({error}). \
+                 Check the server's key; an RSA key needs at least 2048 bits"
+            )),
+            _ => SourceError::permanent(format!(
+                "{}. Or {confirm}, then set source.certificate_fingerprint = \"{presented}\"",
+                distrust(peer, &error.to_string())?
+            )),
+        })
+    }
+}
+
+/// Trusts only the certificates in `ca_certificate`, or the system's when there is none.
+pub async fn client_config(ca_certificate: Option<PathBuf>) -> Result<ClientConfig, SourceError> {
+    config(authorities(ca_certificate).await?)
+}
+
+/// The error for a failed handshake, if the certificate was at fault.
+pub fn distrust(peer: &str, cause: &str) -> Option<SourceError> {
+    cause.contains("invalid peer certificate").then(|| {
+        SourceError::permanent(format!(
+            "the certificate of {peer} is not trusted ({cause}). Use a host name that the \
+             certificate lists, and for a private CA set source.ca_certificate to its PEM file"
+        ))
+    })
+}
+
+async fn authorities(file: Option<PathBuf>) -> Result<Arc<dyn ServerCertVerifier>, SourceError> {
+    let loading =
+        tokio::task::spawn_blocking(move || Authorities::load(file.as_deref(), provider()));
+    let loaded =
+        loading.await.map_err(|error| SourceError::interrupted("load certificates", error))?;
+    Ok(Arc::new(loaded?))
+}
+
+fn provider() -> Arc<CryptoProvider> {
+    Arc::new(rustls::crypto::aws_lc_rs::default_provider())
+}
+
+fn config(verifier: Arc<dyn ServerCertVerifier>) -> Result<ClientConfig, SourceError> {
+    Ok(ClientConfig::builder_with_provider(provider())
+        .with_safe_default_protocol_versions()
+        .map_err(|error| SourceError::permanent(format!("cannot set up TLS: {error}")))?
+        .dangerous()
+        .with_custom_certificate_verifier(verifier)
+        .with_no_client_auth())
+}
+
+/// Notes which certificate was presented, so that an error can show it.
+#[derive(Debug)]
+struct Witness {
+    judge: Arc<dyn ServerCertVerifier>,
+    presented: OnceLock<Fingerprint>,
+}
+
+impl ServerCertVerifier for Witness {
+    fn verify_server_cert(
+        &self,
+        presented: &CertificateDer<'_>,
+        chain: &[CertificateDer<'_>],
+        name: &ServerName<'_>,
+        ocsp: &[u8],
+        now: UnixTime,
+    ) -> Result<ServerCertVerified, Error> {
+        self.presented.get_or_init(|| Fingerprint::of(presented));
+        self.judge.verify_server_cert(presented, chain, name, ocsp, now)
+    }
+
+    fn verify_tls12_signature(
+        &self,
+        message: &[u8],
+        presented: &CertificateDer<'_>,
+        signed: &DigitallySignedStruct,
+    ) -> Result<HandshakeSignatureValid, Error> {
+        self.judge.verify_tls12_signature(message, presented, signed)
+    }
+
+    fn verify_tls13_signature(
+        &self,
+        message: &[u8],
+        presented: &CertificateDer<'_>,
+        signed: &DigitallySignedStruct,
+    ) -> Result<HandshakeSignatureValid, Error> {
+        self.judge.verify_tls13_signature(message, presented, signed)
+    }
+
+    fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {
+        self.judge.supported_verify_schemes()
+    }
+}
