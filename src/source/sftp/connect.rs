@@ -140,6 +140,10 @@ impl Connection {
         })
     }
 
+    pub async fn is_alive(&self, limit: Duration) -> bool {
+        matches!(tokio::time::timeout(limit, self.ssh.channel_open_session()).await, Ok(Ok(_)))
+    }
+
     pub async fn close(&mut self) {
         let goodbye = async {
             self.ssh.disconnect(Disconnect::ByApplication, "", "en").await.ok();

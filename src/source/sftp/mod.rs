@@ -44,13 +44,16 @@ impl Sftp {
         let doing = format!("start SFTP on {}", connection.peer);
         let channel = connection.sftp_channel(&doing, settings.timeout).await?;
         let mut client = Client::new(channel, connection.pulse.clone(), settings.timeout);
-        let pace = Pace::agree(&mut client).await.map_err(|failure| match failure {
+        let pace = match Pace::agree(&mut client).await {
             // The connection stands, so it is the server's SFTP program that has ended.
-            Failure::Lost if !connection.ssh.is_closed() => SourceError::transient(format!(
-                "cannot {doing}: it ended at once. Check that the server offers SFTP to this account"
-            )),
-            _ => failure.explain(&doing, ""),
-        })?;
+            Err(Failure::Lost) if connection.is_alive(settings.timeout).await => {
+                return Err(SourceError::permanent(format!(
+                    "cannot {doing}: it ended at once. \
+                     Check that the server offers SFTP to this account"
+                )));
+            }
+            agreed => agreed.map_err(|failure| failure.explain(&doing, "the drop folder"))?,
+        };
         let root = if server.root.is_empty() { "." } else { &server.root }.to_owned();
         Ok(Self { client, connection, root, pace, described: HashMap::new() })
     }
@@ -74,7 +77,8 @@ impl Sftp {
         if names.is_empty() {
             match self.stat(&join(folder, ".")).await {
                 Err(Failure::Status(status)) if !status.is_denied() => {}
-                checked => drop(checked?),
+                Err(failure) => return Err(failure),
+                Ok(_) => {}
             }
         }
         Ok(names)

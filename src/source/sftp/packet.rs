@@ -96,7 +96,7 @@ impl<'a> Reply<'a> {
             103 => Self::Data(string(rest)?),
             104 => Self::Names(names(rest)?),
             105 => Self::Attributes(attributes(rest)?),
-            201 => Self::Extended(*rest),
+            201 => Self::Extended(rest),
             _ => return None,
         };
         Some((id, reply))

@@ -36,8 +36,10 @@ struct Cipher {
     /// In hex, as DER has it.
     oid: &'static str,
     key_len: usize,
-    decrypt: fn(&[u8], &[u8], Vec<u8>) -> Option<Vec<u8>>,
+    decrypt: Decrypt,
 }
+
+type Decrypt = fn(key: &[u8], iv: &[u8], bytes: Vec<u8>) -> Option<Vec<u8>>;
 
 static CIPHERS: [Cipher; 4] = [
     Cipher::of::<cbc::Decryptor<aes::Aes128>>("AES-128-CBC", "608648016503040102", 16),

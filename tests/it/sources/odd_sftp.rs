@@ -76,10 +76,12 @@ fn a_status_of_any_code_is_reported_and_never_absence() {
 }
 
 #[test]
-fn a_login_script_that_prints_is_named() {
+fn an_account_that_cannot_start_sftp_is_told_why() {
     let site = Site::new(Kind::Local);
     let _server = serve(&site, Habit::Chatters);
     site.fails("login scripts print nothing");
+    let _server = serve(&site, Habit::Quits);
+    site.fails("it ended at once");
 }
 
 #[test]

@@ -32,6 +32,8 @@ pub enum Habit {
     DeletesOnceFetched,
     /// A login script prints something.
     Chatters,
+    /// The SFTP program is missing.
+    Quits,
 }
 
 const EOF: u32 = 1;
@@ -50,6 +52,9 @@ pub async fn serve(
     habit: Habit,
 ) -> io::Result<()> {
     let (mut server, mut held) = (Server { habit, open: Vec::new() }, None);
+    if habit == Habit::Quits {
+        return stream.shutdown().await;
+    }
     if habit == Habit::Chatters {
         stream.write_all(b"Welcome back!\n").await?;
     }
