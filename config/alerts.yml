@@ -33,6 +33,12 @@ groups:
         labels: { severity: critical }
         annotations:
           summary: No run has succeeded for over a day, so leavers may still have access.
+      - alert: RolesyncFileStale
+        # Three days, for an export that rests at weekends.
+        expr: time() - max by (job, file) (rolesync_file_modified_timestamp_seconds{kind="user"}) > 74 * 3600
+        labels: { severity: critical }
+        annotations:
+          summary: "{{ $labels.file }} has not been exported for three days, so leavers may still have access."
       - alert: RolesyncRowsRejected
         expr: max by (job) (rolesync_last_run_rejected_rows) > 0
         labels: { severity: warning }

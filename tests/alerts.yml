@@ -20,5 +20,6 @@ tests:
       - { series: 'rolesync_last_success_timestamp_seconds{job="rolesync"}', values: 1x1620 }
       - { series: 'rolesync_last_run_rejected_rows{job="rolesync"}', values: 3x1620 }
       - { series: 'rolesync_notifications_waiting{job="rolesync"}', values: 1x1620 }
+      - { series: 'rolesync_file_modified_timestamp_seconds{job="rolesync",file="user.csv",kind="user"}', values: -200000x1620 }
     promql_expr_test:
-      - { expr: 'count(ALERTS{alertstate="firing"})', eval_time: 27h, exp_samples: [{ labels: "{}", value: 7 }] }
+      - { expr: 'count(ALERTS{alertstate="firing"})', eval_time: 27h, exp_samples: [{ labels: "{}", value: 8 }] }

@@ -6,12 +6,14 @@ pub mod administrators;
 pub mod assignments;
 mod error;
 pub mod groups;
+mod holds;
 pub mod orgs;
 mod role_draft;
 pub mod roles;
 mod schedule;
 mod secret;
 pub mod sign_in;
+mod suspension;
 mod tokens;
 pub mod users;
 

@@ -6,7 +6,7 @@ use utoipa::ToSchema;
 
 use super::{Admin, AdminError, FieldErrors, Result};
 use crate::model::text::same;
-use crate::model::{Email, Event, Label, Source, User, UserId};
+use crate::model::{Email, Event, Label, Presence, Source, User, UserId};
 use crate::store;
 
 #[derive(Debug, Clone, Default, Deserialize, ToSchema)]
@@ -57,6 +57,12 @@ impl Admin {
         if store::users::by_email(&mut tx, &user.email).await?.is_some() {
             return Err(AdminError::field("email", format!("{} is a user already.", user.email)));
         }
+        let above = store::users::links_above(&mut tx, user.manager.as_slice()).await?;
+        if above.iter().any(|(_, manager)| same(manager, &user.email)) {
+            let message =
+                "That manager is below this user, which would make a cycle. Name another.";
+            return Err(AdminError::field("manager", message));
+        }
         let id = store::users::insert(&mut tx, &user).await?;
         self.commit(tx, vec![Event::user(Source::Ui, id, None, &user)]).await.map(|()| id)
     }
@@ -75,7 +81,14 @@ impl Admin {
             let message = "That would lock you out. Ask another administrator to deactivate you.";
             return Err(AdminError::Refused(message.to_owned()));
         }
-        let after = User { active, ..before.clone() };
+        if active && before.suspension.is_some() {
+            return Err(AdminError::Refused(format!(
+                "{} is suspended. Resume them instead.",
+                before.email
+            )));
+        }
+        let after =
+            before.clone().with_presence(if active { Presence::Active } else { Presence::Absent });
         if after != before {
             store::users::update(&mut tx, &[id], std::slice::from_ref(&after)).await?;
             self.commit(tx, vec![Event::user(Source::Ui, id, Some(&before), &after)]).await?;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Parser, Subcommand};
 
 use super::options::{Global, Output};
-use super::{can, console, demo, doctor, export, runs};
+use super::{can, console, demo, doctor, export, intervene, runs};
 use crate::store::embedded::keeper;
 
 const EXIT_STATUSES: &str = "Exit status: 0 done; 1 failed, nothing changed; 2 usage or config; 3 done, with \
@@ -56,6 +56,18 @@ pub enum Command {
         #[command(flatten)]
         output: Output,
     },
+    /// Remove what a file owns, once it is gone from the drop for good
+    Retire {
+        /// Such as user1.csv
+        file: String,
+        /// Show the plan and change nothing
+        #[arg(long)]
+        dry_run: bool,
+        #[command(flatten)]
+        output: Output,
+    },
+    #[command(flatten)]
+    Intervene(intervene::Intervention),
     /// Ask whether a person may do something, and why
     Can(can::CanArgs),
     /// Show a user with their roles and effective permissions

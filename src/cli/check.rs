@@ -40,7 +40,12 @@ pub async fn run(config: &Config, path: &Path, format: Output) -> Result<Exit> {
     if is_refused {
         wanted = Wanted::default();
     }
-    plan::review_without_database(&wanted, settings.org.root.as_str(), is_folder, &mut problems);
+    plan::review_without_database(
+        &mut wanted,
+        settings.org.root.as_str(),
+        is_folder,
+        &mut problems,
+    );
 
     let report = problems.into_report();
     if format.json {
@@ -75,9 +80,8 @@ async fn read_folder(path: &Path, settings: &Settings) -> Result<(Wanted, Proble
         &Layout::new(&settings.files),
     )
     .await?;
-    let listed: Vec<String> = snapshot.listing.paths().map(str::to_owned).collect();
     let reading =
-        Reading::of(&listed, snapshot.files, &settings.files, &settings.policy.full_scope_features);
+        Reading::of(snapshot.into(), &settings.files, &settings.policy.full_scope_features);
     Ok((reading.wanted, reading.problems))
 }
 
@@ -143,9 +147,10 @@ impl<'a> Understood<'a> {
         };
         Self {
             users: Lazy::of(&wanted.users, move |user| match wanted.packed(user) {
-                Some(packed) => {
-                    without(json!(packed.unpack().to_user(user.active, Owner::UI)), "source")
-                }
+                Some(packed) => without(
+                    json!(packed.unpack().to_user(user.state.is_active(), Owner::UI)),
+                    "source",
+                ),
                 None => Some(
                     json!({"email": wanted.emails.spelling(user.email), "name": "", "manager": null, "active": false, "attributes": {}}),
                 ),

@@ -35,6 +35,9 @@ pub async fn user(session: &Session, email: &str, format: Output) -> Result<Exit
         state(user.active),
         user.source
     );
+    if let Some(reason) = &user.suspension {
+        say!("Suspended{}{}", if reason.is_empty() { "." } else { ": " }, printable(reason));
+    }
     if roles.is_empty() {
         say!("Holds no role.");
         return Ok(Exit::Done);

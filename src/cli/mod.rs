@@ -11,6 +11,7 @@ mod demo;
 mod doctor;
 mod export;
 mod init;
+mod intervene;
 mod lookup;
 mod options;
 mod runs;
@@ -96,6 +97,12 @@ async fn dispatch(global: &Global, command: Command) -> Result<Exit> {
         Command::Rollback { run, output } => {
             sync::run(global, Task::Rollback(RunId(run)), output).await
         }
+        Command::Retire { file, dry_run, output } => {
+            sync::run(global, Task::Retire { file, dry_run }, output).await
+        }
+        Command::Intervene(command) => {
+            global.change(async |it| intervene::run(it, command).await).await
+        }
         Command::Check { path, output } => {
             check::run(&global.load(Need::Files)?, &path, output).await
         }
@@ -111,11 +118,7 @@ async fn dispatch(global: &Global, command: Command) -> Result<Exit> {
         Command::Export { dir } => global.query(async |it| export::roles(it, &dir).await).await,
         Command::Audit(args) => global.query(async |it| export::audit(it, args).await).await,
         Command::Console(command) => {
-            let run = async |it: &Session| {
-                migrate::apply(&it.db).await?;
-                console::run(it, command).await
-            };
-            Session::with(global.load(Need::Database)?, run).await
+            global.change(async |it| console::run(it, command).await).await
         }
         Command::Init { dir } => init::run(&dir),
         Command::Demo(args) => demo::run(global, args).await,

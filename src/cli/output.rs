@@ -3,6 +3,7 @@
 use std::io::{BufWriter, ErrorKind, Write};
 
 use anstyle::{AnsiColor, Style};
+use chrono::{DateTime, Utc};
 use comfy_table::{Table, presets};
 use serde::Serialize;
 
@@ -91,4 +92,14 @@ pub fn problems(report: &ProblemReport) {
             [Severity::Error, Severity::Warning].map(|it| counted(report.count(it), it.as_str()));
         say!("{errors}, {warnings}, {} rejected.", counted(report.rejected_rows, "row"));
     }
+}
+
+/// `, dated …, content changed …`, as far as those are known.
+pub fn file_times(modified_at: Option<DateTime<Utc>>, changed_at: Option<DateTime<Utc>>) -> String {
+    let known = [("dated", modified_at), ("content changed", changed_at)].into_iter();
+    known
+        .filter_map(|(label, time)| {
+            Some(format!(", {label} {}", time?.format("%Y-%m-%d %H:%M UTC")))
+        })
+        .collect()
 }

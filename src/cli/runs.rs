@@ -8,7 +8,9 @@ use super::Exit;
 use super::options::Output;
 use super::output::{self, STRONG};
 use super::session::Session;
+use crate::model::text::printable;
 use crate::model::{ProblemReport, RunId};
+use crate::plan::Impact;
 use crate::report::{self, ChangeReport, RunReport};
 use crate::store::events::{self, Filter};
 use crate::store::runs::{self, Run, RunFilter, RunStatus};
@@ -83,9 +85,10 @@ pub async fn run(session: &Session, args: RunsArgs) -> Result<Exit> {
             run.kind,
             run.status
         );
-        run.files.iter().for_each(|file| {
-            say!("Read {} ({} bytes).", crate::model::text::printable(&file.path), file.bytes)
-        });
+        for file in &run.files {
+            let times = output::file_times(file.modified_at, file.changed_at);
+            say!("Read {} ({} bytes{times}).", printable(&file.path), file.bytes);
+        }
         show(session, &run, &problems, limit).await?;
     }
     Ok(Exit::Done)
@@ -101,7 +104,7 @@ fn list(runs: &[Run]) {
             run.started_at.format("%Y-%m-%d %H:%M:%S").to_string(),
             run.kind.to_string(),
             run.actor.clone(),
-            run.status.to_string(),
+            run.resolution.map_or(run.status.to_string(), |it| format!("{} ({it})", run.status)),
             run.rejected_rows.to_string(),
             run.message
                 .as_deref()
@@ -138,12 +141,14 @@ pub async fn show(
         }
     }
     output::problems(problems);
+    if let Some(Impact { gaining, losing }) = run.impact.filter(|it| *it != Impact::default()) {
+        say!("People who gain access: {gaining}. People who lose access: {losing}.");
+    }
     say!("{STRONG}{}{STRONG:#}", run.headline());
     match (run.status, &run.message) {
-        (RunStatus::Held, _) => say!(
-            "Its plan: {}.\nCorrect the files, or apply these with `rolesync approve {id}`.",
-            run.counts
-        ),
+        (RunStatus::Held, _) if run.fate().is_none() => {
+            say!("Its plan: {}.\n{}", run.counts, run.way_out())
+        }
         (RunStatus::DryRun, Some(reason)) => say!("A real run would be held. {reason}"),
         _ => {}
     }

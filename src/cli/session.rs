@@ -51,6 +51,15 @@ impl Global {
         );
     }
 
+    /// For a command that writes, and so migrates first.
+    pub async fn change<T>(&self, command: impl AsyncFnOnce(&Session) -> Result<T>) -> Result<T> {
+        let migrated = async |session: &Session| {
+            migrate::apply(&session.db).await?;
+            command(session).await
+        };
+        Session::with(self.load(Need::Database)?, migrated).await
+    }
+
     /// For a command that only reads, and so does not migrate.
     pub async fn query<T>(&self, command: impl AsyncFnOnce(&Session) -> Result<T>) -> Result<T> {
         let checked = async |session: &Session| {

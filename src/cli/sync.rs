@@ -1,4 +1,4 @@
-//! `sync`, `approve` and `rollback`.
+//! `sync`, `approve`, `rollback` and `retire`.
 
 use std::io::IsTerminal;
 use std::time::Duration;
@@ -32,7 +32,7 @@ pub async fn run(global: &Global, task: Task, format: Output) -> Result<Exit> {
         .for_each(|warning| tracing::warn!("{warning}"));
     let stop = stop_on_signal()?;
     let ran = Session::with(config, async |session| {
-        let outcome = perform(session, task, stop.clone()).await?;
+        let outcome = perform(session, task.clone(), stop.clone()).await?;
         let exit = report(session, outcome, format).await;
         // No daemon may be running to send what this run has queued.
         if task.kind() != RunKind::DryRun
@@ -96,16 +96,21 @@ pub async fn perform(
 
 /// The run is over, so nothing that goes wrong here changes the exit status.
 async fn report(session: &Session, outcome: Outcome, format: Output) -> Exit {
-    let Outcome { run, problems, .. } = &outcome;
+    let Outcome { run, problems, earlier, .. } = &outcome;
     let exit = match run.status {
         RunStatus::Failed | RunStatus::Running => Exit::Failed,
         RunStatus::Held => Exit::Held,
         RunStatus::DryRun if run.message.is_some() => Exit::Held,
-        _ if run.rejected_rows > 0 => Exit::RejectedRows,
+        _ if earlier.iter().chain([run]).any(|it| it.rejected_rows > 0) => Exit::RejectedRows,
         _ => Exit::Done,
     };
+    earlier.iter().filter(|_| !format.json).for_each(|run| say!("{}", run.headline()));
     let shown = if format.json {
-        output::json(&RunReport { run: run.clone(), problems: problems.into() })
+        let mut report = json!(RunReport { run: run.clone(), problems: problems.into() });
+        if !earlier.is_empty() {
+            report["earlier_runs"] = json!(earlier);
+        }
+        output::json(&report)
     } else if exit == Exit::Failed {
         // One problem is the failure's own message.
         if problems.groups.iter().map(|group| group.count).sum::<u64>() > 1

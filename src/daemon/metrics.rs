@@ -9,10 +9,11 @@ use prometheus_client::metrics::gauge::{ConstGauge, Gauge};
 use prometheus_client::registry::Registry;
 
 use crate::live::Live;
+use crate::model::FileRecord;
 use crate::store::runs::{self, Run, RunKind, RunStatus};
 use crate::store::{self, health};
 
-type Labelled = Family<Vec<(&'static str, &'static str)>, Gauge<f64, AtomicU64>>;
+type Labelled = Family<Vec<(&'static str, String)>, Gauge<f64, AtomicU64>>;
 
 /// Previews and rollbacks say nothing about the health of the feed.
 const SYNCS: &[RunKind] = &[RunKind::Sync, RunKind::Approval];
@@ -24,6 +25,7 @@ pub struct Readings {
     last: Option<Run>,
     last_success: Option<Run>,
     is_held: bool,
+    files: Vec<FileRecord>,
     is_running: bool,
     next_slot: Option<DateTime<Utc>>,
     waiting_notifications: i64,
@@ -34,10 +36,10 @@ impl Readings {
         let (schedule, _) = live.schedule().await?;
         let mut tx = live.db.snapshot().await?;
         let last_success = runs::latest(&mut tx, SYNCS, SUCCESSES).await?;
-        let last_held = runs::latest(&mut tx, SYNCS, &[RunStatus::Held]).await?;
         let readings = Self {
             last: runs::latest(&mut tx, SYNCS, ENDINGS).await?,
-            is_held: last_held.map(|run| run.id) > last_success.as_ref().map(|run| run.id),
+            is_held: !runs::holds::waiting(&mut tx).await?.is_empty(),
+            files: runs::files::all(&mut tx).await?,
             last_success,
             is_running: runs::latest(&mut tx, &[], &[RunStatus::Running]).await?.is_some(),
             next_slot: schedule.next_slot(Utc::now()),
@@ -86,7 +88,7 @@ fn register(registry: &mut Registry, readings: &Readings) {
             "Rows that the last run rejected",
             last.map_or(0, |run| run.rejected_rows) as f64,
         ),
-        ("held", "Whether a run is held and none has succeeded since", readings.is_held.into()),
+        ("held", "Whether a held run is waiting", readings.is_held.into()),
         ("running", "Whether a run is going on", readings.is_running.into()),
         (
             "next_slot_timestamp_seconds",
@@ -105,7 +107,7 @@ fn register(registry: &mut Registry, readings: &Readings) {
     let statuses = Labelled::default();
     for status in ENDINGS {
         statuses
-            .get_or_create(&vec![("status", status.as_str())])
+            .get_or_create(&vec![("status", status.to_string())])
             .set(last.is_some_and(|run| run.status == *status).into());
     }
     registry.register(
@@ -120,7 +122,27 @@ fn register(registry: &mut Registry, readings: &Readings) {
         .map(|run| run.counts)
         .unwrap_or_default();
     for (kind, change, count) in counts.entries() {
-        changes.get_or_create(&vec![("kind", kind), ("change", change)]).set(count as f64);
+        changes
+            .get_or_create(&vec![("kind", kind.to_owned()), ("change", change.to_owned())])
+            .set(count as f64);
     }
     registry.register("last_run_changes", "What the last run changed", changes);
+
+    let (modified, changed) = (Labelled::default(), Labelled::default());
+    for file in &readings.files {
+        let name = file.name.replace(['"', '\\', '\n'], "_");
+        let labels = vec![("file", name), ("kind", file.kind.to_string())];
+        modified.get_or_create(&labels).set(seconds(file.modified_at.or(Some(file.changed_at))));
+        changed.get_or_create(&labels).set(seconds(Some(file.changed_at)));
+    }
+    registry.register(
+        "file_modified_timestamp_seconds",
+        "The own time of each file, as last applied",
+        modified,
+    );
+    registry.register(
+        "file_changed_timestamp_seconds",
+        "When the content of each file last changed",
+        changed,
+    );
 }

@@ -37,7 +37,7 @@ struct Attempt {
 impl From<Result<Outcome, Failure>> for Attempt {
     fn from(ended: Result<Outcome, Failure>) -> Self {
         let (run, may_pass, wait) = match ended {
-            Ok(outcome) => (Some(outcome.run), outcome.is_worth_retrying, None),
+            Ok(outcome) => (Some(outcome.run), outcome.is_worth_retrying, outcome.retry_after),
             Err(failure) => (None, failure.is_transient, failure.retry_after),
         };
         Self { run, retry_after: may_pass.then(|| wait.unwrap_or_default()) }

@@ -2,6 +2,7 @@
 
 use super::columns::Column;
 use super::rows::Row;
+use super::salvage::Salvage;
 use super::table::Table;
 use super::{Refusal, cells, contradiction};
 use crate::model::text::quoted;
@@ -39,12 +40,22 @@ pub fn read(table: &mut Table<'_>, wanted: &mut Wanted) -> Result<(), Refusal> {
             });
             continue;
         }
-        for email in table.readings(&row, email_at).iter().filter(|it| Email::is_valid(it)) {
-            for role in table.readings(&row, role_at) {
-                let (email, role) = (wanted.emails.intern(email), wanted.role_names.intern(&role));
-                wanted
-                    .rejected_assignments
-                    .insert((wanted.emails.key(email), wanted.role_names.key(role)), place);
+        let ends = |cell: &str| cells::state(cell, &STATES).ok();
+        let Salvage { meant, ended } = table.salvage(&row, [Column::Email, Column::Role], ends);
+        for pair in meant {
+            let (email, role) =
+                (wanted.emails.intern(&pair[0]), wanted.role_names.intern(&pair[1]));
+            if ended.as_ref().is_some_and(|(ended, _)| *ended == pair) {
+                wanted.assignments.push(WantedAssignment {
+                    email,
+                    role,
+                    revoke: true,
+                    place,
+                    last_place: place,
+                });
+            } else {
+                let pair = (wanted.emails.key(email), wanted.role_names.key(role));
+                wanted.rejected_assignments.insert(pair, place);
             }
         }
     }

@@ -180,3 +180,7 @@ pub fn unguard_formula(cell: &str) -> &str {
         _ => cell,
     }
 }
+
+pub fn is_no_manager(cell: &str) -> bool {
+    cell.is_empty() || cell.eq_ignore_ascii_case("ROOT")
+}

@@ -104,6 +104,7 @@ impl Layout {
                 inputs.push(Input {
                     kind: identity.kind,
                     key: identity.key.clone(),
+                    path: (*path).to_owned(),
                     name: name.to_owned(),
                     bytes,
                 });

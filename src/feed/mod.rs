@@ -15,6 +15,7 @@ mod properties;
 mod quotes;
 mod roles;
 mod rows;
+mod salvage;
 mod settings;
 mod shape;
 mod table;
@@ -52,6 +53,7 @@ impl Refusal {
 pub struct Input<'a> {
     pub kind: FileKind,
     pub key: String,
+    pub path: String,
     pub name: String,
     pub bytes: &'a [u8],
 }
@@ -65,7 +67,7 @@ impl<'a> Input<'a> {
                 header::guess_kind(&decode::decode(bytes, settings.encoding).ok()?.text, settings)
             })
             .unwrap_or(FileKind::User);
-        Self { kind, key: name.to_owned(), name: name.to_owned(), bytes }
+        Self { kind, key: name.to_owned(), path: name.to_owned(), name: name.to_owned(), bytes }
     }
 }
 
@@ -88,13 +90,14 @@ pub fn read(
             problems,
             |table| {
                 wanted.files.push(describe(input, table));
-                match input.kind {
+                let read = match input.kind {
                     FileKind::User => users.read(table, settings.mode, &mut wanted),
                     FileKind::Role => roles.read(table, &mut wanted),
                     FileKind::UserRole => assignments::read(table, &mut wanted),
-                    FileKind::Org => orgs::read(table, true, &mut wanted.orgs),
-                    FileKind::OrgRole => orgs::read(table, false, &mut wanted.org_roles),
-                }
+                    FileKind::Org | FileKind::OrgRole => orgs::read(table, input.kind, &mut wanted),
+                };
+                table.conclude(&mut wanted);
+                read
             },
         );
         if let Err(Refusal { code, line, message }) = outcome {
@@ -118,19 +121,17 @@ fn describe(input: &Input<'_>, table: &Table<'_>) -> FeedFile {
     };
     let header = |column| table.header.title(table.header.position(column)).to_owned();
     FeedFile {
-        kind: input.kind,
-        key: input.key.clone(),
-        name: input.name.clone(),
-        is_whole_truth: true,
         email_header: header(email),
         name_header: header(name),
         link_header: header(link),
+        state_header: header(Column::State),
+        ..FeedFile::new(input.kind, &input.key, &input.path)
     }
 }
 
 fn contradiction(what: &str, other_row: &str) -> String {
     format!(
         "{what} is also in {other_row}, and the two rows do not agree. \
-         Neither is applied; keep only the right one."
+         Keep only the right one."
     )
 }

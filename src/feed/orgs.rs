@@ -1,6 +1,6 @@
 //! org.csv and org_role.csv.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::columns::Column;
 use super::rows::Row;
@@ -8,33 +8,42 @@ use super::table::Table;
 use super::{Refusal, contradiction};
 use crate::model::graph::nodes_on_cycles;
 use crate::model::text::{fold, quoted, same};
-use crate::model::{Label, Problems, Wanted, WantedNode};
+use crate::model::{FileKind, Label, Problems, Wanted, WantedNode};
 
-/// `may_be_root` lets a row leave its parent empty; the planner knows which org is the root.
-pub fn read(
-    table: &mut Table<'_>,
-    may_be_root: bool,
-    nodes: &mut Vec<WantedNode>,
-) -> Result<(), Refusal> {
+/// An org may leave its parent empty; the planner knows which is the root.
+pub fn read(table: &mut Table<'_>, kind: FileKind, wanted: &mut Wanted) -> Result<(), Refusal> {
     let [parent_at, id_at, title_at] =
         [Column::Parent, Column::CustomerId, Column::Name].map(|it| table.header.position(it));
     let mut row = Row::default();
     while table.next(&mut row)? {
-        let is_root = may_be_root && row.cell(parent_at).is_empty();
+        let is_root = kind == FileKind::Org && row.cell(parent_at).is_empty();
         for position in [parent_at, id_at, title_at].into_iter().skip(usize::from(is_root)) {
             table.parse(&row, position, "bad_name", Label::check);
         }
-        if !table.is_rejected() {
-            let [parent, customer_id, title] =
-                [parent_at, id_at, title_at].map(|it| row.cell(it).to_owned());
-            nodes.push(WantedNode { parent, customer_id, title, place: table.place() });
+        let [parent, customer_id, title] =
+            [parent_at, id_at, title_at].map(|it| row.cell(it).replace(char::is_control, ""));
+        let node = WantedNode { parent, customer_id, title, place: table.place() };
+        match (kind, table.is_rejected()) {
+            (FileKind::Org, false) => wanted.orgs.push(node),
+            (FileKind::Org, true) => {}
+            (_, false) => wanted.org_roles.push(node),
+            (_, true) => {
+                let meant = table.salvage(&row, [Column::Name], |_| Some(false)).meant;
+                let titled = meant.into_iter().map(|[title]| WantedNode { title, ..node.clone() });
+                wanted.rejected_org_roles.extend(titled.chain([node.clone()]));
+            }
         }
     }
     Ok(())
 }
 
 pub fn finish(wanted: &mut Wanted, problems: &mut Problems) {
-    wanted.org_roles = distinct(&wanted.org_roles, wanted, problems);
+    let org_roles = distinct(&wanted.org_roles, wanted, problems);
+    let kept: HashSet<_> = org_roles.iter().map(|it| fold(&it.customer_id).into_owned()).collect();
+    let stated = std::mem::replace(&mut wanted.org_roles, org_roles);
+    wanted
+        .rejected_org_roles
+        .extend(stated.into_iter().filter(|it| !kept.contains(&*fold(&it.customer_id))));
     let orgs = distinct(&wanted.orgs, wanted, problems);
 
     let index: HashMap<_, _> =

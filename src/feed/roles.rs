@@ -4,15 +4,17 @@ use foldhash::HashMap;
 
 use super::columns::Column;
 use super::rows::Row;
+use super::salvage::Salvage;
 use super::table::Table;
 use super::{Refusal, cells, contradiction};
 use crate::model::text::{quoted, same};
 use crate::model::{
-    Actions, CatalogScope, Entity, FolderScope, FullScopeFeatures, Key, Label, Permissions, Place,
-    Problems, RoleDefinition, Wanted, WantedRole,
+    Actions, CatalogScope, Entity, FolderScope, FullScopeFeatures, Key, Label, Name, Permissions,
+    Place, Problems, RoleDefinition, Wanted, WantedRole,
 };
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// From the least to the most drastic.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum State {
     Active,
     Inactive,
@@ -27,11 +29,18 @@ pub struct Reader<'p> {
     full_scope: &'p FullScopeFeatures,
     /// For each name whose rows disagree, one row that is rejected or differs from the first.
     dissent: HashMap<Key, Place>,
+    /// For each such name, the least that its rows say.
+    states: HashMap<Key, (Name, State)>,
 }
 
 impl<'p> Reader<'p> {
     pub fn new(full_scope: &'p FullScopeFeatures) -> Self {
-        Self { full_scope, dissent: HashMap::default() }
+        Self { full_scope, dissent: HashMap::default(), states: HashMap::default() }
+    }
+
+    fn note_state(&mut self, key: Key, name: Name, state: State) {
+        let (_, least) = self.states.entry(key).or_insert((name, state));
+        *least = state.min(*least);
     }
 
     pub fn read(&mut self, table: &mut Table<'_>, wanted: &mut Wanted) -> Result<(), Refusal> {
@@ -55,9 +64,16 @@ impl<'p> Reader<'p> {
                 wanted.roles.push(WantedRole { name, definition, place, last_file: place.file });
                 continue;
             }
-            for meant in table.readings(&row, name_at) {
-                let name = wanted.role_names.intern(&meant);
-                self.dissent.entry(wanted.role_names.key(name)).or_insert(place);
+            let state = |cell: &str| cells::state(cell, &STATES).ok();
+            let Salvage { meant, ended } =
+                table.salvage(&row, [Column::Name], |cell| Some(state(cell)? != State::Active));
+            for name in meant {
+                let said =
+                    ended.as_ref().filter(|(it, _)| *it == name).and_then(|(_, word)| state(word));
+                let name = wanted.role_names.intern(&name[0]);
+                let key = wanted.role_names.key(name);
+                self.dissent.entry(key).or_insert(place);
+                self.note_state(key, name, said.unwrap_or(State::Active));
             }
         }
         Ok(())
@@ -143,11 +159,32 @@ impl<'p> Reader<'p> {
                 problems.reject("contradiction", wanted.name_site(row.place), name, || {
                     contradiction(&quoted(name), &wanted.locate(other))
                 });
+                let state = match &row.definition {
+                    None => State::Deleted,
+                    Some(role) if role.active => State::Active,
+                    Some(_) => State::Inactive,
+                };
+                self.note_state(key, row.name, state);
             } else if first.place == row.place {
                 wanted.roles.push(WantedRole { last_file, ..row.clone() });
             }
         }
-        wanted.rejected_roles.extend(self.dissent.keys());
+        let mut doubted: Vec<_> = self.states.into_iter().collect();
+        doubted.sort_by_key(|(key, _)| *key);
+        for (key, (name, state)) in doubted {
+            let place = self.dissent[&key];
+            match state {
+                State::Active => {}
+                State::Inactive => wanted.stopped_roles.push(key),
+                State::Deleted => wanted.roles.push(WantedRole {
+                    name,
+                    definition: None,
+                    place,
+                    last_file: place.file,
+                }),
+            }
+        }
+        wanted.rejected_roles = self.dissent;
     }
 }
 

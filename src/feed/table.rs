@@ -1,11 +1,13 @@
 //! One file as a header and rows, with the checks that every kind of file shares.
 
+use super::columns::Column;
 use super::header::{Finder, Header};
 use super::rows::{Row, Rows};
+use super::salvage::{Salvage, salvage};
 use super::shape::{Flaw, Shape, bad_character, looks_like_data};
 use super::{Input, Refusal, Settings, decode, quotes};
 use crate::model::text::{compact, quoted};
-use crate::model::{FileIndex, FileKind, Place, Problems, Severity, Site};
+use crate::model::{FileEnd, FileIndex, FileKind, Place, Problems, Severity, Site, Wanted};
 
 pub struct Table<'t> {
     pub header: Header,
@@ -16,6 +18,9 @@ pub struct Table<'t> {
     problems: &'t mut Problems,
     line: u32,
     is_rejected: bool,
+    may_have_shifted: bool,
+    unidentified_rows: usize,
+    end: FileEnd,
 }
 
 /// Opens the file and lends its table to `read`.
@@ -54,6 +59,9 @@ pub fn with_table(
         problems,
         line: 0,
         is_rejected: false,
+        may_have_shifted: false,
+        unidentified_rows: 0,
+        end: FileEnd::Whole,
     })
 }
 
@@ -63,10 +71,18 @@ impl Table<'_> {
         if !self.rows.read(row)? {
             return Ok(false);
         }
-        (self.line, self.is_rejected) = (row.line, false);
-        let Self { header, shape, name, problems, is_rejected, .. } = self;
+        (self.line, self.is_rejected, self.may_have_shifted) = (row.line, false, false);
+        if row.is_unterminated {
+            let column = self.header.title(row.width().checked_sub(1)).to_owned();
+            self.end = FileEnd::Open { line: row.line, column };
+        }
+        let Self { header, shape, name, problems, is_rejected, may_have_shifted, end, .. } = self;
         shape.inspect(header, row, |Flaw { severity, code, position, value }, message| {
             let site = Site::file(name).line(row.line).column(header.title(position));
+            *may_have_shifted |= matches!(code, "short_row" | "extra_cells");
+            if code == "cut_off_row" {
+                *end = FileEnd::CutOff(format!("it ends in the middle of line {}", row.line));
+            }
             if severity == Severity::Error {
                 *is_rejected = true;
                 problems.reject(code, site, value, message);
@@ -77,22 +93,27 @@ impl Table<'_> {
         Ok(true)
     }
 
-    /// What a rejected row may have meant by a cell: without its control characters, or as it would
-    /// be without an unquoted separator in or before it. That then stays as it is, and is not removed
-    /// as absent.
-    pub fn readings(&self, row: &Row, position: Option<usize>) -> Vec<String> {
-        let Some(position) = position else { return Vec::new() };
-        let mut readings = vec![row.cell(Some(position)).replace(char::is_control, "")];
-        if let extra @ 1.. = row.width().saturating_sub(self.header.columns.len()) {
-            let pieces: Vec<&str> = row.cells().skip(position).take(extra + 1).collect();
-            let separator = self.shape.separator;
-            readings.extend([
-                pieces.join(&format!("{separator} ")),
-                pieces.join(&format!("{separator}")),
-            ]);
-            readings.push(row.cell(Some(position + extra)).to_owned());
-        }
-        readings
+    /// For a rejected row. See [`salvage`].
+    pub fn salvage<const N: usize>(
+        &mut self,
+        row: &Row,
+        keys: [Column; N],
+        ends: impl Fn(&str) -> Option<bool>,
+    ) -> Salvage<N> {
+        let salvaged = salvage(&self.header, self.shape.separator, row, keys, ends);
+        self.unidentified_rows += usize::from(salvaged.meant.is_empty());
+        salvaged
+    }
+
+    /// Records what only the whole file shows.
+    pub fn conclude(&mut self, wanted: &mut Wanted) {
+        let file = &mut wanted.files[self.file as usize];
+        (file.unidentified_rows, file.end) = (self.unidentified_rows, self.end.clone());
+    }
+
+    /// Whether the current row has too few or too many cells.
+    pub fn may_have_shifted(&self) -> bool {
+        self.may_have_shifted
     }
 
     pub fn place(&self) -> Place {

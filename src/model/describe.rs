@@ -99,6 +99,10 @@ impl Differences {
             self.note(name, &sides, |user| user.attributes.get(name).cloned().unwrap_or_default());
         }
         self.note("source", &sides, |user| user.source);
+        self.note("suspension", &sides, |user| user.suspension.clone().unwrap_or_default());
+        if !old.active && !new.active {
+            self.note("listed", &sides, |user| user.presence().is_listed());
+        }
     }
 
     fn of_role(&mut self, sides: Sides<Role>) {

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::{Org, Owner, Role, RoleId, Source, User, UserDetails, UserId};
+use super::{Org, Owner, Presence, Role, RoleId, Source, User, UserDetails, UserId};
 
 keyword_enum! {
     /// The kind of thing that changed.
@@ -17,6 +17,7 @@ keyword_enum! {
         Schedule = "schedule",
         Administrator = "administrator",
         Token = "token",
+        Run = "run",
     }
 }
 
@@ -29,6 +30,9 @@ keyword_enum! {
         Reactivated = "reactivated",
         Assigned = "assigned",
         Revoked = "revoked",
+        Suspended = "suspended",
+        Resumed = "resumed",
+        Rejected = "rejected",
     }
 }
 
@@ -36,9 +40,13 @@ impl Activity {
     /// How a plan marks the line.
     pub fn sign(self) -> char {
         match self {
-            Self::Created | Self::Reactivated | Self::Assigned => '+',
+            Self::Created | Self::Reactivated | Self::Assigned | Self::Resumed => '+',
             Self::Updated => '~',
-            Self::Deleted | Self::Deactivated | Self::Revoked => '-',
+            Self::Deleted
+            | Self::Deactivated
+            | Self::Revoked
+            | Self::Suspended
+            | Self::Rejected => '-',
         }
     }
 
@@ -103,7 +111,10 @@ impl Event {
 
     pub fn user(source: Source, id: UserId, before: Option<&User>, after: &User) -> Self {
         let event = Self::between(source, Subject::User, before, Some(after));
+        let was_suspended = before.is_some_and(|before| before.suspension.is_some());
         let activity = match before.map(|before| (before.active, after.active)) {
+            _ if !was_suspended && after.suspension.is_some() => Activity::Suspended,
+            _ if was_suspended && after.suspension.is_none() => Activity::Resumed,
             Some((true, false)) => Activity::Deactivated,
             Some((false, true)) => Activity::Reactivated,
             _ => event.activity,
@@ -112,10 +123,10 @@ impl Event {
     }
 
     /// Like [`Self::user`] for a new user of a file, of whom there may be a million.
-    pub fn new_user(id: UserId, details: &UserDetails<'_>, active: bool, file: &str) -> Self {
+    pub fn new_user(id: UserId, details: &UserDetails<'_>, presence: Presence, file: &str) -> Self {
         Self {
             user: Some(Named::new(id, details.email)),
-            after: Some(details.snapshot(active, Owner::csv(file))),
+            after: Some(details.snapshot(presence, Owner::csv(file))),
             ..Self::between::<()>(Source::Csv, Subject::User, None, None)
         }
     }

@@ -7,6 +7,7 @@ mod action;
 mod describe;
 mod entity;
 mod event;
+mod files;
 pub mod graph;
 mod ids;
 mod names;
@@ -22,6 +23,7 @@ mod wanted;
 pub use action::{Action, Actions};
 pub use entity::{Entity, EntityKind};
 pub use event::{Activity, Actor, Event, Named, Subject};
+pub use files::{Detail, FeedFile, FileEnd, FileIndex, FileKind, FileRecord, STALE_BY_SETTING};
 pub use ids::{OrgId, Owner, RoleId, RunId, Source, UserId};
 pub use names::{Key, Name, Names};
 pub use org::{Org, OrgRef};
@@ -30,8 +32,9 @@ pub use role::{FullScopeFeatures, Permissions, Role, RoleDefinition};
 pub use scope::{CatalogScope, FolderScope, UserScope};
 pub use span::Span;
 pub use text::{Email, Label};
-pub use user::{Attributes, Digest, Field, PackedUser, User, UserDetails};
+pub use user::{
+    Attributes, Digest, Field, InactiveBecause, PackedUser, Presence, User, UserDetails,
+};
 pub use wanted::{
-    FeedFile, FileIndex, FileKind, Mode, Place, Wanted, WantedAssignment, WantedNode, WantedRole,
-    WantedUser,
+    Mode, Place, RowState, Wanted, WantedAssignment, WantedNode, WantedRole, WantedUser,
 };

@@ -98,6 +98,12 @@ impl Names {
         self.find_spelling(&folded, hash).map(|name| Key(name.0))
     }
 
+    /// The interned copy of exactly this spelling.
+    pub fn spelled(&self, spelling: &str) -> Option<&str> {
+        let name = self.find_spelling(spelling, self.hasher.hash_one(spelling) as u32)?;
+        Some(self.spelling(name))
+    }
+
     pub fn key(&self, name: Name) -> Key {
         self.entries[name.0 as usize].key
     }

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Actions, CatalogScope, Entity, FolderScope, OrgId, OrgRef, RoleId, Source, UserScope};
+use super::{
+    Actions, CatalogScope, Entity, FolderScope, OrgId, OrgRef, Owner, RoleId, Source, UserScope,
+};
 
 /// Explicit grants. An entity with no grant has no entry.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -77,6 +79,9 @@ pub struct Role {
     /// Where the feed last put it. It differs from `org` after a move in the UI.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub feed_org_id: Option<OrgId>,
+    /// The feed's title for an org role whose name also says where it is.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shared_title: Option<String>,
     /// Kept by the database; carried here so that a restored role does not start again at 1.
     pub scope_revision: i64,
 }
@@ -91,12 +96,21 @@ impl Role {
             customer_id: None,
             org: None,
             feed_org_id: None,
+            shared_title: None,
             scope_revision: 1,
         }
     }
 
     pub fn name(&self) -> &str {
         &self.definition.name
+    }
+
+    pub fn title(&self) -> &str {
+        self.shared_title.as_deref().unwrap_or(self.name())
+    }
+
+    pub fn owner(&self) -> Owner<'_> {
+        Owner { source: self.source, file: self.file.as_deref() }
     }
 }
 

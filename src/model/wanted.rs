@@ -1,9 +1,12 @@
-//! The state that a drop asks for, in file order, without duplicates or rejected rows.
+//! The state that a drop asks for, in file order, without duplicates. Of a rejected row, only what it
+//! plainly ends is here.
 
 use foldhash::{HashMap, HashSet};
 
 use super::text::quoted;
-use super::{Digest, Key, Name, Names, PackedUser, RoleDefinition, Site, Span};
+use super::{
+    Digest, FeedFile, FileIndex, Key, Name, Names, PackedUser, RoleDefinition, Site, Span,
+};
 
 keyword_enum! {
     /// What a row's absence from a file means.
@@ -15,38 +18,28 @@ keyword_enum! {
     }
 }
 
-/// In the order in which files are read.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum FileKind {
-    User,
-    Role,
-    UserRole,
-    Org,
-    OrgRole,
-}
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct FeedFile {
-    pub kind: FileKind,
-    /// The standard name, which rows remember: `user.csv` also for `Users.CSV`.
-    pub key: String,
-    /// The name as it was found, which problems show.
-    pub name: String,
-    /// Whether, in full mode, a row that it does not state is to go.
-    pub is_whole_truth: bool,
-    /// The headers of the columns that later stages complain about, as the file spells them.
-    pub email_header: String,
-    pub name_header: String,
-    pub link_header: String,
-}
-
-pub type FileIndex = u32;
-
 /// Where a row stands. Places order as the rows were read.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Place {
     pub file: FileIndex,
     pub line: u32,
+}
+
+/// What a user's row says of their state.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum RowState {
+    Active,
+    /// Active, because the cell is blank or there is no such column.
+    Blank,
+    /// Blank, in a row whose cells may have shifted.
+    Unsure,
+    Gone,
+}
+
+impl RowState {
+    pub fn is_active(self) -> bool {
+        self != Self::Gone
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -56,7 +49,7 @@ pub struct WantedUser {
     /// Into [`Wanted::user_text`]. Empty for a row that only deactivates.
     pub rest: Span,
     pub digest: Digest,
-    pub active: bool,
+    pub state: RowState,
     pub place: Place,
     /// The last file that states the row, if several do.
     pub last_file: FileIndex,
@@ -111,9 +104,12 @@ pub struct Wanted {
     pub assignments: Vec<WantedAssignment>,
     pub orgs: Vec<WantedNode>,
     pub org_roles: Vec<WantedNode>,
-    /// What rejected rows named. It stays as it is.
+    /// What rejected rows named. It stays as it is, unless they plainly end it.
     pub rejected_users: HashSet<Key>,
-    pub rejected_roles: HashSet<Key>,
+    pub rejected_roles: HashMap<Key, Place>,
+    /// The rejected roles whose rows all make them inactive.
+    pub stopped_roles: Vec<Key>,
+    pub rejected_org_roles: Vec<WantedNode>,
     /// With the last row that named each.
     pub rejected_assignments: HashMap<(Key, Key), Place>,
 }
@@ -131,6 +127,13 @@ impl Wanted {
             manager: user.manager.map_or("", |manager| self.emails.spelling(manager)),
             rest,
         })
+    }
+
+    pub fn set_manager(&mut self, user: usize, manager: Option<Name>) {
+        self.users[user].manager = manager;
+        if let Some(packed) = self.packed(&self.users[user]) {
+            self.users[user].digest = packed.unpack().digest(&mut String::new());
+        }
     }
 
     /// For each email key, the user that it names.

@@ -1,4 +1,4 @@
-//! Tells operators when a run fails, is held, rejects rows or recovers, and does not repeat itself.
+//! Tells operators when a run fails, is held, rejects rows, reads a stale file or recovers, and does not repeat itself.
 
 use std::collections::BTreeSet;
 use std::fmt::Write;
@@ -9,9 +9,9 @@ use sqlx::PgConnection;
 
 use super::{Message, Settings};
 use crate::model::text::counted;
-use crate::model::{ProblemReport, RunId, Severity};
+use crate::model::{Problem, ProblemReport, RunId, STALE_BY_SETTING, Severity};
 use crate::store::outbox::{self, Channel};
-use crate::store::runs::{Run, RunKind, RunStatus};
+use crate::store::runs::{self, Run, RunKind, RunStatus};
 use crate::store::{self};
 
 /// Just under a day, so that a daily run reminds people of trouble that is still there.
@@ -19,7 +19,7 @@ const REMIND_AFTER: Duration = Duration::from_secs(20 * 60 * 60);
 const PROBLEMS_QUOTED: usize = 5;
 
 keyword_enum! {
-    pub enum Occasion { Failed = "failed", Held = "held", Rejected = "rejected", Recovered = "recovered" }
+    pub enum Occasion { Failed = "failed", Held = "held", Rejected = "rejected", Stale = "stale", Recovered = "recovered" }
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -49,23 +49,50 @@ pub async fn queue(
     if !is_of_interest || recipients.is_empty() {
         return Ok(());
     }
-    let occasion = match run.status {
-        RunStatus::Failed => Occasion::Failed,
-        RunStatus::Held => Occasion::Held,
-        _ if run.rejected_rows > 0 => Occasion::Rejected,
-        _ => Occasion::Recovered,
+    let mut occasions = Vec::from_iter(match run.status {
+        RunStatus::Failed => Some(Occasion::Failed),
+        RunStatus::Held => Some(Occasion::Held),
+        _ => (run.rejected_rows > 0).then_some(Occasion::Rejected),
+    });
+    occasions.extend(stale_files(problems).next().map(|_| Occasion::Stale));
+    let mut keys: Vec<String> =
+        occasions.iter().filter_map(|it| trouble(*it, run, problems)).collect();
+    let (last, is_old) = outbox::last_alert(tx, REMIND_AFTER).await?;
+    let told: Vec<&str> = last.iter().flat_map(|keys| keys.split(',')).collect();
+    let mut is_news = keys.iter().map(|key| is_old || !told.contains(&&**key));
+    occasions.retain(|_| is_news.next() == Some(true));
+
+    // A run on kept files has not looked at the drop, and ends no trouble but the hold.
+    let still_waits = !runs::holds::waiting(tx).await?.is_empty();
+    let lasts = |key: &&&str| match key.split(' ').next().and_then(|word| word.parse().ok()) {
+        Some(Occasion::Held) => still_waits && run.status != RunStatus::Held,
+        Some(Occasion::Stale) => run.target_run.is_some() || run.status == RunStatus::Failed,
+        _ => run.target_run.is_some(),
     };
-    let key = trouble(occasion, run, problems);
-    let (last_key, is_old) = outbox::last_alert(tx, REMIND_AFTER).await?;
-    if key == last_key && (key.is_none() || !is_old) {
+    let lasting: Vec<String> = told.iter().filter(lasts).map(|key| (*key).to_owned()).collect();
+    keys.extend(lasting.into_iter().filter(|key| !keys.contains(key)).collect::<Vec<_>>());
+    if keys.is_empty() && !told.is_empty() {
+        if still_waits {
+            return Ok(());
+        }
+        occasions.push(Occasion::Recovered);
+    }
+    if occasions.is_empty() && keys.len() == told.len() {
         return Ok(());
     }
-    outbox::set_last_alert(tx, key.as_deref()).await?;
-    let message = serde_json::json!(Message::Alert(compose(occasion, run, problems)));
-    for (channel, recipient) in recipients {
-        outbox::add_alert(tx, channel, recipient, &message).await?;
+    outbox::set_last_alert(tx, Some(&*keys.join(",")).filter(|keys| !keys.is_empty())).await?;
+    for occasion in occasions {
+        let message = serde_json::json!(Message::Alert(compose(occasion, run, problems)));
+        for (channel, recipient) in &recipients {
+            outbox::add_alert(tx, *channel, recipient, &message).await?;
+        }
     }
     Ok(())
+}
+
+fn stale_files(problems: &ProblemReport) -> impl Iterator<Item = &Problem> {
+    let all = problems.groups.iter().flat_map(|group| &group.problems);
+    all.filter(|it| it.code == "stale_file" && it.value == STALE_BY_SETTING)
 }
 
 /// Equal for two runs that have the same thing to say.
@@ -73,6 +100,7 @@ fn trouble(occasion: Occasion, run: &Run, problems: &ProblemReport) -> Option<St
     let cause = match occasion {
         Occasion::Recovered => return None,
         Occasion::Held => run.files_digest.clone().unwrap_or_default(),
+        Occasion::Stale => stale_files(problems).map(|it| &*it.file).collect(),
         // Without sizes, hashes and line numbers, which differ from one attempt to the next.
         Occasion::Failed => run
             .message
@@ -104,8 +132,17 @@ fn compose(event: Occasion, run: &Run, problems: &ProblemReport) -> Alert {
         Occasion::Held => (
             format!("run {id} is held"),
             format!(
-                "Review it with `rolesync runs {id}`. Then correct the files, or apply them with `rolesync approve {id}`."
+                "{} waiting behind it, with their access. Review it with `rolesync runs {id}`. {}",
+                match run.waiting_leavers {
+                    1 => "1 stated leaver is".to_owned(),
+                    count => format!("{count} stated leavers are"),
+                },
+                run.way_out(),
             ),
+        ),
+        Occasion::Stale => (
+            format!("run {id} read a stale file"),
+            Vec::from_iter(stale_files(problems).map(Problem::to_string)).join("\n"),
         ),
         Occasion::Rejected => (
             format!("run {id} rejected {rows}"),

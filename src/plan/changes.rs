@@ -1,12 +1,17 @@
 //! A plan: the changes of one run. A dry run, an approval, a rollback and a real run all make one.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use super::current::{Current, CurrentAssignment};
+use super::contest::ContestedNames;
+use super::current::{Current, CurrentAssignment, CurrentUser};
+use super::guard::Tally;
 use crate::model::text::counted;
 use crate::model::{
-    Activity, Event, Named, Org, Owner, PackedUser, Role, RoleId, Source, User, UserId,
+    Activity, Event, FileIndex, Named, Org, Owner, PackedUser, Presence, Role, RoleId, Source,
+    User, UserId,
 };
 
 /// Made if there is no `before`, deleted if there is no `after`.
@@ -42,7 +47,7 @@ impl Change<Org> {
 pub struct NewUser<'a> {
     pub id: UserId,
     pub details: PackedUser<'a>,
-    pub active: bool,
+    pub presence: Presence,
     pub file: &'a str,
 }
 
@@ -51,26 +56,26 @@ pub struct UserChange<'a> {
     pub id: UserId,
     /// `None` keeps the details that are stored.
     pub details: Option<PackedUser<'a>>,
-    pub was_active: bool,
-    pub active: bool,
+    pub was: Presence,
+    pub now: Presence,
     pub owner: Owner<'a>,
 }
 
 impl<'a> UserChange<'a> {
-    pub(super) fn deactivation(id: UserId, owner: Owner<'a>) -> Self {
-        Self { id, details: None, was_active: true, active: false, owner }
+    pub(super) fn of_presence(stored: &CurrentUser, now: Presence, owner: Owner<'a>) -> Self {
+        Self { id: stored.id, details: None, was: stored.presence, now, owner }
     }
 
     pub fn applied_to(&self, before: &User) -> User {
-        match self.details {
-            Some(details) => details.unpack().to_user(self.active, self.owner),
+        let user = match self.details {
+            Some(details) => details.unpack().to_user(false, self.owner),
             None => User {
-                active: self.active,
                 source: self.owner.source,
                 file: self.owner.file.map(str::to_owned),
                 ..before.clone()
             },
-        }
+        };
+        User { suspension: before.suspension.clone(), ..user }.with_presence(self.now)
     }
 }
 
@@ -110,11 +115,19 @@ pub struct Plan<'a> {
     pub changed_users: Vec<UserChange<'a>>,
     pub granted: Vec<AssignmentChange<'a>>,
     pub revoked: Vec<AssignmentChange<'a>>,
-    /// Rows that are unchanged but now belong to another file.
-    pub refiled_users: Vec<(UserId, &'a str)>,
+    /// Rows that mean the same, but now belong to another file or are inactive for another reason.
+    pub refiled_users: Vec<(UserId, &'a str, Presence)>,
     pub refiled_assignments: Vec<(UserId, RoleId, &'a str)>,
-    /// Active users who stay although no file describes them.
+    /// Listed users who stay although no file describes them.
     pub unstated_users: Vec<UserId>,
+    /// What goes only because each file leaves it out.
+    pub absences: BTreeMap<FileIndex, Tally>,
+    /// How many stated leavers each file brings back without saying that they are active.
+    pub unconfirmed_returns: BTreeMap<FileIndex, usize>,
+    /// `None` if they are as stored.
+    pub contested: Option<ContestedNames>,
+    /// Assignments whose role's former names no row needs any more.
+    pub outdated_names: Vec<(UserId, RoleId)>,
 }
 
 impl Plan<'_> {
@@ -134,9 +147,36 @@ impl Plan<'_> {
         )
     }
 
+    /// Equal for two plans that make the same changes.
+    pub fn digest(&self) -> String {
+        use std::hash::Hash;
+        let mut hasher = xxhash_rust::xxh3::Xxh3::new();
+        self.definition_events().for_each(|it| (it.before, it.after).hash(&mut hasher));
+        self.new_users.iter().for_each(|it| (it.details, it.presence).hash(&mut hasher));
+        self.changed_users
+            .iter()
+            .for_each(|it| (it.id, it.details, it.was, it.now).hash(&mut hasher));
+        for assignments in [&self.granted, &self.revoked] {
+            assignments.len().hash(&mut hasher);
+            assignments.iter().for_each(|it| (it.email, it.role_name).hash(&mut hasher));
+        }
+        format!("{:x}", hasher.digest128())
+    }
+
+    /// The active people whom a file states as gone.
+    pub fn stated_leavers(&self) -> usize {
+        self.changed_users
+            .iter()
+            .filter(|it| (it.was, it.now) == (Presence::Active, Presence::Left))
+            .count()
+    }
+
     pub fn counts(&self) -> Counts {
         let turning = |from, to| {
-            self.changed_users.iter().filter(|it| (it.was_active, it.active) == (from, to)).count()
+            self.changed_users
+                .iter()
+                .filter(|it| (it.was.is_active(), it.now.is_active()) == (from, to))
+                .count()
         };
         let (deactivated, reactivated) = (turning(true, false), turning(false, true));
         Counts {

@@ -20,8 +20,11 @@ impl<'a> ScopeSearch<'a> {
         let wants_attributes =
             scopes(wanted).any(|(_, scope)| matches!(scope, UserScope::Attribute { .. }));
         let mut search = Self { wanted, unmatched, wants_attributes, scratch: String::new() };
-        for user in
-            wanted.users.iter().filter(|user| user.active).filter_map(|user| wanted.packed(user))
+        for user in wanted
+            .users
+            .iter()
+            .filter(|user| user.state.is_active())
+            .filter_map(|user| wanted.packed(user))
         {
             if search.is_done() {
                 break;

@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
-use crate::model::{Digest, Org, OrgId, Owner, Role, RoleId, Source, Span, UserDetails, UserId};
+use super::contest::ContestedNames;
+use crate::model::{
+    Digest, Org, OrgId, Owner, Presence, Role, RoleId, Source, Span, UserDetails, UserId,
+};
 
 /// The first free id of each table. Nobody else writes during a run, so the planner hands them out.
 #[derive(Debug, Clone, Copy, Default)]
@@ -16,12 +19,20 @@ pub struct NextIds {
 #[derive(Debug, Clone, Copy)]
 pub struct OwnerTag(u32);
 
+impl OwnerTag {
+    /// Its place in [`Current::owners`].
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
 #[derive(Debug, Clone)]
 pub struct CurrentUser {
     pub id: UserId,
     email: Span,
     pub digest: Digest,
-    pub active: bool,
+    pub presence: Presence,
+    pub is_suspended: bool,
     pub owner: OwnerTag,
 }
 
@@ -40,6 +51,9 @@ pub struct Current {
     pub assignments: Vec<CurrentAssignment>,
     pub orgs: Vec<Org>,
     pub next_ids: NextIds,
+    pub contested: ContestedNames,
+    /// The names that assigned roles had before they were renamed.
+    pub former_names: Vec<(UserId, RoleId, String)>,
     emails: String,
     owners: Vec<(Source, Option<String>)>,
     scratch: String,
@@ -50,13 +64,14 @@ impl Current {
         &mut self,
         id: UserId,
         details: &UserDetails<'_>,
-        active: bool,
+        presence: Presence,
+        is_suspended: bool,
         owner: Owner<'_>,
     ) {
         let email = Span::append(&mut self.emails, |text| text.push_str(details.email));
         let digest = details.digest(&mut self.scratch);
         let owner = self.tag(owner);
-        self.users.push(CurrentUser { id, email, digest, active, owner });
+        self.users.push(CurrentUser { id, email, digest, presence, is_suspended, owner });
     }
 
     pub fn add_assignment(&mut self, user: UserId, role: RoleId, owner: Owner<'_>) {
@@ -79,6 +94,15 @@ impl Current {
     pub fn owner(&self, tag: OwnerTag) -> Owner<'_> {
         let (source, file) = &self.owners[tag.0 as usize];
         Owner { source: *source, file: file.as_deref() }
+    }
+
+    /// Of users and assignments.
+    pub fn owners(&self) -> impl Iterator<Item = Owner<'_>> {
+        (0..self.owners.len()).map(|index| self.owner(OwnerTag(index as u32)))
+    }
+
+    pub fn assignment(&self, user: UserId, role: RoleId) -> Option<&CurrentAssignment> {
+        self.assignments[self.assignments_of(user)].iter().find(|it| it.role == role)
     }
 
     pub fn user(&self, id: UserId) -> Option<&CurrentUser> {

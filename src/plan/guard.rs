@@ -1,9 +1,12 @@
-//! Holds a run that would take away too much, as a cut-off or empty export would.
+//! The guard's settings, and how much a plan takes away.
+
+use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
 use super::changes::Plan;
 use super::current::Current;
+use crate::model::text::counted;
 use crate::model::{Role, Source, UserId};
 
 /// The `[guard]` table.
@@ -13,11 +16,19 @@ pub struct Guard {
     pub max_removal_percent: f64,
     pub min_removals: usize,
     pub max_removals: Option<usize>,
+    pub max_people_gaining: Option<usize>,
+    pub max_people_losing: Option<usize>,
 }
 
 impl Default for Guard {
     fn default() -> Self {
-        Self { max_removal_percent: 20.0, min_removals: 10, max_removals: None }
+        Self {
+            max_removal_percent: 20.0,
+            min_removals: 10,
+            max_removals: None,
+            max_people_gaining: None,
+            max_people_losing: None,
+        }
     }
 }
 
@@ -33,36 +44,50 @@ pub struct Tally {
 impl Tally {
     /// What the plan deactivates, deletes or revokes.
     pub fn removed_by(plan: &Plan<'_>, current: &Current) -> Self {
-        let grants = |role: &Option<Role>| role.as_ref().is_some_and(|role| role.definition.active);
-        Self {
-            users: plan.changed_users.iter().filter(|it| it.was_active && !it.active).count(),
-            roles: plan.roles.iter().filter(|it| grants(&it.before) && !grants(&it.after)).count(),
-            assignments: plan
-                .revoked
-                .iter()
-                .filter(|it| current.user(it.user).is_some_and(|user| user.active))
-                .count(),
+        Self::removed_by_file(plan, current).into_values().sum()
+    }
+
+    /// By the file that has owned each row so far.
+    pub fn removed_by_file<'c>(plan: &'c Plan<'_>, current: &'c Current) -> ByFile<'c> {
+        let mut tallies = ByFile::new();
+        let leaving =
+            plan.changed_users.iter().filter(|it| it.was.is_active() && !it.now.is_active());
+        for user in leaving.filter_map(|it| current.user(it.id)) {
+            tallies.entry(current.owner(user.owner).file).or_default().users += 1;
         }
+        let grants = |role: &&Role| role.definition.active;
+        let stopping = plan.roles.iter().filter(|it| it.after.as_ref().filter(grants).is_none());
+        for role in stopping.filter_map(|it| it.before.as_ref().filter(grants)) {
+            tallies.entry(role.file.as_deref()).or_default().roles += 1;
+        }
+        let is_active = |user| current.user(user).is_some_and(|user| user.presence.is_active());
+        for revoked in plan.revoked.iter().filter(|it| is_active(it.user)) {
+            tallies.entry(revoked.owner.file).or_default().assignments += 1;
+        }
+        tallies
     }
 
     /// The active `csv` rows.
-    pub fn held_in(current: &Current) -> Self {
-        let is_csv = |tag| current.owner(tag).source == Source::Csv;
+    pub fn held_by_file(current: &Current) -> ByFile<'_> {
         let inactive: foldhash::HashSet<UserId> =
-            current.users.iter().filter(|it| !it.active).map(|it| it.id).collect();
-        Self {
-            users: current.users.iter().filter(|it| it.active && is_csv(it.owner)).count(),
-            roles: current
-                .roles
-                .iter()
-                .filter(|it| it.definition.active && it.source == Source::Csv)
-                .count(),
-            assignments: current
-                .assignments
-                .iter()
-                .filter(|it| is_csv(it.owner) && !inactive.contains(&it.user))
-                .count(),
+            current.users.iter().filter(|it| !it.presence.is_active()).map(|it| it.id).collect();
+        let mut by_owner = vec![Self::default(); current.owners().count()];
+        for user in current.users.iter().filter(|it| it.presence.is_active()) {
+            by_owner[user.owner.index()].users += 1;
         }
+        for assignment in current.assignments.iter().filter(|it| !inactive.contains(&it.user)) {
+            by_owner[assignment.owner.index()].assignments += 1;
+        }
+        let mut tallies: ByFile<'_> = (current.owners().zip(by_owner))
+            .filter(|(owner, _)| owner.source == Source::Csv)
+            .map(|(owner, tally)| (owner.file, tally))
+            .collect();
+        for role in
+            current.roles.iter().filter(|it| it.definition.active && it.source == Source::Csv)
+        {
+            tallies.entry(role.file.as_deref()).or_default().roles += 1;
+        }
+        tallies
     }
 
     /// Says how this is more than `approved`, if it is.
@@ -81,9 +106,30 @@ impl Tally {
     }
 }
 
+type ByFile<'c> = BTreeMap<Option<&'c str>, Tally>;
+
+impl std::iter::Sum for Tally {
+    fn sum<I: Iterator<Item = Self>>(tallies: I) -> Self {
+        tallies.fold(Self::default(), |a, b| Self {
+            users: a.users + b.users,
+            roles: a.roles + b.roles,
+            assignments: a.assignments + b.assignments,
+        })
+    }
+}
+
+/// `3 users and 1 role`.
+impl std::fmt::Display for Tally {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let kinds = [(self.users, "user"), (self.roles, "role"), (self.assignments, "assignment")];
+        let some = kinds.into_iter().filter(|(count, _)| *count > 0);
+        f.pad(&join(some.map(|(count, noun)| counted(count, noun))).unwrap_or("nothing".to_owned()))
+    }
+}
+
 impl Guard {
-    /// Why the run must be held, if it must.
-    pub fn objection(&self, removed: Tally, population: Tally) -> Option<String> {
+    /// The removals that pass a limit, if any do.
+    pub fn excess(&self, removed: Tally, population: Tally) -> Option<String> {
         let objections = removed.beside(population).filter_map(|(kind, removed, of)| {
             let limit = match self.max_removals {
                 Some(most) if removed > most => format!("guard.max_removals is {most}"),
@@ -96,7 +142,7 @@ impl Guard {
             };
             Some(format!("{removed} of {of} {kind} ({limit})"))
         });
-        join(objections).map(|objections| format!("It would remove {objections}."))
+        join(objections)
     }
 }
 
@@ -110,7 +156,7 @@ mod tests {
 
     fn holds(guard: &Guard, removed: usize, of: usize) -> bool {
         let users = |users| Tally { users, ..Tally::default() };
-        guard.objection(users(removed), users(of)).is_some()
+        guard.excess(users(removed), users(of)).is_some()
     }
 
     #[test]

@@ -3,31 +3,44 @@
 //! Invariants, which the property tests hold: planning again after applying a plan changes
 //! nothing, and no plan touches a `ui` role or, outside replace mode, a `ui` assignment.
 
+mod absent_files;
 mod assignments;
 mod changes;
+mod contest;
 mod coverage;
 mod current;
+pub mod cycles;
 mod guard;
+pub mod hold;
+mod impact;
+mod meanings;
+mod org_roles;
 mod orgs;
 mod policy;
 #[cfg(test)]
 mod properties;
+mod redo;
 mod references;
+mod resolve;
 mod role_names;
 mod roles;
 mod seats;
 mod undo;
 mod users;
 
+pub use absent_files::describe as describe_absent_file;
 pub use changes::{AssignmentChange, Change, Counts, NewUser, Plan};
+pub use contest::ContestedNames;
 pub use coverage::ScopeSearch;
 pub use current::{Current, NextIds};
 pub use guard::{Guard, Tally};
+pub use impact::{Impact, Impacts};
 pub use policy::{AssignmentMode, OnRowError, OrgSettings, Policy};
+pub use redo::Topic;
 pub use references::review_without_database;
 pub use undo::Undo;
 
-use crate::model::{FileKind, Mode, Owner, Problems, Source, Wanted};
+use crate::model::{FeedFile, FileIndex, FileKind, Mode, Owner, Problems, Source, Wanted};
 
 /// The settings that decide what a drop means.
 #[derive(Debug, Clone, Copy)]
@@ -43,21 +56,23 @@ struct Inputs<'a> {
     wanted: &'a Wanted,
     current: &'a Current,
     rules: Rules<'a>,
+    /// The file whose rows are all to go.
+    retired: Option<&'a str>,
 }
 
 impl<'a> Inputs<'a> {
-    /// Whether a row that no file states is to go. `kind` stands in for the file of a `csv` row
-    /// that someone inserted without one.
-    fn absence_removes(&self, owner: Owner<'_>, kind: FileKind) -> bool {
-        let owns = |file: &crate::model::FeedFile| {
-            owner.file.map_or(file.kind == kind, |key| file.key == key)
-        };
-        self.rules.mode == Mode::Full
-            && owner.source == Source::Csv
-            && self.wanted.files.iter().filter(|file| file.is_whole_truth).any(owns)
+    /// For a row that no file states: the file whose silence removes it. `kind` stands in for the
+    /// file of a `csv` row that someone inserted without one.
+    fn absent_from(&self, owner: Owner<'_>, kind: FileKind) -> Option<FileIndex> {
+        if self.retired.is_some() {
+            return (owner.source == Source::Csv && owner.file == self.retired).then_some(0);
+        }
+        let owns = |file: &FeedFile| owner.file.map_or(file.kind == kind, |key| file.key == key);
+        let index = self.wanted.files.iter().position(|file| file.is_whole_truth && owns(file))?;
+        (self.rules.mode == Mode::Full && owner.source == Source::Csv).then_some(index as FileIndex)
     }
 
-    fn file_key(&self, file: crate::model::FileIndex) -> &'a str {
+    fn file_key(&self, file: FileIndex) -> &'a str {
         &self.wanted.file(file).key
     }
 }
@@ -68,11 +83,29 @@ pub fn plan<'a>(
     rules: Rules<'a>,
     problems: &mut Problems,
 ) -> Plan<'a> {
-    let inputs = Inputs { wanted, current, rules };
+    let inputs = Inputs { wanted, current, rules, retired: None };
+    let plan = changes(inputs, problems);
+    absent_files::warn(inputs, &plan, problems);
+    plan
+}
+
+/// Removes what `file` owns. `nothing` is an empty drop for the plan to borrow.
+pub fn retirement<'a>(
+    file: &'a str,
+    nothing: &'a Wanted,
+    current: &'a Current,
+    rules: Rules<'a>,
+) -> Plan<'a> {
+    changes(
+        Inputs { wanted: nothing, current, rules, retired: Some(file) },
+        &mut Problems::default(),
+    )
+}
+
+fn changes<'a>(inputs: Inputs<'a>, problems: &mut Problems) -> Plan<'a> {
     let mut plan = Plan::default();
-    let people = users::plan(inputs, &mut plan);
-    users::warn_of_absent_files(inputs, &plan, problems);
-    references::warn_of_managers(wanted, |key| people[key.index()].is_some(), problems);
+    let people = users::plan(inputs, &mut plan, problems);
+    references::warn_of_managers(inputs.wanted, |key| people[key.index()].is_some(), problems);
     let orgs = orgs::plan(inputs, &mut plan, problems);
     let roles = roles::plan(inputs, &orgs, &mut plan, problems);
     assignments::plan(inputs, &people, &roles, &mut plan, problems);

@@ -11,7 +11,7 @@ use crate::model::text::{fold, quoted, suggest};
 use crate::model::{FileKind, Org, OrgId, OrgRef, Problems, Wanted, WantedNode};
 
 /// The orgs that exist after the run, by folded customer id.
-pub type Directory = HashMap<String, OrgRef>;
+pub type Directory = HashMap<String, Org>;
 
 /// Suggestions cost a pass over all orgs each.
 const MOST_ORGS_SEARCHED: usize = 2_000;
@@ -56,6 +56,7 @@ pub fn plan<'a>(inputs: Inputs<'a>, plan: &mut Plan<'a>, problems: &mut Problems
         tree.exists(at).then(|| node.stored.map(Org::reference).or_else(new)).flatten()
     };
     let references: Vec<Option<OrgRef>> = (0..tree.nodes.len()).map(&mut reference).collect();
+    let mut directory = Directory::default();
     for (at, (node, reference)) in tree.nodes.iter().zip(&references).enumerate() {
         let Some(OrgRef { id, customer_id }) = reference.clone() else { continue };
         if node.row.is_some() || node.stored.is_none() {
@@ -68,10 +69,14 @@ pub fn plan<'a>(inputs: Inputs<'a>, plan: &mut Plan<'a>, problems: &mut Problems
                 feed_parent_id: parent.as_ref().map(|it| it.id),
                 parent,
             };
+            directory.insert(fold(&after.customer_id).into_owned(), after.clone());
             plan.orgs.extend(Change::between(node.stored, Some(after)));
+        } else {
+            directory
+                .extend(node.stored.map(|org| (fold(&org.customer_id).into_owned(), org.clone())));
         }
     }
-    references.into_iter().flatten().map(|org| (fold(&org.customer_id).into_owned(), org)).collect()
+    directory
 }
 
 pub fn reject_unknown_parent<'a>(

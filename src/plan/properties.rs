@@ -19,6 +19,8 @@ struct Database {
     roles: BTreeMap<RoleId, Role>,
     orgs: BTreeMap<OrgId, Org>,
     assignments: BTreeMap<(UserId, RoleId), (Source, Option<String>)>,
+    contested: ContestedNames,
+    former_names: BTreeSet<(UserId, RoleId, String)>,
     runs: i64,
 }
 
@@ -51,7 +53,8 @@ impl Database {
             current.add_user(
                 *id,
                 &user.pack(&mut String::new()).unpack(),
-                user.active,
+                user.presence(),
+                false,
                 user.owner(),
             );
         }
@@ -60,6 +63,8 @@ impl Database {
         }
         (current.roles, current.orgs) =
             (self.roles.values().cloned().collect(), self.orgs.values().cloned().collect());
+        current.contested = self.contested.clone();
+        current.former_names = self.former_names.iter().cloned().collect();
         let next = 100 * (self.runs + 1);
         current.next_ids = NextIds { user: next, role: next, org: next };
         current
@@ -81,8 +86,12 @@ impl Database {
         put(&mut self.roles, &plan.roles, |role| role.id);
         put(&mut self.orgs, &plan.orgs, |org| org.id);
         for user in &plan.new_users {
-            events.push(Event::new_user(user.id, &user.details.unpack(), user.active, user.file));
-            let stored = user.details.unpack().to_user(user.active, Owner::csv(user.file));
+            events.push(Event::new_user(user.id, &user.details.unpack(), user.presence, user.file));
+            let stored = user
+                .details
+                .unpack()
+                .to_user(false, Owner::csv(user.file))
+                .with_presence(user.presence);
             assert_eq!(events[events.len() - 1].snapshots(), (None, Some(stored.clone())));
             assert!(self.users.insert(user.id, stored).is_none());
         }
@@ -107,12 +116,26 @@ impl Database {
                     .is_none()
             );
         }
-        for (id, file) in &plan.refiled_users {
-            self.users.get_mut(id).unwrap().file = Some((*file).to_owned());
+        for (id, file, presence) in &plan.refiled_users {
+            let user = User { file: Some((*file).to_owned()), ..self.users[id].clone() };
+            self.users.insert(*id, user.with_presence(*presence));
         }
         for (user, role, file) in &plan.refiled_assignments {
             self.assignments.get_mut(&(*user, *role)).unwrap().1 = Some((*file).to_owned());
         }
+        self.contested = plan.contested.clone().unwrap_or(self.contested.clone());
+        for (old, new) in
+            plan.roles.iter().filter_map(|it| it.before.as_ref().zip(it.after.as_ref()))
+        {
+            let holders = self
+                .assignments
+                .keys()
+                .filter(|it| it.1 == old.id && fold(old.name()) != fold(new.name()));
+            let stated =
+                holders.filter(|it| plan.granted.iter().all(|new| (new.user, new.role) != **it));
+            self.former_names.extend(stated.map(|it| (it.0, it.1, old.name().to_owned())));
+        }
+        self.former_names.retain(|it| !plan.outdated_names.contains(&(it.0, it.1)));
         self.runs += 1;
 
         assert_eq!(events.len(), plan.counts().total());

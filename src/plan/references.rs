@@ -3,18 +3,13 @@
 use foldhash::HashSet;
 
 use super::ScopeSearch;
-use crate::model::graph::nodes_on_cycles;
+use super::cycles::Cycles;
 use crate::model::text::{fold, quoted, suggest};
 use crate::model::{FileKind, Key, Problems, Wanted};
 
 pub fn warn_of_managers(wanted: &Wanted, is_known: impl Fn(Key) -> bool, problems: &mut Problems) {
-    const NONE: u32 = u32::MAX;
-    let mut managers = vec![NONE; wanted.emails.slots()];
-    let managed = || wanted.users.iter().filter_map(|user| Some((user, user.manager?)));
-    for (user, manager) in managed() {
-        let key = wanted.emails.key(manager);
-        managers[wanted.emails.key(user.email).index()] = key.index() as u32;
-        if !is_known(key) {
+    for (user, manager) in wanted.users.iter().filter_map(|user| Some((user, user.manager?))) {
+        if !is_known(wanted.emails.key(manager)) {
             let manager = wanted.emails.spelling(manager);
             problems.warn("unknown_manager", wanted.link_site(user.place), manager, || {
                 format!(
@@ -24,28 +19,18 @@ pub fn warn_of_managers(wanted: &Wanted, is_known: impl Fn(Key) -> bool, problem
             });
         }
     }
-    let on_cycles = nodes_on_cycles(managers.len(), |at| {
-        (managers[at] != NONE).then_some(managers[at] as usize)
-    });
-    for (user, manager) in managed()
-        .filter(|(user, _)| on_cycles.binary_search(&wanted.emails.key(user.email).index()).is_ok())
-    {
-        let (email, manager) =
-            (wanted.emails.spelling(user.email), wanted.emails.spelling(manager));
-        problems.warn("manager_cycle", wanted.link_site(user.place), manager, || {
-            format!("The managers form a cycle: {manager} is both above and below {email}. Correct one of the rows.")
-        });
-    }
 }
 
 /// What can be said without the database, which may hold whatever the files leave undefined.
 /// `is_whole_drop` is false for a file on its own, whose references to other files are not checked.
 pub fn review_without_database(
-    wanted: &Wanted,
+    wanted: &mut Wanted,
     root: &str,
     is_whole_drop: bool,
     problems: &mut Problems,
 ) {
+    Cycles::find(wanted, &[]).cut(wanted, &[], problems);
+    let wanted = &*wanted;
     let users = wanted.users_by_key();
     let is_known = |key: Key| users[key.index()].is_some() || wanted.rejected_users.contains(&key);
     warn_of_managers(wanted, is_known, problems);
@@ -73,7 +58,7 @@ pub fn review_without_database(
             None => problems.warn("unknown_user", wanted.email_site(row.place), email, || {
                 undefined("user", email, ".")
             }),
-            Some(user) if !user.active => {
+            Some(user) if !user.state.is_active() => {
                 problems.warn("deactivated_user", wanted.email_site(row.place), email, || {
                     describe_deactivated(email, role)
                 })

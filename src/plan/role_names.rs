@@ -1,50 +1,58 @@
 //! Role names are unique across all sources.
 
-use std::borrow::Cow;
-
 use foldhash::HashMap;
 
-use crate::model::text::fold;
-use crate::model::{Role, RoleId, Source};
+use crate::model::text::{fold, quoted};
+use crate::model::{Place, Problems, Role, RoleId, Source, Wanted};
 
-#[derive(Debug, Clone, Copy)]
-pub struct Holder<'a> {
+#[derive(Debug, Clone)]
+pub struct Holder {
     pub id: RoleId,
-    pub name: &'a str,
+    pub name: String,
+    pub shared_title: Option<String>,
     pub source: Source,
+}
+
+impl Holder {
+    pub fn of(role: &Role) -> Self {
+        let (name, shared_title) = (role.name().to_owned(), role.shared_title.clone());
+        Self { id: role.id, name, shared_title, source: role.source }
+    }
+
+    fn key(&self) -> String {
+        fold(&self.name).into_owned()
+    }
 }
 
 /// Who holds which name.
 #[derive(Debug, Default)]
-pub struct RoleNames<'a>(HashMap<Cow<'a, str>, Holder<'a>>);
+pub struct RoleNames(HashMap<String, Holder>);
 
-impl<'a> RoleNames<'a> {
-    pub fn of(roles: impl Iterator<Item = &'a Role>) -> Self {
-        let holder =
-            |role: &'a Role| Holder { id: role.id, name: role.name(), source: role.source };
-        Self(roles.map(|role| (fold(role.name()), holder(role))).collect())
+impl RoleNames {
+    pub fn of<'a>(roles: impl Iterator<Item = &'a Role>) -> Self {
+        Self(roles.map(Holder::of).map(|holder| (holder.key(), holder)).collect())
     }
 
-    pub fn get(&self, name: &str) -> Option<Holder<'a>> {
-        self.0.get(&*fold(name)).copied()
+    pub fn get(&self, name: &str) -> Option<&Holder> {
+        self.0.get(&*fold(name))
     }
 
-    pub fn insert(&mut self, holder: Holder<'a>) {
-        self.0.insert(fold(holder.name), holder);
+    pub fn insert(&mut self, holder: Holder) {
+        self.0.insert(holder.key(), holder);
     }
 
-    pub fn holders(&self) -> impl Iterator<Item = Holder<'a>> {
-        self.0.values().copied()
+    pub fn holders(&self) -> impl Iterator<Item = &Holder> {
+        self.0.values()
     }
 
     /// Gives roles the names that they claim, all at once so that two may swap. Returns, for each
     /// claim that fails, the role in its way.
-    pub fn claim(&mut self, claims: &[Holder<'a>]) -> Vec<Option<Holder<'a>>> {
+    pub fn claim(&mut self, claims: &[Holder]) -> Vec<Option<Holder>> {
         let mut obstacles = vec![None; claims.len()];
         loop {
             let standing = claims.iter().zip(&obstacles).filter(|(_, obstacle)| obstacle.is_none());
-            let claimed: HashMap<RoleId, Cow<'a, str>> =
-                standing.map(|(claim, _)| (claim.id, fold(claim.name))).collect();
+            let claimed: HashMap<RoleId, String> =
+                standing.map(|(claim, _)| (claim.id, claim.key())).collect();
             let mut names = self.0.clone();
             names.retain(|name, holder| {
                 claimed.get(&holder.id).is_none_or(|new_name| new_name == name)
@@ -54,11 +62,11 @@ impl<'a> RoleNames<'a> {
             for (claim, obstacle) in
                 claims.iter().zip(&mut obstacles).filter(|(_, obstacle)| obstacle.is_none())
             {
-                let holder = names.entry(fold(claim.name)).or_insert(*claim);
+                let holder = names.entry(claim.key()).or_insert_with(|| claim.clone());
                 if holder.id == claim.id {
-                    *holder = *claim;
+                    holder.clone_from(claim);
                 } else {
-                    (*obstacle, is_settled) = (Some(*holder), false);
+                    (*obstacle, is_settled) = (Some(holder.clone()), false);
                 }
             }
             if is_settled {
@@ -67,4 +75,20 @@ impl<'a> RoleNames<'a> {
             }
         }
     }
+}
+
+pub fn reject_clash(
+    wanted: &Wanted,
+    place: Place,
+    name: &str,
+    holder: &Holder,
+    problems: &mut Problems,
+) {
+    problems.reject("name_clash", wanted.name_site(place), name, || {
+        format!(
+            "{} is already the name of another role, whose source is {}. Role names are unique; rename one of them.",
+            quoted(name),
+            holder.source.label(),
+        )
+    });
 }

@@ -1,22 +1,20 @@
-//! CSV roles follow their files. Org roles follow the feed in name and place, and are never deleted.
+//! CSV roles follow their files.
 
 use foldhash::{HashMap, HashSet};
 
-use super::Inputs;
 use super::changes::{Change, Plan};
-use super::orgs::{self, Directory};
-use super::role_names::{Holder, RoleNames};
-use crate::model::text::{fold, quoted};
-use crate::model::{
-    FileKind, Key, Owner, Place, Problems, Role, RoleDefinition, RoleId, Source, Wanted,
-};
+use super::contest::Contest;
+use super::orgs::Directory;
+use super::role_names::{Holder, RoleNames, reject_clash};
+use super::{Inputs, org_roles};
+use crate::model::{FileKind, Key, Problems, Role, RoleId, Source};
 
 /// The roles as they will be after the run.
-pub struct Roles<'a> {
-    pub names: RoleNames<'a>,
+pub struct Roles {
+    pub names: RoleNames,
     pub deleted: HashSet<RoleId>,
-    /// Names that a role file gives to a role of its own, but that another source holds.
-    pub contested: HashSet<Key>,
+    /// The names that gain no holder, each with the file whose row for it was rejected.
+    pub contested: HashMap<Key, String>,
 }
 
 pub fn plan<'a>(
@@ -24,117 +22,74 @@ pub fn plan<'a>(
     orgs: &Directory,
     plan: &mut Plan<'a>,
     problems: &mut Problems,
-) -> Roles<'a> {
-    let Inputs { wanted, current, .. } = inputs;
+) -> Roles {
+    let Inputs { wanted, current, rules, .. } = inputs;
     let deleted = delete(inputs, plan);
     let mut names = RoleNames::of(current.roles.iter().filter(|role| !deleted.contains(&role.id)));
-    let mut next_id = current.next_ids.role;
-    plan_org_roles(inputs, orgs, &mut names, &mut next_id, plan, problems);
+    let mut last_id = current.next_ids.role - 1;
+    let mut next_id = || {
+        last_id += 1;
+        RoleId(last_id)
+    };
+    let mut contest = Contest::resume(inputs);
+    org_roles::plan(inputs, orgs, &mut names, &mut next_id, &mut contest, plan, problems);
 
-    let is_foreign = |holder: &Holder<'_>| holder.source != Source::Csv;
-    let is_contested =
-        |key: &&Key| names.get(wanted.role_names.folded(**key)).filter(is_foreign).is_some();
-    let mut contested: HashSet<Key> =
-        wanted.rejected_roles.iter().filter(is_contested).copied().collect();
+    for (key, place) in &wanted.rejected_roles {
+        contest.add(wanted.role_names.folded(*key), place.file);
+    }
     for row in &wanted.roles {
         let name = wanted.role_names.spelling(row.name);
         let holder = names.get(name);
-        if let Some(holder) = holder.filter(is_foreign) {
+        if let Some(holder) = holder.filter(|holder| holder.source != Source::Csv) {
             reject_clash(wanted, row.place, name, holder, problems);
-            contested.insert(wanted.role_names.key(row.name));
+            // Deltas have no other way to withdraw a name.
+            if row.definition.is_some() || rules.mode == crate::model::Mode::Full {
+                contest.add(name, row.place.file);
+            }
         } else if let Some(definition) = row.definition.clone() {
             let before = holder.and_then(|holder| current.role(holder.id));
             let mut after = before
                 .cloned()
-                .unwrap_or_else(|| Role::new(take(&mut next_id), Source::Csv, definition.clone()));
+                .unwrap_or_else(|| Role::new(next_id(), Source::Csv, definition.clone()));
             after.definition = definition;
             after.file = Some(inputs.file_key(row.last_file).to_owned());
-            names.insert(Holder { id: after.id, name, source: Source::Csv });
+            names.insert(Holder::of(&after));
             plan.roles.extend(Change::between(before, Some(after)));
         }
     }
+    for name in wanted.stopped_roles.iter().map(|key| wanted.role_names.folded(*key)) {
+        let stored = names.get(name).and_then(|holder| current.role(holder.id));
+        let Some(before) = stored.filter(|role| role.source == Source::Csv) else { continue };
+        let mut after = before.clone();
+        after.definition.active = false;
+        plan.roles.extend(Change::between(Some(before), Some(after)));
+    }
+    let keyed =
+        |(name, file): &(String, String)| Some((wanted.role_names.find(name)?, file.clone()));
+    let contested = contest.names.iter().filter_map(keyed).collect();
+    plan.contested = (contest.names != current.contested).then_some(contest.names);
     Roles { names, deleted, contested }
-}
-
-fn take(next_id: &mut i64) -> RoleId {
-    RoleId(std::mem::replace(next_id, *next_id + 1))
 }
 
 fn delete<'a>(inputs: Inputs<'a>, plan: &mut Plan<'a>) -> HashSet<RoleId> {
     let Inputs { wanted, current, .. } = inputs;
     let rows: HashMap<Key, _> =
         wanted.roles.iter().map(|row| (wanted.role_names.key(row.name), row)).collect();
-    let goes = |role: &&Role| {
+    let mut deleted = HashSet::default();
+    for role in &current.roles {
         let key = wanted.role_names.find(role.name());
-        match key.and_then(|key| rows.get(&key)) {
+        let goes = match key.and_then(|key| rows.get(&key)) {
             Some(row) => role.source == Source::Csv && row.definition.is_none(),
-            None if key.is_some_and(|key| wanted.rejected_roles.contains(&key)) => false,
-            None => inputs.absence_removes(
-                Owner { source: role.source, file: role.file.as_deref() },
-                FileKind::Role,
-            ),
-        }
-    };
-    let going: Vec<&Role> = current.roles.iter().filter(goes).collect();
-    plan.roles.extend(going.iter().filter_map(|role| Change::between(Some(*role), None)));
-    going.iter().map(|role| role.id).collect()
-}
-
-fn plan_org_roles<'a>(
-    inputs: Inputs<'a>,
-    orgs: &Directory,
-    names: &mut RoleNames<'a>,
-    next_id: &mut i64,
-    plan: &mut Plan<'a>,
-    problems: &mut Problems,
-) {
-    let Inputs { wanted, current, .. } = inputs;
-    let of_feed = current.roles.iter().filter(|role| role.source == Source::Org);
-    let stored: HashMap<_, &Role> =
-        of_feed.filter_map(|role| Some((fold(role.customer_id.as_ref()?), role))).collect();
-    let (mut placed, mut claims) = (Vec::new(), Vec::new());
-    for row in &wanted.org_roles {
-        let Some(org) = orgs.get(&*fold(&row.parent)) else {
-            orgs::reject_unknown_parent(
-                wanted,
-                row,
-                orgs.values().map(|org| &*org.customer_id),
-                problems,
-            );
-            continue;
+            None if key.is_some_and(|key| wanted.rejected_roles.contains_key(&key)) => false,
+            None => inputs
+                .absent_from(role.owner(), FileKind::Role)
+                .inspect(|file| plan.absences.entry(*file).or_default().roles += 1)
+                .is_some(),
         };
-        let before = stored.get(&fold(&row.customer_id)).copied();
-        let id = before.map_or_else(|| take(next_id), |role| role.id);
-        claims.push(Holder { id, name: &row.title, source: Source::Org });
-        placed.push((row, org, before, id));
-    }
-    for ((row, org, before, id), obstacle) in placed.into_iter().zip(names.claim(&claims)) {
-        if let Some(holder) = obstacle {
-            reject_clash(wanted, row.place, &row.title, holder, problems);
-            continue;
+        if goes {
+            deleted.insert(role.id);
+            plan.roles.extend(Change::between(Some(role), None));
         }
-        let mut after = before
-            .cloned()
-            .unwrap_or_else(|| Role::new(id, Source::Org, RoleDefinition::empty("")));
-        after.definition.name.clone_from(&row.title);
-        after.customer_id.get_or_insert_with(|| row.customer_id.clone());
-        (after.org, after.feed_org_id) = (Some(org.clone()), Some(org.id));
-        plan.roles.extend(Change::between(before, Some(after)));
     }
-}
-
-fn reject_clash(
-    wanted: &Wanted,
-    place: Place,
-    name: &str,
-    holder: Holder<'_>,
-    problems: &mut Problems,
-) {
-    problems.reject("name_clash", wanted.name_site(place), name, || {
-        format!(
-            "{} is already the name of another role, whose source is {}. Role names are unique; rename one of them.",
-            quoted(name),
-            holder.source.label(),
-        )
-    });
+    deleted
 }

@@ -11,8 +11,8 @@ use super::seats::Seats;
 use crate::model::graph::nodes_on_cycles;
 use crate::model::text::quoted;
 use crate::model::{
-    Activity, Digest, Event, Named, Org, OrgId, Owner, PackedUser, Problems, Role, RoleId, Site,
-    Source, Subject, User, UserId,
+    Activity, Digest, Event, Named, Org, OrgId, Owner, PackedUser, Presence, Problems, Role,
+    RoleId, Site, Source, Subject, User, UserId,
 };
 
 #[derive(Debug, Deserialize)]
@@ -159,11 +159,14 @@ impl Undo {
     }
 
     fn undo_users<'a>(&'a self, current: &'a Current, plan: &mut Plan<'a>) {
-        for stored in
-            self.created_users.iter().filter_map(|id| current.user(*id)).filter(|user| user.active)
+        for stored in self
+            .created_users
+            .iter()
+            .filter_map(|id| current.user(*id))
+            .filter(|user| user.presence.is_listed())
         {
             let owner = current.owner(stored.owner);
-            plan.changed_users.push(UserChange::deactivation(stored.id, owner));
+            plan.changed_users.push(UserChange::of_presence(stored, Presence::Absent, owner));
         }
         for UpdatedUser { id, before, packed_rest, digest_after } in &self.updated_users {
             let Some(stored) = current.user(*id) else { continue };
@@ -173,9 +176,15 @@ impl Undo {
                 manager,
                 rest: packed_rest,
             });
-            if details.is_some() || stored.active != before.active {
-                let (was_active, active, owner) = (stored.active, before.active, before.owner());
-                plan.changed_users.push(UserChange { id: *id, details, was_active, active, owner });
+            let (was, now) = (stored.presence, before.presence().barred(stored.is_suspended));
+            if details.is_some() || was != now {
+                plan.changed_users.push(UserChange {
+                    id: *id,
+                    details,
+                    was,
+                    now,
+                    owner: before.owner(),
+                });
             }
         }
         plan.changed_users.sort_unstable_by_key(|change| change.id);
@@ -217,10 +226,7 @@ impl Undo {
         }
         let mut names =
             RoleNames::of(current.roles.iter().filter(|role| !deleted.contains(&role.id)));
-        let claims: Vec<_> = restored
-            .iter()
-            .map(|(_, role)| Holder { id: role.id, name: role.name(), source: role.source })
-            .collect();
+        let claims: Vec<_> = restored.iter().map(|(_, role)| Holder::of(role)).collect();
         for ((stored, role), obstacle) in restored.iter().zip(names.claim(&claims)) {
             match obstacle {
                 None => plan.roles.extend(Change::between(*stored, Some(role.clone()))),
@@ -303,6 +309,7 @@ fn revert(current: &Current, before: &Role, after: &Role, stored: &Role) -> Role
         (role.definition, role.file) = (before.definition.clone(), before.file.clone());
     } else {
         role.definition.name.clone_from(&before.definition.name);
+        role.shared_title.clone_from(&before.shared_title);
     }
     if stored.org == after.org
         && before.org.as_ref().is_none_or(|org| current.org_position(org.id).is_some())

@@ -1,29 +1,30 @@
 //! Users are created, updated and deactivated, and never deleted.
 
-use std::collections::BTreeMap;
-
 use super::Inputs;
 use super::changes::{NewUser, Plan, UserChange};
 use super::current::CurrentUser;
-use crate::model::text::counted;
-use crate::model::{FileKind, Mode, Owner, Problems, Site, Source, UserId, WantedUser};
+use crate::model::{FileKind, Owner, Presence, Problems, RowState, Source, UserId, WantedUser};
 
 /// A user as they will be after the run.
 #[derive(Debug, Clone, Copy)]
 pub struct Person {
     pub id: UserId,
-    pub active: bool,
+    pub presence: Presence,
 }
 
 /// Returns, for each email key of the drop, the user that it names.
-pub fn plan<'a>(inputs: Inputs<'a>, plan: &mut Plan<'a>) -> Vec<Option<Person>> {
+pub fn plan<'a>(
+    inputs: Inputs<'a>,
+    plan: &mut Plan<'a>,
+    problems: &mut Problems,
+) -> Vec<Option<Person>> {
     let Inputs { wanted, current, .. } = inputs;
     let rows = wanted.users_by_key();
     let mut people = vec![None; rows.len()];
     let keys = wanted.emails.find_all(current.users.iter().map(|user| current.email(user)));
     for (stored, key) in current.users.iter().zip(keys) {
-        let active = match key.and_then(|key| rows[key.index()]) {
-            Some(row) => update(inputs, stored, row, plan),
+        let presence = match key.and_then(|key| rows[key.index()]) {
+            Some(row) => update(inputs, stored, row, plan, problems),
             None => leave(
                 inputs,
                 stored,
@@ -32,7 +33,7 @@ pub fn plan<'a>(inputs: Inputs<'a>, plan: &mut Plan<'a>) -> Vec<Option<Person>> 
             ),
         };
         if let Some(key) = key {
-            people[key.index()] = Some(Person { id: stored.id, active });
+            people[key.index()] = Some(Person { id: stored.id, presence });
         }
     }
 
@@ -46,79 +47,82 @@ pub fn plan<'a>(inputs: Inputs<'a>, plan: &mut Plan<'a>) -> Vec<Option<Person>> 
     for (_, row) in new_rows {
         let Some(details) = wanted.packed(row) else { continue };
         let id = UserId(current.next_ids.user + plan.new_users.len() as i64);
-        people[key(row).index()] = Some(Person { id, active: row.active });
+        people[key(row).index()] = Some(Person { id, presence: stated(row) });
         plan.new_users.push(NewUser {
             id,
             details,
-            active: row.active,
+            presence: stated(row),
             file: inputs.file_key(row.last_file),
         });
     }
     people
 }
 
-/// An absent set is skipped, but if it was renamed, its leavers would keep their access unnoticed.
-pub fn warn_of_absent_files(inputs: Inputs<'_>, plan: &Plan<'_>, problems: &mut Problems) {
-    let Inputs { wanted, current, rules } = inputs;
-    if rules.mode != Mode::Full || !wanted.files.iter().any(|file| file.kind == FileKind::User) {
-        return;
-    }
-    let mut staying: BTreeMap<&str, usize> = BTreeMap::new();
-    for file in
-        plan.unstated_users.iter().filter_map(|id| current.owner(current.user(*id)?.owner).file)
-    {
-        *staying.entry(file).or_default() += 1;
-    }
-    for (file, count) in
-        staying.into_iter().filter(|(key, _)| wanted.files.iter().all(|file| file.key != *key))
-    {
-        problems.warn("absent_file", Site::file(file), "", || {
-            format!("This file is absent, which leaves {} of it active. If it is gone for good, deactivate them by their state in another.", counted(count, "user"))
-        });
-    }
+fn stated(row: &WantedUser) -> Presence {
+    if row.state.is_active() { Presence::Active } else { Presence::Left }
 }
 
-/// Returns whether the user is active afterwards.
 fn update<'a>(
     inputs: Inputs<'a>,
     stored: &CurrentUser,
     row: &'a WantedUser,
     plan: &mut Plan<'a>,
-) -> bool {
-    let owner = inputs.current.owner(stored.owner);
-    let file = inputs.file_key(row.last_file);
-    let details = (row.digest != stored.digest).then(|| inputs.wanted.packed(row)).flatten();
-    if details.is_some() || row.active != stored.active || owner.source != Source::Csv {
-        let (was_active, active) = (stored.active, row.active);
+    problems: &mut Problems,
+) -> Presence {
+    let Inputs { wanted, current, .. } = inputs;
+    match (stored.presence, row.state) {
+        (Presence::Left, RowState::Blank) => {
+            *plan.unconfirmed_returns.entry(row.place.file).or_default() += 1
+        }
+        (Presence::Left, RowState::Unsure) => {
+            let email = current.email(stored);
+            problems.reject("doubtful_return", wanted.email_site(row.place), email, || {
+                format!(
+                    "{email} was stated as gone, and this row's cells may have shifted, so it does not bring \
+                     them back. Give it a cell for every column."
+                )
+            });
+            return stored.presence;
+        }
+        _ => {}
+    }
+    let (owner, file) = (current.owner(stored.owner), inputs.file_key(row.last_file));
+    let details = (row.digest != stored.digest).then(|| wanted.packed(row)).flatten();
+    let (was, now) = (stored.presence, stated(row).barred(stored.is_suspended));
+    if details.is_some()
+        || (was != now && (was.is_listed() || now.is_listed()))
+        || owner.source != Source::Csv
+    {
         plan.changed_users.push(UserChange {
             id: stored.id,
             details,
-            was_active,
-            active,
+            was,
+            now,
             owner: Owner::csv(file),
         });
-    } else if owner.file != Some(file) {
-        plan.refiled_users.push((stored.id, file));
+    } else if owner.file != Some(file) || was != now {
+        plan.refiled_users.push((stored.id, file, now));
     }
-    row.active
+    now
 }
 
-/// For a user whom no accepted row states. Returns whether they are active afterwards.
+/// For a user whom no accepted row states.
 fn leave<'a>(
     inputs: Inputs<'a>,
     stored: &CurrentUser,
     was_rejected: bool,
     plan: &mut Plan<'a>,
-) -> bool {
+) -> Presence {
     let owner = inputs.current.owner(stored.owner);
-    if !stored.active {
-        false
-    } else if !was_rejected && inputs.absence_removes(owner, FileKind::User) {
-        plan.changed_users.push(UserChange::deactivation(stored.id, owner));
-        false
+    if !stored.presence.is_listed() {
+        stored.presence
+    } else if let Some(file) = inputs.absent_from(owner, FileKind::User).filter(|_| !was_rejected) {
+        plan.absences.entry(file).or_default().users += 1;
+        plan.changed_users.push(UserChange::of_presence(stored, Presence::Absent, owner));
+        Presence::Absent
     } else {
         plan.unstated_users.push(stored.id);
-        true
+        stored.presence
     }
 }
 

@@ -47,7 +47,7 @@ pub async fn write(
     let created = plan
         .new_users
         .iter()
-        .map(|user| Event::new_user(user.id, &user.details.unpack(), user.active, user.file));
+        .map(|user| Event::new_user(user.id, &user.details.unpack(), user.presence, user.file));
     let revoked = plan.revoked.iter().map(|it| it.event(Activity::Revoked));
     let granted = plan.granted.iter().map(|it| it.event(Activity::Assigned));
     events::write(tx, ledger, origin, Box::new(created.chain(revoked).chain(granted))).await?;
@@ -77,6 +77,12 @@ async fn change_rows(tx: &mut PgConnection, plan: &Plan<'_>) -> Result<()> {
     }
     for refiled in plan.refiled_assignments.chunks(BATCH) {
         assignments::refile(tx, refiled).await?;
+    }
+    if let Some(contested) = &plan.contested {
+        roles::names::set_contested(tx, contested).await?;
+    }
+    for outdated in plan.outdated_names.chunks(BATCH) {
+        roles::names::forget_former(tx, outdated).await?;
     }
     sqlx::query(include_str!("sql/advance_ids.sql")).execute(tx).await?;
     Ok(())

@@ -20,6 +20,8 @@ pub async fn lock_and_load(tx: &mut PgConnection) -> Result<Current> {
     })
     .await?;
     current.roles = roles::all(tx).await?;
+    current.contested = roles::names::contested(tx).await?;
+    current.former_names = roles::names::former(tx).await?;
     current.orgs = orgs::all(tx).await?;
     let (user, role, org) = sqlx::query_as(include_str!("sql/next_ids.sql")).fetch_one(tx).await?;
     current.next_ids = NextIds { user, role, org };

@@ -137,6 +137,11 @@ pub async fn has_csv_event_before(tx: &mut PgConnection, id: i64) -> Result<bool
     Ok(sqlx::query(query).bind(id).fetch_optional(tx).await?.is_some())
 }
 
+pub async fn has_csv_assignment(tx: &mut PgConnection) -> Result<bool> {
+    let query = "SELECT EXISTS (SELECT FROM rolesync.audit_events WHERE activity = 'assigned' AND source = 'csv')";
+    Ok(sqlx::query_scalar(query).fetch_one(tx).await?)
+}
+
 /// Oldest first.
 pub fn read<'t>(
     tx: &'t mut PgConnection,

@@ -68,3 +68,12 @@ pub async fn delete(tx: &mut PgConnection, hash: &[u8]) -> Result<()> {
     sqlx::query(query).bind(hash).execute(tx).await?;
     Ok(())
 }
+
+/// Also the sign-in links that have not been used yet.
+pub async fn end_all(tx: &mut PgConnection, emails: &[&str]) -> Result<()> {
+    let query = "WITH theirs AS (SELECT rolesync.fold(unnest($1::text[]))),
+              links AS (DELETE FROM rolesync.sign_in_links WHERE rolesync.fold(email) IN (TABLE theirs))
+         DELETE FROM rolesync.console_sessions WHERE rolesync.fold(email) IN (TABLE theirs)";
+    sqlx::query(query).bind(emails).execute(tx).await?;
+    Ok(())
+}

@@ -2,47 +2,76 @@
 
 use sqlx::PgConnection;
 
-use super::{Failure, Task};
-use crate::store::runs::{self, Run, RunKind, RunStatus};
+use super::{Failure, Task, queue};
+use crate::model::Mode;
+use crate::store::runs::{self, Resolution, Run, RunKind, RunStatus, holds};
 use crate::store::{self, stored_files};
 
 /// Why the task would be refused right now, if it would.
-pub async fn objection(tx: &mut PgConnection, task: Task) -> store::Result<Option<String>> {
-    Ok(admit(tx, task).await?.err().map(|failure| failure.message))
+pub async fn objection(
+    tx: &mut PgConnection,
+    task: &Task,
+    mode: Mode,
+) -> store::Result<Option<String>> {
+    Ok(admit(tx, task, mode).await?.err().map(|failure| failure.message))
 }
 
 /// The run that the task is about, or why the task is refused.
 pub(super) async fn admit(
     tx: &mut PgConnection,
-    task: Task,
+    task: &Task,
+    mode: Mode,
 ) -> store::Result<Result<Option<Run>, Failure>> {
-    let (Task::Approve(id) | Task::Rollback(id)) = task else { return Ok(Ok(None)) };
+    let id = match *task {
+        Task::Approve(id) | Task::Rollback(id) => id,
+        Task::Sync { dry_run: false, .. } => return queue::next_due(tx, mode).await.map(Ok),
+        Task::Sync { .. } | Task::Retire { .. } => return Ok(Ok(None)),
+    };
     let Some(run) = runs::get(tx, id).await? else {
         return Ok(Err(Failure::permanent(format!(
             "There is no run {id}. `rolesync runs` lists them."
         ))));
     };
     let objection = match task {
-        Task::Approve(_) => against_approval(tx, &run).await?,
+        Task::Approve(_) => against_approval(tx, &run, mode).await?,
         _ => against_rollback(tx, &run).await?,
     };
     Ok(objection.map_or(Ok(Some(run)), |message| Err(Failure::permanent(message))))
 }
 
-async fn against_approval(tx: &mut PgConnection, run: &Run) -> store::Result<Option<String>> {
+async fn against_approval(
+    tx: &mut PgConnection,
+    run: &Run,
+    mode: Mode,
+) -> store::Result<Option<String>> {
     let Run { id, status, .. } = run;
     if *status != RunStatus::Held {
         return Ok(Some(format!(
             "Run {id} is not held (it is {status}), so there is nothing to approve."
         )));
     }
-    // A later run that found nothing to change also shows that the held files are out of date.
-    let latest = runs::latest(tx, &[], &[RunStatus::Applied, RunStatus::Unchanged]).await?;
-    if let Some(later) = latest.filter(|latest| latest.id > *id) {
-        return Ok(Some(format!(
-            "Run {id} cannot be approved: a later run, {}, has since been applied, so its files are out of date. Sync again.",
-            later.id
-        )));
+    let waiting = holds::waiting(tx).await?;
+    let obstacle = match (run.fate(), mode, waiting.first(), waiting.last()) {
+        (Some(fate), _, _, Some(newest)) if run.resolution == Some(Resolution::Superseded) => {
+            Some(format!("it {fate}. The run that waits now is {}", newest.id))
+        }
+        (Some(fate), ..) if run.resolution == Some(Resolution::Superseded) => {
+            Some(format!("it {fate}, so its files are out of date. Sync again"))
+        }
+        (Some(fate), ..) => Some(format!("it {fate}. Sync again for a later run")),
+        (None, Mode::Full, ..) => {
+            waiting.iter().map(|it| it.id).max().filter(|newest| newest != id).map(|newest| {
+                format!("a later run, {newest}, is held with newer files. Review that one")
+            })
+        }
+        (None, Mode::Incremental, first, _) => {
+            first.filter(|it| it.queue_position != run.queue_position).map(|first| {
+                format!("it waits behind run {}. Approve or reject that one first", first.id)
+            })
+        }
+    };
+    if let Some(obstacle) = obstacle {
+        return Ok(Some(format!("Run {id} cannot be approved: {obstacle}.")));
     }
     for file in &run.files {
         if !stored_files::is_stored(tx, file).await? {

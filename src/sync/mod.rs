@@ -4,10 +4,15 @@
 //! row, and the record of a failure, are written apart from them.
 
 mod admission;
+mod delivery;
 mod failure;
+pub mod freshness;
+mod history;
 mod progress;
+mod queue;
 mod reading;
 mod reconcile;
+mod retire;
 mod rollback;
 mod started;
 mod turn;
@@ -19,6 +24,7 @@ use chrono::{DateTime, Utc};
 use tokio_util::sync::CancellationToken;
 
 pub use admission::objection;
+pub use delivery::Delivery;
 pub use failure::Failure;
 pub use progress::Phase;
 pub use reading::Reading;
@@ -26,7 +32,7 @@ pub use started::Started;
 pub use turn::{Turn, fail_abandoned_runs};
 
 use crate::model::{Actor, ProblemReport, RunId};
-use crate::plan::{Guard, OrgSettings, Policy};
+use crate::plan::{Guard, OrgSettings, Policy, Rules};
 use crate::store::retention::Retention;
 use crate::store::runs::{self, Run, RunKind, RunStatus};
 use crate::store::{Db, StoreError};
@@ -46,23 +52,33 @@ pub struct Settings {
     pub timeout: Duration,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+impl Settings {
+    pub fn rules(&self) -> Rules<'_> {
+        Rules { mode: self.files.mode, policy: &self.policy, org: &self.org }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Task {
     Sync { force: bool, dry_run: bool },
     Approve(RunId),
     Rollback(RunId),
+    Retire { file: String, dry_run: bool },
 }
 
 impl Task {
     pub const SYNC: Self = Self::Sync { force: false, dry_run: false };
     pub const DRY_RUN: Self = Self::Sync { force: false, dry_run: true };
 
-    pub fn kind(self) -> RunKind {
+    pub fn kind(&self) -> RunKind {
         match self {
-            Self::Sync { dry_run: true, .. } => RunKind::DryRun,
+            Self::Sync { dry_run: true, .. } | Self::Retire { dry_run: true, .. } => {
+                RunKind::DryRun
+            }
             Self::Sync { .. } => RunKind::Sync,
             Self::Approve(_) => RunKind::Approval,
             Self::Rollback(_) => RunKind::Rollback,
+            Self::Retire { .. } => RunKind::Retirement,
         }
     }
 }
@@ -82,6 +98,10 @@ pub struct Outcome {
     pub problems: ProblemReport,
     /// Whether it failed in a way that may pass.
     pub is_worth_retrying: bool,
+    /// How long the source asked to be left alone.
+    pub retry_after: Option<Duration>,
+    /// The runs that the same sync made first, for deltas that were due before these files.
+    pub earlier: Vec<Run>,
 }
 
 impl Outcome {
@@ -129,7 +149,7 @@ impl Runner {
     /// Records the run as running, or refuses an approval or rollback that is not allowed.
     pub async fn start(&self, turn: Turn, request: Request) -> Result<Started, Failure> {
         let mut tx = self.db.begin().await?;
-        let target = admission::admit(&mut tx, request.task).await??;
+        let target = admission::admit(&mut tx, &request.task, self.settings.files.mode).await??;
         let id = runs::start(
             &mut tx,
             request.task.kind(),

@@ -1,19 +1,10 @@
-//! A downloaded drop, read.
+//! A delivery, read.
 
+use super::Delivery;
 use crate::feed::{self, Layout};
 use crate::model::{FullScopeFeatures, Problems, Wanted};
-use crate::source::{File, Selection, sha256};
+use crate::source::{File, sha256};
 use crate::store::runs::RunFile;
-
-impl Selection for Layout {
-    fn enters(&self, folder: &str) -> bool {
-        Layout::enters(self, folder)
-    }
-
-    fn reads(&self, file: &str) -> bool {
-        Layout::reads(self, file)
-    }
-}
 
 pub struct Reading {
     pub wanted: Wanted,
@@ -27,28 +18,26 @@ pub struct Reading {
 }
 
 impl Reading {
-    /// `listed` is every path that was seen, read or not.
     pub fn of(
-        listed: &[String],
-        files: Vec<File>,
+        delivery: Delivery,
         settings: &feed::Settings,
         full_scope: &FullScopeFeatures,
     ) -> Self {
+        let (files, times): (Vec<File>, Vec<_>) = delivery.files.into_iter().unzip();
         let mut problems = Problems::default();
         let contents = files.iter().map(|file| (&*file.path, &*file.bytes));
-        let inputs = Layout::new(settings).arrange(
-            listed.iter().map(String::as_str),
-            contents,
-            &mut problems,
-        );
+        let listed = delivery.listed.iter().map(String::as_str);
+        let inputs = Layout::new(settings).arrange(listed, contents, &mut problems);
         let wanted = feed::read(&inputs, settings, full_scope, &mut problems);
 
-        let describe = |file: &File| RunFile {
+        let describe = |(file, modified_at): (&File, _)| RunFile {
             path: file.path.clone(),
             bytes: file.bytes.len() as u64,
             sha256: sha256(&file.bytes),
+            modified_at,
+            changed_at: None,
         };
-        let descriptions: Vec<RunFile> = files.iter().map(describe).collect();
+        let descriptions: Vec<RunFile> = files.iter().zip(times).map(describe).collect();
         let summary: String = descriptions
             .iter()
             .map(|file| format!("{} {}\n", file.sha256, file.path.to_lowercase()))

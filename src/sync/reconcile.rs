@@ -1,163 +1,170 @@
 //! The work of a sync, a dry run and an approval: source → feed → plan → store.
 
+use chrono::Utc;
 use sqlx::PgConnection;
 use tokio::task::{block_in_place, spawn_blocking};
 
-use super::{Failure, Notes, Phase, Reading, Runner, Started, Task};
-use crate::feed::Layout;
+use super::queue::Queue;
+use super::{Delivery, Failure, Notes, Phase, Reading, Runner, Started, Task, freshness, history};
 use crate::model::text::counted;
-use crate::model::{Problems, Wanted};
-use crate::plan::{self, Current, OnRowError, Plan, Rules, ScopeSearch, Tally};
-use crate::source::{self, File};
+use crate::model::{Mode, Site};
+use crate::plan::hold::{Case, History};
+use crate::plan::{self, OnRowError, Plan};
+use crate::source::File;
 use crate::store::events::Ledger;
-use crate::store::runs::{self, Conclusion, Run, RunKind, RunStatus};
+use crate::store::runs::{self, Conclusion, Hold, Run, RunKind, RunStatus};
 use crate::store::{self, LongTx, stored_files};
 
 /// Returns the transaction that holds the run's changes, not yet committed.
 pub async fn work(started: &Started, notes: &mut Notes) -> Result<LongTx, Failure> {
     let Runner { db, settings, .. } = &started.runner;
     let Notes { conclusion, problems, progress } = notes;
+    let is_dry = started.request.task.kind() == RunKind::DryRun;
+    conclusion.forced = started.is_forced();
 
     progress.enter(Phase::Downloading);
-    let (listed, files) = match &started.target {
-        Some(held) => (Vec::new(), held_files(&started.runner, held).await?),
-        None => download(&started.runner, conclusion).await?,
+    let mut delivery = match &started.target {
+        Some(held) => Delivery::kept_by(&started.runner, held).await?,
+        None => Delivery::download(&started.runner).await?,
     };
+    conclusion.listing_fingerprint = delivery.listing_fingerprint.take();
 
     // The files are parsed on one core while the database streams its state to the other.
     progress.enter(Phase::Reading);
     let shared = settings.clone();
     let reading = spawn_blocking(move || {
-        Reading::of(&listed, files, &shared.files, &shared.policy.full_scope_features)
+        Reading::of(delivery, &shared.files, &shared.policy.full_scope_features)
     });
     let mut tx = db.begin_long().await?;
     let current = store::current::lock_and_load(&mut tx).await?;
-    let reading = reading.await?;
-    let (wanted, mut files) = (&reading.wanted, reading.files);
-    // The largest plan is the first, and it removes nothing, so its files will not have to be held.
-    if current.users.is_empty() && !wanted.users.is_empty() && current.roles.is_empty() {
-        files.clear();
-    }
-    *problems = reading.problems;
-    (conclusion.files, conclusion.files_digest) = (reading.descriptions, Some(reading.digest));
+    let Reading { mut wanted, problems: found, mut files, descriptions, digest } = reading.await?;
+    *problems = found;
+    (conclusion.files, conclusion.files_digest) = (descriptions, Some(digest.clone()));
     if let Some(refusal) = problems.refusal() {
         return Err(Failure::permanent(refusal));
     }
+    let queue = Queue::find(&mut tx, started, &digest).await?;
+    // The largest plan is the first, and it removes nothing, so its files will not have to be held.
+    if current.users.is_empty()
+        && current.roles.is_empty()
+        && queue.ahead.is_empty()
+        && queue.rejected.is_none()
+    {
+        files.clear();
+    }
+    let last = runs::files::all(&mut tx).await?;
+    let records = freshness::date(&wanted, &mut conclusion.files, &last, Utc::now());
+    if let Some(source) = settings.source.as_ref().filter(|_| started.target.is_none()) {
+        freshness::warn(&records, &last, source.max_age, Utc::now(), problems);
+    }
+    if let Some(run) =
+        queue.rejected.filter(|_| settings.files.mode == Mode::Incremental && !conclusion.forced)
+    {
+        problems.warn("rejected_files", Site::file("drop"), "", || {
+            format!("These are the files of run {run}, which was rejected, so they are skipped. `sync --force` applies them.")
+        });
+        conclusion.status = if is_dry { RunStatus::DryRun } else { RunStatus::Unchanged };
+        return Ok(tx);
+    }
 
     progress.enter(Phase::Planning);
-    let rules = Rules { mode: settings.files.mode, policy: &settings.policy, org: &settings.org };
-    let plan = block_in_place(|| plan::plan(wanted, &current, rules, problems));
-    warn_of_empty_scopes(&mut tx, wanted, &plan, problems).await?;
+    history::cut_cycles(&mut tx, &mut wanted, problems).await?;
+    let (wanted, current) = (&wanted, &current);
+    let plan = block_in_place(|| plan::plan(wanted, current, settings.rules(), problems));
+    history::warn_of_empty_scopes(&mut tx, wanted, &plan, problems).await?;
     if settings.policy.on_row_error == OnRowError::Refuse && problems.rejected_rows() > 0 {
         let rows = counted(problems.rejected_rows(), "bad row");
         return Err(Failure::permanent(format!(
             "The files have {rows}, and policy.on_row_error is \"refuse\". Correct them and sync again."
         )));
     }
-    (conclusion.counts, conclusion.removals) = (plan.counts(), Tally::removed_by(&plan, &current));
-    conclusion.message = reason_to_hold(&mut tx, started, &current, conclusion).await?;
-    let (status, ledger) = match started.request.task.kind() {
-        RunKind::DryRun => (RunStatus::DryRun, Ledger::Planned),
-        _ if conclusion.message.is_some() => (RunStatus::Held, Ledger::Planned),
-        _ if conclusion.counts.total() == 0 => (RunStatus::Unchanged, Ledger::Audit),
-        _ => (RunStatus::Applied, Ledger::Audit),
-    };
+    let impact_on_the_active = block_in_place(|| conclusion.measure(&plan, current));
+
+    let mut reasons = Vec::from_iter(queue.reason_to_wait());
+    if let (Task::Approve(_), Some(held)) = (&started.request.task, &started.target) {
+        check_approval(held, conclusion)?;
+    } else if !conclusion.forced && conclusion.counts.total() > 0 {
+        let guard = &settings.guard;
+        let history = &History {
+            files: last,
+            clearings: history::clearings(&mut tx, wanted, &plan, guard).await?,
+            redone: history::redone_rollbacks(&mut tx, wanted, &conclusion.files, &plan).await?,
+            rejected: queue.rejected,
+            has_assigned_roles: guard.max_people_gaining.is_some()
+                && history::has_assigned_roles(&mut tx, current).await?,
+        };
+        let case =
+            Case { guard, wanted, current, plan: &plan, problems, impact_on_the_active, history };
+        reasons.extend(case.reasons_to_hold());
+    }
+    conclusion.message = (!reasons.is_empty()).then(|| reasons.join(" "));
 
     progress.enter(Phase::Writing);
-    if status == RunStatus::Held {
-        for (description, file) in conclusion.files.iter().zip(&files) {
-            stored_files::save(&mut tx, description, &file.bytes).await?;
+    let status = if is_dry {
+        conclusion.events =
+            store::apply::write(&mut tx, &plan, Ledger::Planned, started.origin()).await?;
+        RunStatus::DryRun
+    } else if conclusion.message.is_some() {
+        hold(&mut tx, started, &queue, &plan, &files, conclusion).await?;
+        RunStatus::Held
+    } else {
+        drop(files);
+        conclusion.events =
+            store::apply::write(&mut tx, &plan, Ledger::Audit, started.origin()).await?;
+        runs::files::remember(&mut tx, &records).await?;
+        if conclusion.forced || started.request.task.kind() == RunKind::Approval {
+            runs::files::clear_undone(&mut tx, &conclusion.files).await?;
         }
-    }
-    conclusion.events = store::apply::write(&mut tx, &plan, ledger, started.origin()).await?;
+        if conclusion.counts.total() == 0 { RunStatus::Unchanged } else { RunStatus::Applied }
+    };
+    queue.settle(&mut tx, started, status).await?;
     conclusion.status = status;
     Ok(tx)
 }
 
-/// Every path that was seen, and the files to read.
-async fn download(
-    runner: &Runner,
-    conclusion: &mut Conclusion,
-) -> Result<(Vec<String>, Vec<File>), Failure> {
-    let source =
-        runner.settings.source.as_ref().ok_or_else(|| {
-            Failure::permanent("source.url is missing. Set it to the drop folder.")
-        })?;
-    let snapshot = source::fetch(source, &Layout::new(&runner.settings.files)).await?;
-    conclusion.listing_fingerprint = Some(snapshot.listing.fingerprint());
-    Ok((snapshot.listing.paths().map(str::to_owned).collect(), snapshot.files))
-}
-
-async fn held_files(runner: &Runner, held: &Run) -> store::Result<Vec<File>> {
-    let mut tx = runner.db.begin().await?;
-    let mut files = Vec::new();
-    for file in &held.files {
-        files.push(File {
-            path: file.path.clone(),
-            bytes: stored_files::load(&mut tx, file).await?,
-        });
-    }
-    tx.commit().await?;
-    Ok(files)
-}
-
 /// An approval is never held: it goes through or fails.
-async fn reason_to_hold(
+fn check_approval(held: &Run, conclusion: &Conclusion) -> Result<(), Failure> {
+    let gaining = conclusion.impact.zip(held.impact).map(|(now, then)| (now.gaining, then.gaining));
+    let change = match (conclusion.removals.growth_since(held.removals), gaining) {
+        (Some(growth), _) => format!("its removals have grown, to {growth}"),
+        (None, Some((now, then))) if now > then => {
+            format!("{now} people would now gain access instead of {then}")
+        }
+        _ => return Ok(()),
+    };
+    Err(Failure::permanent(format!(
+        "Run {} cannot be approved: {change}. Sync again and review the new plan.",
+        held.id
+    )))
+}
+
+/// Keeps the files and the plan, each once however often the same hold is repeated.
+async fn hold(
     tx: &mut PgConnection,
     started: &Started,
-    current: &Current,
-    conclusion: &Conclusion,
-) -> Result<Option<String>, Failure> {
-    if let Some(held) = &started.target {
-        let change = if held.files_digest == conclusion.files_digest {
-            conclusion
-                .removals
-                .growth_since(held.removals)
-                .map(|growth| format!("its removals have grown, to {growth}"))
-        } else {
-            Some("its stored files no longer read as they did".to_owned())
-        };
-        return change.map_or(Ok(None), |change| {
-            Err(Failure::permanent(format!(
-                "Run {} cannot be approved: {change}. Sync again and review the new plan.",
-                held.id
-            )))
-        });
-    }
-    if matches!(started.request.task, Task::Sync { force: true, .. })
-        || conclusion.counts.total() == 0
-    {
-        return Ok(None);
-    }
-    let latest = runs::latest(tx, &[], &[RunStatus::Applied]).await?;
-    if let Some(rollback) = latest
-        .filter(|run| run.kind == RunKind::Rollback && run.files_digest == conclusion.files_digest)
-    {
-        return Ok(Some(format!("These are the same files that run {} rolled back.", rollback.id)));
-    }
-    Ok(started.runner.settings.guard.objection(conclusion.removals, Tally::held_in(current)))
-}
-
-/// Looks at the database only for scopes that nobody in the files matches.
-async fn warn_of_empty_scopes(
-    tx: &mut PgConnection,
-    wanted: &Wanted,
+    queue: &Queue,
     plan: &Plan<'_>,
-    problems: &mut Problems,
+    files: &[File],
+    conclusion: &mut Conclusion,
 ) -> store::Result<()> {
-    let mut search = block_in_place(|| ScopeSearch::in_files(wanted));
-    if !search.is_done() {
-        store::groups::inhabited(tx).await?.iter().for_each(|group| search.see_group(group));
+    for (description, file) in conclusion.files.iter().zip(files) {
+        stored_files::save(tx, description, &file.bytes).await?;
     }
-    let mut buffer = String::new();
-    for ids in plan.unstated_users.chunks(10_000) {
-        if search.is_done() {
-            break;
-        }
-        for (_, user) in store::users::by_ids(tx, ids).await? {
-            search.see_user(&user.pack(&mut buffer).unpack());
-        }
+    if let Some(contested) = &plan.contested {
+        store::roles::names::add_contested(tx, contested).await?;
     }
-    search.warn(problems);
+    let plan_digest = block_in_place(|| plan.digest());
+    conclusion.events =
+        match queue.twin.as_ref().filter(|twin| twin.plan_digest.as_ref() == Some(&plan_digest)) {
+            Some(twin) => twin.events(),
+            None => store::apply::write(tx, plan, Ledger::Planned, started.origin()).await?,
+        };
+    conclusion.hold = Some(Hold {
+        queue_position: queue.place().unwrap_or(started.id),
+        is_queued: !queue.ahead.is_empty(),
+        waiting_leavers: plan.stated_leavers() as i64
+            + queue.ahead.last().map_or(0, |it| it.waiting_leavers),
+        plan_digest,
+    });
     Ok(())
 }

@@ -3,10 +3,10 @@
 use futures_util::TryStreamExt;
 use tokio::task::block_in_place;
 
-use super::{Failure, Notes, Phase, Started};
-use crate::plan::{Tally, Undo};
+use super::{Failure, Notes, Phase, Started, queue};
+use crate::plan::Undo;
 use crate::store::events::{self, Filter, Ledger};
-use crate::store::runs::{Run, RunStatus};
+use crate::store::runs::{self, Run, RunStatus};
 use crate::store::{self, LongTx};
 
 /// Returns the transaction that holds the changes, not yet committed.
@@ -45,9 +45,12 @@ pub async fn work(started: &Started, target: &Run, notes: &mut Notes) -> Result<
     progress.enter(Phase::Writing);
     conclusion.events =
         store::apply::write(&mut tx, &plan, Ledger::Audit, started.origin()).await?;
-    (conclusion.counts, conclusion.removals) = (plan.counts(), Tally::removed_by(&plan, &current));
-    // Applied even if nothing was left to undo: this record is what holds the same files next time.
+    conclusion.measure(&plan, &current);
+    if let Some(events) = conclusion.events {
+        runs::files::mark_undone(&mut tx, &target.files, started.id, events).await?;
+    }
+    queue::outdate(&mut tx, started).await?;
+    // Applied even if nothing was left to undo, so that the run counts as rolled back.
     conclusion.status = RunStatus::Applied;
-    conclusion.files_digest.clone_from(&target.files_digest);
     Ok(tx)
 }

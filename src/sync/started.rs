@@ -1,23 +1,27 @@
 //! Sees a started run through to its record.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use backon::{ConstantBuilder, Retryable};
 use sqlx::PgConnection;
 
 use super::progress::Progress;
-use super::{Failure, Outcome, Phase, Request, Runner, Task, Turn, reconcile, rollback};
+use super::{Failure, Outcome, Phase, Request, Runner, Task, Turn, reconcile, retire, rollback};
 use crate::model::{Problems, RunId};
 use crate::notify;
 use crate::store::events::Origin;
 use crate::store::runs::{self, Conclusion, Run, RunStatus};
 use crate::store::{self, LongTx, StoreError, indexes, retention};
 
+/// For a run that keeps losing deadlocks to an application.
+const MOST_ATTEMPTS: usize = 4;
+
 pub struct Started {
     pub id: RunId,
     pub(super) runner: Runner,
     pub(super) request: Request,
-    /// The run to approve or roll back.
+    /// The run to approve, to roll back or to take the waiting files of.
     pub(super) target: Option<Run>,
     pub(super) turn: Turn,
 }
@@ -30,21 +34,59 @@ pub(super) struct Notes {
 }
 
 impl Started {
-    /// An error means that not even the run's failure could be recorded.
+    /// Also makes the runs that must follow in the same turn, and returns the last. An error means
+    /// that not even a run's failure could be recorded.
     pub async fn finish(
-        self,
+        mut self,
+        on_phase: impl Fn(Phase) + Send + Sync + 'static,
+    ) -> Result<Outcome, Failure> {
+        let (on_phase, mut earlier) = (Arc::new(on_phase), Vec::new());
+        loop {
+            let on_phase = on_phase.clone();
+            let outcome = self.see_through(move |phase| on_phase(phase)).await?;
+            if !self.takes_up_a_delta() || outcome.is_worth_retrying {
+                self.keep_house().await;
+                self.turn.release().await;
+                return Ok(Outcome { earlier, ..outcome });
+            }
+            outcome.log();
+            earlier.push(outcome.run);
+            self = self.runner.start(self.turn, self.request).await?;
+        }
+    }
+
+    /// Whether this sync works on files that waited, and has yet to look at the drop.
+    fn takes_up_a_delta(&self) -> bool {
+        self.target.is_some() && matches!(self.request.task, Task::Sync { .. })
+    }
+
+    pub(super) fn is_forced(&self) -> bool {
+        self.target.is_none() && matches!(self.request.task, Task::Sync { force: true, .. })
+    }
+
+    async fn see_through(
+        &self,
         on_phase: impl Fn(Phase) + Send + Sync + 'static,
     ) -> Result<Outcome, Failure> {
         let Runner { db, settings, stop } = &self.runner;
         let progress = Progress::new(db.clone(), self.id, on_phase);
         let mut notes =
             Notes { conclusion: Conclusion::default(), problems: Problems::default(), progress };
+        let mut attempts = 1..MOST_ATTEMPTS;
         let work = async {
-            match (self.request.task, &self.target) {
-                (Task::Rollback(_), Some(target)) => {
-                    rollback::work(&self, target, &mut notes).await
+            loop {
+                let worked = match (&self.request.task, &self.target) {
+                    (Task::Rollback(_), Some(target)) => {
+                        rollback::work(self, target, &mut notes).await
+                    }
+                    (Task::Retire { file, .. }, _) => retire::work(self, file, &mut notes).await,
+                    _ => reconcile::work(self, &mut notes).await,
+                };
+                if !worked.as_ref().is_err_and(|it| it.is_deadlock) || attempts.next().is_none() {
+                    return worked;
                 }
-                _ => reconcile::work(&self, &mut notes).await,
+                tracing::info!(run = self.id.0, "The run lost a deadlock, and tries again");
+                (notes.conclusion, notes.problems) = Default::default();
             }
         };
         let worked = match stop
@@ -64,16 +106,20 @@ impl Started {
             Err(failure) => Err(failure),
         };
         progress.finish();
-        let (run, is_transient) = match committed {
-            Ok(run) => (run, false),
-            Err(failure) => {
-                (self.record_failure(&mut conclusion, &failure).await?, failure.is_transient)
-            }
+        let (run, failure) = match committed {
+            Ok(run) => (run, None),
+            Err(failure) => (self.record_failure(&mut conclusion, &failure).await?, Some(failure)),
         };
-        self.keep_house().await;
-        self.turn.release().await;
-        let is_worth_retrying = is_transient && run.status == RunStatus::Failed;
-        Ok(Outcome { run, problems: conclusion.problems, is_worth_retrying })
+        let retry_after = failure.as_ref().and_then(|it| it.retry_after);
+        let is_worth_retrying =
+            failure.is_some_and(|it| it.is_transient) && run.status == RunStatus::Failed;
+        Ok(Outcome {
+            run,
+            problems: conclusion.problems,
+            is_worth_retrying,
+            retry_after,
+            earlier: Vec::new(),
+        })
     }
 
     pub(super) fn origin(&self) -> Origin<'_> {
@@ -99,6 +145,7 @@ impl Started {
     ) -> Result<Run, Failure> {
         *conclusion = Conclusion {
             message: Some(failure.message.clone()),
+            forced: conclusion.forced,
             problems: std::mem::take(&mut conclusion.problems),
             files: std::mem::take(&mut conclusion.files),
             listing_fingerprint: conclusion
@@ -128,12 +175,19 @@ impl Started {
         is_final: bool,
     ) -> store::Result<Option<Run>> {
         let Some(run) = runs::conclude(tx, self.id, conclusion).await? else { return Ok(None) };
+        // A delta that a sync cannot take up needs a decision, and one that cannot be approved a new plan.
+        if let Some(place) = self.target.as_ref().and_then(|it| it.queue_position)
+            && run.status == RunStatus::Failed
+            && is_final
+        {
+            runs::holds::set_queued(tx, place, !self.takes_up_a_delta()).await?;
+        }
         // Whoever stopped rolesync knows, and the next start finishes the slot.
         if run.status != RunStatus::Failed || !self.runner.stop.is_cancelled() {
             notify::tell_of_run(tx, &self.runner.settings.notify, &run, &conclusion.problems)
                 .await?;
         }
-        if let Some(slot) = self.request.slot.filter(|_| is_final) {
+        if let Some(slot) = self.request.slot.filter(|_| is_final && !self.takes_up_a_delta()) {
             store::schedule::finish_slot(tx, slot).await?;
         }
         Ok(Some(run))

@@ -10,6 +10,7 @@ mod faults;
 mod first_steps;
 mod guard;
 mod layers;
+mod leavers;
 mod monitoring;
 mod notify;
 mod orgs;

@@ -1,41 +1,89 @@
 //! What the drop folder holds, and what became of it last time.
 
+use chrono::Utc;
 use sqlx::PgConnection;
 
 use super::findings::{Findings, Verdict};
+use crate::cli::output::file_times;
 use crate::feed::Layout;
-use crate::model::{Problems, Severity};
+use crate::model::{FileRecord, Mode, Problems, Severity};
+use crate::plan::{Tally, describe_absent_file};
 use crate::source::Listing;
 use crate::store;
 use crate::store::runs::{self, RunKind, RunStatus};
+use crate::sync::{Settings, freshness};
 
-pub async fn examine_history(tx: &mut PgConnection, findings: &mut Findings) -> store::Result<()> {
-    if let Some(run) = runs::latest(tx, &[RunKind::Sync, RunKind::Approval], &[]).await? {
-        let is_troubled =
-            matches!(run.status, RunStatus::Failed | RunStatus::Held) || run.rejected_rows > 0;
-        let (verdict, advice) = if is_troubled {
-            (Verdict::Warning, format!(" See `rolesync runs {}`", run.id))
-        } else {
-            (Verdict::Ok, String::new())
-        };
-        findings.add("last run", verdict, format!("{}{advice}", run.headline()));
-    }
-    Ok(())
+/// What the database remembers of the files. The default is nothing.
+#[derive(Default)]
+pub struct Remembered {
+    records: Vec<FileRecord>,
+    owners: Vec<(String, Tally)>,
 }
 
-pub fn examine_layout(listing: &Listing, layout: &Layout, findings: &mut Findings) {
+pub async fn examine_history(
+    tx: &mut PgConnection,
+    findings: &mut Findings,
+) -> store::Result<Remembered> {
+    let last = runs::latest(tx, &[RunKind::Sync, RunKind::Approval], &[]).await?;
+    let mut waiting = runs::holds::waiting(tx).await?;
+    waiting.retain(|run| Some(run.id) != last.as_ref().map(|last| last.id));
+    for (check, run) in
+        waiting.iter().map(|run| ("held run", run)).chain(last.iter().map(|run| ("last run", run)))
+    {
+        let is_waiting = run.status == RunStatus::Held && run.fate().is_none();
+        if is_waiting || run.status == RunStatus::Failed || run.rejected_rows > 0 {
+            findings.add(
+                check,
+                Verdict::Warning,
+                format!("{} See `rolesync runs {}`", run.headline(), run.id),
+            );
+        } else {
+            findings.add(check, Verdict::Ok, run.headline());
+        }
+    }
+    Ok(Remembered { records: runs::files::all(tx).await?, owners: runs::files::owners(tx).await? })
+}
+
+pub fn examine_layout(
+    listing: &Listing,
+    settings: &Settings,
+    remembered: &Remembered,
+    findings: &mut Findings,
+) {
     let mut problems = Problems::default();
-    let inputs =
-        layout.arrange(listing.paths(), listing.paths().map(|path| (path, &[][..])), &mut problems);
+    let contents = listing.paths().map(|path| (path, &[][..]));
+    let inputs = Layout::new(&settings.files).arrange(listing.paths(), contents, &mut problems);
     if problems.refusal().is_none() {
         let names: Vec<&str> = inputs.iter().map(|input| &*input.name).collect();
         findings.add("layout", Verdict::Ok, format!("Found {}", names.join(", ")));
     }
     for problem in problems.into_report().listed(20) {
-        findings.add(
-            "layout",
-            if problem.severity == Severity::Error { Verdict::Failed } else { Verdict::Warning },
-            problem,
-        );
+        let verdict =
+            if problem.severity == Severity::Error { Verdict::Failed } else { Verdict::Warning };
+        findings.add("layout", verdict, problem);
+    }
+
+    let max_age = settings.source.as_ref().and_then(|source| source.max_age);
+    for input in &inputs {
+        let (name, modified_at) = (&input.name, listing.modified(&input.path));
+        let changed_at =
+            remembered.records.iter().find(|it| it.name == input.key).map(|it| it.changed_at);
+        let dated = modified_at.or(changed_at);
+        match dated.and_then(|dated| freshness::staleness(input.kind, dated, max_age, Utc::now())) {
+            Some(message) => {
+                findings.add("files", Verdict::Warning, format!("{name} (stale_file): {message}"))
+            }
+            None => findings.add(
+                "files",
+                Verdict::Ok,
+                format!("{name}{}", file_times(modified_at, changed_at)),
+            ),
+        }
+    }
+    for (file, owned) in remembered.owners.iter().filter(|_| settings.files.mode == Mode::Full) {
+        if inputs.iter().all(|input| input.key != *file) {
+            let message = format!("{file} (absent_file): {}", describe_absent_file(file, *owned));
+            findings.add("files", Verdict::Warning, message);
+        }
     }
 }

@@ -15,7 +15,6 @@ use super::{Exit, output};
 use crate::config::{Config, Need};
 use crate::feed::Layout;
 use crate::store;
-use crate::store::schedule::ScheduleState;
 use findings::{Findings, Verdict};
 
 #[derive(Debug, clap::Args)]
@@ -57,16 +56,16 @@ async fn examine(config: &Config, send_test: bool, findings: &mut Findings) {
 
     let stored = Session::with(config.clone(), async |it| {
         if !database::examine(&it.db, findings).await? {
-            return Ok(ScheduleState::default());
+            return Ok(Default::default());
         }
         let mut tx = it.db.snapshot().await?;
-        files::examine_history(&mut tx, findings).await?;
+        let remembered = files::examine_history(&mut tx, findings).await?;
         services::examine_outbox(&mut tx, findings).await?;
         schedule::examine_turn(&mut tx, &config.schedule, findings).await?;
-        Ok(store::schedule::state(&mut tx).await?)
+        Ok((store::schedule::state(&mut tx).await?, remembered))
     })
     .await;
-    let state = stored
+    let (state, remembered) = stored
         .map_err(|error| findings.add("database", Verdict::Failed, error))
         .unwrap_or_default();
     let layout = Layout::new(&config.sync.files);
@@ -74,7 +73,7 @@ async fn examine(config: &Config, send_test: bool, findings: &mut Findings) {
         Some(source) => source::examine(source, &layout, findings).await,
         None => None,
     };
-    listing.iter().for_each(|listing| files::examine_layout(listing, &layout, findings));
+    listing.iter().for_each(|it| files::examine_layout(it, &config.sync, &remembered, findings));
     services::examine(config, send_test, findings).await;
     schedule::examine(&config.schedule, &state, findings);
 }

@@ -19,10 +19,9 @@ pub(super) fn read_with(settings: &str, name: &str, bytes: impl AsRef<[u8]>) -> 
     let mut problems = Problems::default();
     let input = Input::lone(name, bytes.as_ref(), &settings);
     let wanted = super::read(&[input], &settings, &FullScopeFeatures::default(), &mut problems);
-    let users = wanted
-        .users
-        .iter()
-        .map(|it| json!(wanted.packed(it).map(|user| user.unpack().to_user(it.active, Owner::UI))));
+    let users = wanted.users.iter().map(|it| {
+        json!(wanted.packed(it).map(|user| user.unpack().to_user(it.state.is_active(), Owner::UI)))
+    });
     let roles = wanted.roles.iter().map(|it| json!(it.definition));
     let pairs = wanted
         .assignments

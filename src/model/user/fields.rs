@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::InactiveBecause;
 use crate::model::Source;
 
 macro_rules! user_fields {
@@ -37,6 +38,11 @@ macro_rules! user_fields {
             pub name: String,
             pub manager: Option<String>,
             pub active: bool,
+            #[serde(default, skip_serializing_if = "Option::is_none")]
+            pub inactive_because: Option<InactiveBecause>,
+            /// The reason, which may be empty. Only a suspended user has this.
+            #[serde(default, skip_serializing_if = "Option::is_none")]
+            pub suspension: Option<String>,
             pub attributes: BTreeMap<String, String>,
             $(
                 $(#[$doc])*
@@ -58,6 +64,8 @@ macro_rules! user_fields {
                     name: name.to_owned(),
                     manager: None,
                     active: true,
+                    inactive_because: None,
+                    suspension: None,
                     attributes: BTreeMap::new(),
                     $($key: $key.to_owned(),)*
                     groups: Vec::new(),

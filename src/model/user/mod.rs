@@ -3,16 +3,26 @@
 mod attributes;
 mod details;
 mod fields;
+mod presence;
 
 pub use attributes::Attributes;
 pub use details::{Digest, PackedUser, UserDetails};
 pub use fields::{Field, User};
+pub use presence::{InactiveBecause, Presence};
 
 use super::Owner;
 
 impl User {
     pub fn owner(&self) -> Owner<'_> {
         Owner { source: self.source, file: self.file.as_deref() }
+    }
+
+    pub fn presence(&self) -> Presence {
+        Presence::stored(self.active, self.inactive_because)
+    }
+
+    pub fn with_presence(self, presence: Presence) -> Self {
+        Self { active: presence.is_active(), inactive_because: presence.because(), ..self }
     }
 
     /// Each plain field's label and value.

@@ -1,6 +1,7 @@
 //! The roles table.
 
 mod lists;
+pub mod names;
 
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
@@ -32,6 +33,7 @@ struct RoleRow {
     org_id: Option<OrgId>,
     org_customer_id: Option<String>,
     feed_org_id: Option<OrgId>,
+    shared_title: Option<String>,
 }
 
 impl From<RoleRow> for Role {
@@ -64,6 +66,7 @@ impl From<RoleRow> for Role {
                 .zip(row.org_customer_id)
                 .map(|(id, customer_id)| OrgRef { id, customer_id }),
             feed_org_id: row.feed_org_id,
+            shared_title: row.shared_title,
             scope_revision: row.scope_revision,
         }
     }
@@ -133,6 +136,7 @@ fn columns(role: &Role) -> Value {
         "user_scope_kind": kind, "user_scope_attribute": attribute, "user_scope_value": value,
         "scope_revision": role.scope_revision, "customer_id": role.customer_id,
         "org_id": role.org.as_ref().map(|org| org.id), "feed_org_id": role.feed_org_id,
+        "shared_title": role.shared_title,
     })
 }
 

@@ -1,6 +1,7 @@
 //! The users table. Every statement takes its plain columns from [`Field::ALL`].
 
 mod search;
+mod surveys;
 
 use sqlx::postgres::PgRow;
 use sqlx::types::Json;
@@ -8,8 +9,10 @@ use sqlx::{AssertSqlSafe, PgConnection, Row};
 
 pub use search::{UserFilter, UserSummary, search};
 
+pub use surveys::{details_had, links_above};
+
 use super::{Result, copy};
-use crate::model::{Field, Owner, Source, User, UserDetails, UserId};
+use crate::model::{Field, InactiveBecause, Owner, Presence, Source, User, UserDetails, UserId};
 use crate::plan::{Current, NewUser};
 
 /// `pattern` for each field, with `{}` as its column, joined by commas.
@@ -22,7 +25,7 @@ pub(super) async fn load(tx: &mut PgConnection, current: &mut Current) -> Result
     let query = format!(
         "SELECT id, email, name, manager_email,
                 CASE WHEN cardinality(groups) > 0 THEN array_to_string(groups, '|') END, attributes,
-                {}, active, source, source_file
+                {}, active, inactive_because, suspension IS NOT NULL, source, source_file
          FROM rolesync.users",
         each_field("{}")
     );
@@ -39,7 +42,15 @@ pub(super) async fn load(tx: &mut PgConnection, current: &mut Current) -> Result
         for field in &mut details.fields {
             *field = row.text()?;
         }
-        current.add_user(id, &details, row.boolean()?, row.owner()?);
+        let (active, because) = (row.boolean()?, row.text()?);
+        let because = InactiveBecause::ALL.iter().copied().find(|it| it.as_str() == because);
+        current.add_user(
+            id,
+            &details,
+            Presence::stored(active, because),
+            row.boolean()?,
+            row.owner()?,
+        );
         Some(())
     })
     .await
@@ -49,7 +60,8 @@ pub(super) async fn load(tx: &mut PgConnection, current: &mut Current) -> Result
 pub async fn by_ids(tx: &mut PgConnection, ids: &[UserId]) -> Result<Vec<(UserId, User)>> {
     let query = format!(
         "SELECT id, email, name, manager_email, array_remove(groups, NULL) AS groups, attributes::text,
-                {}, active, source, source_file
+                {}, active, CASE WHEN NOT active THEN inactive_because END AS inactive_because, suspension,
+                source, source_file
          FROM rolesync.users WHERE id = ANY($1) ORDER BY id",
         each_field("{}")
     );
@@ -67,6 +79,8 @@ pub async fn by_ids(tx: &mut PgConnection, ids: &[UserId]) -> Result<Vec<(UserId
         let user = User {
             manager: row.try_get("manager_email")?,
             groups: row.try_get("groups")?,
+            inactive_because: row.try_get("inactive_because")?,
+            suspension: row.try_get("suspension")?,
             ..details.to_user(row.try_get("active")?, owner)
         };
         Ok((row.try_get("id")?, user))
@@ -92,7 +106,7 @@ pub async fn insert(tx: &mut PgConnection, user: &User) -> Result<UserId> {
 pub(super) async fn insert_all(tx: &mut PgConnection, users: &[NewUser<'_>]) -> Result<()> {
     let columns = [
         &["id", "email", "name", "manager_email", "groups", "attributes"][..],
-        &["active", "source", "source_file"],
+        &["active", "inactive_because", "source", "source_file"],
         &Field::ALL.map(Field::key),
     ];
     copy::write(tx, "users", &columns.concat(), users.iter(), |user, row| {
@@ -103,7 +117,8 @@ pub(super) async fn insert_all(tx: &mut PgConnection, users: &[NewUser<'_>]) -> 
             .text(Some(details.manager).filter(|manager| !manager.is_empty()))
             .text_array(details.group_names())
             .jsonb(details.attributes)
-            .boolean(user.active)
+            .boolean(user.presence.is_active())
+            .text(user.presence.because().map(InactiveBecause::as_str))
             .text(Source::Csv.as_str())
             .text(user.file);
         for value in details.fields {
@@ -118,10 +133,11 @@ pub async fn update(tx: &mut PgConnection, ids: &[UserId], users: &[User]) -> Re
         "UPDATE rolesync.users
          SET email = new.email, name = new.name, manager_email = new.manager,
              groups = coalesce(new.groups, '{{}}'), attributes = new.attributes, {},
-             active = new.active, source = new.source, source_file = new.file
+             active = new.active, inactive_because = new.inactive_because, suspension = new.suspension,
+             source = new.source, source_file = new.file
          FROM ROWS FROM (unnest($1::bigint[]), jsonb_to_recordset($2) AS (
              email text, name text, manager text, groups text[], attributes jsonb, {},
-             active boolean, source text, file text)) AS new (id)
+             active boolean, inactive_because text, suspension text, source text, file text)) AS new (id)
          WHERE users.id = new.id",
         each_field("{} = coalesce(new.{}, '')"),
         each_field("{} text"),
@@ -130,10 +146,16 @@ pub async fn update(tx: &mut PgConnection, ids: &[UserId], users: &[User]) -> Re
     Ok(())
 }
 
-pub(super) async fn refile(tx: &mut PgConnection, users: &[(UserId, &str)]) -> Result<()> {
-    let (ids, files): (Vec<UserId>, Vec<&str>) = users.iter().copied().unzip();
-    let query = "UPDATE rolesync.users SET source_file = moved.file
-         FROM unnest($1::bigint[], $2::text[]) AS moved (id, file) WHERE users.id = moved.id";
-    sqlx::query(query).bind(ids).bind(files).execute(tx).await?;
+pub(super) async fn refile(
+    tx: &mut PgConnection,
+    users: &[(UserId, &str, Presence)],
+) -> Result<()> {
+    let (ids, files, reasons): (Vec<UserId>, Vec<&str>, Vec<Option<&str>>) = users
+        .iter()
+        .map(|(id, file, it)| (*id, *file, it.because().map(InactiveBecause::as_str)))
+        .collect();
+    let query = "UPDATE rolesync.users SET source_file = moved.file, inactive_because = moved.because
+         FROM unnest($1::bigint[], $2::text[], $3::text[]) AS moved (id, file, because) WHERE users.id = moved.id";
+    sqlx::query(query).bind(ids).bind(files).bind(reasons).execute(tx).await?;
     Ok(())
 }

@@ -25,6 +25,7 @@ pub fn routes() -> Routes {
         .routes(routes!(get_run))
         .routes(routes!(list_changes))
         .routes(routes!(approve_run))
+        .routes(routes!(reject_run))
         .routes(routes!(roll_back_run))
         .routes(routes!(list_audit_events))
 }
@@ -95,6 +96,13 @@ async fn approve_run(
     Path(id): Path<RunId>,
 ) -> Result<Response> {
     start(&app, admin, Task::Approve(id)).await
+}
+
+/// Decide against a held run, so that its files are not applied
+#[utoipa::path(post, path = "/runs/{id}/reject", tag = "runs", params(("id" = i64, Path)),
+    responses((status = OK, description = "The rejected run", body = Run)))]
+async fn reject_run(admin: Admin, Path(id): Path<RunId>) -> Result<Json<Run>> {
+    Ok(Json(admin.reject_run(id).await?))
 }
 
 /// Undo the latest applied run

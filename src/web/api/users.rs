@@ -23,6 +23,8 @@ pub fn routes() -> Routes {
     Routes::new()
         .routes(routes!(list_users, add_user))
         .routes(routes!(get_user, update_user))
+        .routes(routes!(suspend_user))
+        .routes(routes!(resume_user))
         .routes(routes!(list_permissions))
         .routes(routes!(assign_role, revoke_role))
 }
@@ -31,6 +33,14 @@ pub fn routes() -> Routes {
 #[serde(deny_unknown_fields)]
 struct UserUpdate {
     active: bool,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct Suspension {
+    /// For the audit trail.
+    #[serde(default)]
+    reason: String,
 }
 
 /// List or search users by email
@@ -69,6 +79,33 @@ async fn update_user(
     Json(update): Json<UserUpdate>,
 ) -> Result<Json<UserView>> {
     admin.set_user_active(id, update.active).await?;
+    get_user(app, Path(id)).await
+}
+
+/// Cut a user off at once, whatever the files say
+#[utoipa::path(post, path = "/users/{id}/suspend", tag = "users", params(("id" = i64, Path)),
+    request_body = Option<Suspension>, responses((status = OK, description = "The user", body = UserView)))]
+async fn suspend_user(
+    app: State<App>,
+    admin: Admin,
+    Path(id): Path<UserId>,
+    suspension: Option<Json<Suspension>>,
+) -> Result<Json<UserView>> {
+    let user = admin::users::find(&mut *app.read().await?, id).await?;
+    admin.suspend(&user.email, suspension.as_ref().map_or("", |it| &it.reason)).await?;
+    get_user(app, Path(id)).await
+}
+
+/// End a suspension
+#[utoipa::path(post, path = "/users/{id}/resume", tag = "users", params(("id" = i64, Path)),
+    responses((status = OK, description = "The user", body = UserView)))]
+async fn resume_user(
+    app: State<App>,
+    admin: Admin,
+    Path(id): Path<UserId>,
+) -> Result<Json<UserView>> {
+    let user = admin::users::find(&mut *app.read().await?, id).await?;
+    admin.resume(&user.email).await?;
     get_user(app, Path(id)).await
 }
 

@@ -127,6 +127,7 @@ pub fn kind_of_run(kind: &RunKind) -> &'static str {
         RunKind::DryRun => "Preview",
         RunKind::Approval => "Approval",
         RunKind::Rollback => "Rollback",
+        RunKind::Retirement => "Retirement",
     }
 }
 

@@ -9,7 +9,7 @@ use axum_extra::extract::Query;
 use super::frame::{Frame, page};
 use super::parts::Confirmation;
 use crate::admin::Admin;
-use crate::model::{ProblemReport, RunId, Severity};
+use crate::model::{Mode, ProblemReport, RunId, Severity};
 use crate::report::ChangeReport;
 use crate::store::runs::{self, Run, RunStatus};
 use crate::store::{Page, Window};
@@ -65,19 +65,23 @@ pub async fn show(
     let mut tx = app.read().await?;
     let run = views::run(&mut tx, id).await?;
     let objection = match run.status {
-        RunStatus::Held => sync::objection(&mut tx, Task::Approve(id)).await?,
-        RunStatus::Applied => sync::objection(&mut tx, Task::Rollback(id)).await?,
+        RunStatus::Held => sync::objection(&mut tx, &Task::Approve(id), mode(&app)).await?,
+        RunStatus::Applied => sync::objection(&mut tx, &Task::Rollback(id), mode(&app)).await?,
         _ => None,
     };
     let changes = views::changes_of_run(&mut tx, &run, &window).await?;
     page(RunPage { frame, run, changes, problems: runs::problems(&mut tx, id).await?, objection })
 }
 
+fn mode(app: &App) -> Mode {
+    app.live.settings().sync.files.mode
+}
+
 /// The run, unless the task would be refused.
 async fn admitted(app: &App, id: RunId, task: Task) -> Result<Run> {
     let mut tx = app.read().await?;
     let run = views::run(&mut tx, id).await?;
-    let objection = sync::objection(&mut tx, task).await?;
+    let objection = sync::objection(&mut tx, &task, mode(app)).await?;
     objection.map_or(Ok(run), |detail| Err(Problem::new(StatusCode::CONFLICT, detail)))
 }
 
@@ -104,7 +108,8 @@ pub async fn confirm_rollback(
     let consequences = vec![
         format!("This undoes what the run did: {}.", run.counts),
         "Work done in the UI since then is kept.".to_owned(),
-        "The same files are then held until they change or are approved.".to_owned(),
+        "A run that would redo it from the same files is then held until it is approved."
+            .to_owned(),
     ];
     let question = format!("Roll back run {id}?");
     Confirmation::destructive(frame, question, consequences, "Roll back", format!("/runs/{id}"))

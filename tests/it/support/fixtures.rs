@@ -30,3 +30,51 @@ pub fn held() -> World {
     assert_eq!(world.sync(4)["status"], "held");
     world
 }
+
+/// A user file with a state and a department, in which `u0` to `u99` are in Sales. `rows` come in
+/// place of the first `replaced` of them.
+pub fn staff(replaced: usize, rows: &str) -> String {
+    let others = numbered(100).skip(replaced).map(|it| format!("{it},{it}@example.com,,Sales\n"));
+    format!("name,email,User State,Department\n{rows}{}", others.collect::<String>())
+}
+
+/// `row` for each of `u0` to `u{count - 1}`, with `{}` as the name.
+pub fn rows_for(count: usize, row: &str) -> String {
+    numbered(count).map(|name| row.replace("{}", &name) + "\n").collect()
+}
+
+/// Run 1 loaded the [`staff`], who are all Authors.
+pub fn hundred_authors(config: &str) -> World {
+    let world = World::new();
+    world.configure(config);
+    world.write(USERS, staff(0, ""));
+    world.write(ROLES, roles(["Author; course=FULL"]));
+    world.write(ASSIGNMENTS, assignments(numbered(100).map(|it| format!("{it}=Author"))));
+    world.sync(0);
+    world
+}
+
+/// Whether `user@example.com` may do this, as in `edit course`.
+pub fn may(world: &World, user: &str, what: &str) -> bool {
+    let (action, entity) = what.split_once(' ').unwrap();
+    world.sql(&format!("SELECT rolesync.can('{user}@example.com', '{action}', '{entity}')"))
+        == ["t"]
+}
+
+/// The codes of a run's problems, each once.
+pub fn codes(report: &Value) -> Vec<&str> {
+    let problems = report["problems"].as_array().unwrap().iter();
+    let codes: std::collections::BTreeSet<_> =
+        problems.map(|it| it["code"].as_str().unwrap()).collect();
+    codes.into_iter().collect()
+}
+
+/// Has alerts queued for a receiver that is down. Returns a way to list their events.
+pub fn queue_alerts(world: &World) -> impl Fn() -> Vec<String> {
+    world.configure(&format!("webhook.url = 'http://127.0.0.1:{}/'", super::free_port()));
+    || {
+        world.sql(
+            "SELECT message ->> 'event' FROM rolesync.outbox WHERE channel = 'webhook' ORDER BY id",
+        )
+    }
+}

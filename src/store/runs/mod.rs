@@ -1,111 +1,18 @@
 //! The history of runs.
 
-use chrono::{DateTime, Utc};
-use serde::{Deserialize, Serialize};
+pub mod files;
+pub mod holds;
+mod record;
+
 use sqlx::types::Json;
-use sqlx::{FromRow, PgConnection};
-use utoipa::ToSchema;
+use sqlx::{AssertSqlSafe, PgConnection};
+
+pub use record::{Resolution, Run, RunFile, RunKind, RunStatus};
 
 use super::Result;
-use super::events::{EventRange, Ledger};
+use super::events::EventRange;
 use crate::model::{Actor, ProblemReport, RunId, Severity};
-use crate::plan::{Counts, Tally};
-
-keyword_enum! {
-    pub enum RunKind { Sync = "sync", DryRun = "dry_run", Approval = "approval", Rollback = "rollback" }
-}
-
-keyword_enum! {
-    pub enum RunStatus {
-        Running = "running",
-        Applied = "applied",
-        Unchanged = "unchanged",
-        Held = "held",
-        Failed = "failed",
-        DryRun = "dry_run",
-    }
-}
-
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
-pub struct RunFile {
-    pub path: String,
-    pub bytes: u64,
-    pub sha256: String,
-}
-
-#[derive(Debug, Clone, Serialize, FromRow, ToSchema)]
-pub struct Run {
-    #[serde(rename = "run")]
-    pub id: RunId,
-    pub status: RunStatus,
-    pub kind: RunKind,
-    pub actor: String,
-    /// The run that this one approves or rolls back.
-    #[sqlx(rename = "target_run_id")]
-    pub target_run: Option<RunId>,
-    pub started_at: DateTime<Utc>,
-    pub finished_at: Option<DateTime<Utc>>,
-    /// What a running run is doing.
-    pub phase: Option<String>,
-    /// Why it failed, or was or would be held.
-    pub message: Option<String>,
-    /// What it changed, or would have.
-    #[sqlx(json)]
-    pub counts: Counts,
-    /// What the guard counted.
-    #[sqlx(json)]
-    pub removals: Tally,
-    pub rejected_rows: i64,
-    pub warnings: i64,
-    #[sqlx(json)]
-    pub files: Vec<RunFile>,
-    #[serde(skip)]
-    pub files_digest: Option<String>,
-    #[serde(skip)]
-    pub listing_fingerprint: Option<String>,
-    #[serde(skip)]
-    first_event_id: Option<i64>,
-    #[serde(skip)]
-    last_event_id: Option<i64>,
-}
-
-impl Run {
-    /// `None` if it changed nothing, or its plan has been pruned.
-    pub fn events(&self) -> Option<EventRange> {
-        let ledger =
-            if self.status == RunStatus::Applied { Ledger::Audit } else { Ledger::Planned };
-        Some(EventRange { ledger, first: self.first_event_id?, last: self.last_event_id? })
-    }
-
-    pub fn seconds(&self) -> Option<f64> {
-        Some((self.finished_at? - self.started_at).as_seconds_f64())
-    }
-
-    /// One sentence, without problems or advice.
-    pub fn headline(&self) -> String {
-        let Self { id, counts, .. } = self;
-        let message = self.message.as_deref().unwrap_or_default();
-        match (self.status, self.kind, self.target_run) {
-            (RunStatus::Running, ..) => format!("Run {id} is running."),
-            (RunStatus::Failed, ..) => format!("Run {id} failed and changed nothing. {message}"),
-            (RunStatus::Held, ..) => {
-                format!("Run {id} is held, and nothing was applied. {message}")
-            }
-            (RunStatus::DryRun, ..) if counts.total() == 0 => {
-                format!("Dry run {id} would change nothing.")
-            }
-            (RunStatus::DryRun, ..) => format!("Dry run {id} would make these changes: {counts}."),
-            (_, RunKind::Rollback, Some(target)) => {
-                format!("Run {id} rolled back run {target}: {counts}.")
-            }
-            (_, RunKind::Approval, Some(target)) => {
-                format!("Run {id} applied held run {target}: {counts}.")
-            }
-            (RunStatus::Applied, ..) => format!("Run {id} applied: {counts}."),
-            (RunStatus::Unchanged, ..) => format!("Run {id} left everything unchanged."),
-        }
-    }
-}
+use crate::plan::{Counts, Current, Impact, Impacts, Plan, Tally};
 
 /// What a run has to say for itself when it ends.
 #[derive(Debug)]
@@ -119,6 +26,28 @@ pub struct Conclusion {
     pub files_digest: Option<String>,
     pub listing_fingerprint: Option<String>,
     pub events: Option<EventRange>,
+    pub impact: Option<Impact>,
+    pub forced: bool,
+    pub retired_file: Option<String>,
+    pub hold: Option<Hold>,
+}
+
+#[derive(Debug)]
+pub struct Hold {
+    pub queue_position: RunId,
+    pub is_queued: bool,
+    pub waiting_leavers: i64,
+    pub plan_digest: String,
+}
+
+impl Conclusion {
+    /// Notes what the plan does, and returns its impact on those who are active already.
+    pub fn measure(&mut self, plan: &Plan<'_>, current: &Current) -> Impact {
+        let Impacts { on_everyone, on_the_active } = Impacts::of(plan, current);
+        (self.counts, self.removals) = (plan.counts(), Tally::removed_by(plan, current));
+        self.impact = Some(on_everyone);
+        on_the_active
+    }
 }
 
 impl Default for Conclusion {
@@ -133,6 +62,10 @@ impl Default for Conclusion {
             files_digest: None,
             listing_fingerprint: None,
             events: None,
+            impact: None,
+            forced: false,
+            retired_file: None,
+            hold: None,
         }
     }
 }
@@ -145,15 +78,22 @@ pub struct RunFilter<'a> {
     pub before: Option<RunId>,
 }
 
+fn select(rest: &str) -> AssertSqlSafe<String> {
+    AssertSqlSafe(format!(
+        "SELECT id, status, kind, actor, target_run_id, started_at, finished_at, phase, message, counts, removals,
+                impact, forced, resolution, resolved_by, resolved_at, resolved_run_id, waiting_leavers, retired_file,
+                rejected_rows, warnings, files, files_digest, listing_fingerprint, queue_position, is_queued,
+                plan_digest, first_event_id, last_event_id
+         FROM rolesync.sync_runs {rest}"
+    ))
+}
+
 /// Newest first.
 pub async fn list(tx: &mut PgConnection, filter: RunFilter<'_>, limit: i64) -> Result<Vec<Run>> {
-    Ok(sqlx::query_as(
-        "SELECT id, status, kind, actor, target_run_id, started_at, finished_at, phase, message, counts, removals,
-                rejected_rows, warnings, files, files_digest, listing_fingerprint, first_event_id, last_event_id
-         FROM rolesync.sync_runs
-         WHERE ($1 = '{}' OR kind = ANY($1)) AND ($2 = '{}' OR status = ANY($2)) AND ($3::bigint IS NULL OR id < $3)
+    Ok(sqlx::query_as(select(
+        "WHERE ($1 = '{}' OR kind = ANY($1)) AND ($2 = '{}' OR status = ANY($2)) AND ($3::bigint IS NULL OR id < $3)
          ORDER BY id DESC LIMIT $4",
-    )
+    ))
     .bind(filter.kinds.iter().map(|kind| kind.as_str()).collect::<Vec<_>>())
     .bind(filter.statuses.iter().map(|status| status.as_str()).collect::<Vec<_>>())
     .bind(filter.before)
@@ -214,10 +154,13 @@ pub async fn conclude(
     id: RunId,
     conclusion: &Conclusion,
 ) -> Result<Option<Run>> {
+    let hold = conclusion.hold.as_ref();
     let updated = sqlx::query(
         "UPDATE rolesync.sync_runs
          SET status = $2, message = $3, counts = $4, removals = $5, problems = $6, rejected_rows = $7, warnings = $8,
              files = $9, files_digest = $10, listing_fingerprint = $11, first_event_id = $12, last_event_id = $13,
+             impact = $14, forced = $15, retired_file = $16, queue_position = $17, is_queued = $18,
+             waiting_leavers = $19, plan_digest = $20, resolution = CASE WHEN $2 = 'held' THEN 'waiting' END,
              phase = NULL, finished_at = clock_timestamp()
          WHERE id = $1 AND status = 'running'",
     )
@@ -234,6 +177,13 @@ pub async fn conclude(
     .bind(&conclusion.listing_fingerprint)
     .bind(conclusion.events.map(|range| range.first))
     .bind(conclusion.events.map(|range| range.last))
+    .bind(conclusion.impact.map(Json))
+    .bind(conclusion.forced)
+    .bind(&conclusion.retired_file)
+    .bind(hold.map(|it| it.queue_position))
+    .bind(hold.is_some_and(|it| it.is_queued))
+    .bind(hold.map_or(0, |it| it.waiting_leavers))
+    .bind(hold.map(|it| &it.plan_digest))
     .execute(&mut *tx)
     .await?;
     if updated.rows_affected() == 0 { Ok(None) } else { get(tx, id).await }

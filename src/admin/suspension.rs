@@ -1,0 +1,64 @@
+//! Cutting someone off at once, whatever the files say, and letting them back.
+
+use super::{Admin, AdminError, Result, administrators};
+use crate::model::text::{quoted, same};
+use crate::model::{Event, Label, Source, User, UserId};
+use crate::store::{self, Tx, sessions};
+
+impl Admin {
+    /// An administrator who is no user becomes one, so that there is something to suspend.
+    pub async fn suspend(&self, email: &str, reason: &str) -> Result<(UserId, User)> {
+        let reason = reason.trim();
+        if !reason.is_empty() {
+            Label::check(reason).map_err(|why| AdminError::field("reason", why))?;
+        }
+        if same(email, &self.actor.0) {
+            let message = "That would lock you out. Ask another administrator to suspend you.";
+            return Err(AdminError::Refused(message.to_owned()));
+        }
+        let mut tx = self.begin().await?;
+        let (id, before, created) = match store::users::by_email(&mut tx, email).await? {
+            Some((id, user)) => (id, user, None),
+            None if administrators::includes(&mut tx, &self.rules, email).await? => {
+                let user = User::new(email, email, Default::default());
+                let id = store::users::insert(&mut tx, &user).await?;
+                let created = Event::user(Source::Ui, id, None, &user);
+                (id, user, Some(created))
+            }
+            None => return Err(unknown(email)),
+        };
+        sessions::end_all(&mut tx, &[email]).await?;
+        let kept = before.suspension.clone().filter(|_| reason.is_empty());
+        self.set_suspension(tx, id, before, Some(kept.unwrap_or(reason.to_owned())), created).await
+    }
+
+    /// They are active again only if their file still counts them in.
+    pub async fn resume(&self, email: &str) -> Result<(UserId, User)> {
+        let mut tx = self.begin().await?;
+        let (id, before) =
+            store::users::by_email(&mut tx, email).await?.ok_or_else(|| unknown(email))?;
+        self.set_suspension(tx, id, before, None, None).await
+    }
+
+    async fn set_suspension(
+        &self,
+        mut tx: Tx,
+        id: UserId,
+        before: User,
+        suspension: Option<String>,
+        earlier: Option<Event>,
+    ) -> Result<(UserId, User)> {
+        let presence = before.presence().barred(suspension.is_some());
+        let after = User { suspension, ..before.clone() }.with_presence(presence);
+        if after != before {
+            store::users::update(&mut tx, &[id], std::slice::from_ref(&after)).await?;
+            let event = Event::user(Source::Ui, id, Some(&before), &after);
+            self.commit(tx, earlier.into_iter().chain([event]).collect()).await?;
+        }
+        Ok((id, after))
+    }
+}
+
+fn unknown(email: &str) -> AdminError {
+    AdminError::NotFound(format!("There is no user {}. Check the spelling.", quoted(email)))
+}

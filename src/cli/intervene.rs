@@ -1,0 +1,71 @@
+//! `reject`, `suspend` and `resume`.
+
+use anyhow::Result;
+use serde_json::json;
+
+use super::options::Output;
+use super::session::Session;
+use super::{Exit, console, output};
+use crate::model::text::printable;
+use crate::model::{RunId, User, UserId};
+
+#[derive(Debug, clap::Subcommand)]
+pub enum Intervention {
+    /// Decide against a held run, so that its files are not applied
+    Reject {
+        run: i64,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Cut someone off at once, whatever the files say
+    Suspend {
+        email: String,
+        /// For the audit trail
+        #[arg(long, value_name = "TEXT")]
+        reason: Option<String>,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// End a suspension
+    Resume {
+        email: String,
+        #[command(flatten)]
+        output: Output,
+    },
+}
+
+pub async fn run(session: &Session, command: Intervention) -> Result<Exit> {
+    let admin = console::admin(session);
+    match command {
+        Intervention::Reject { run, output: format } => {
+            let run = admin.reject_run(RunId(run)).await?;
+            if format.json {
+                output::json(&run)?;
+            } else {
+                say!("Run {} is rejected, and its files are not applied.", run.id);
+            }
+        }
+        Intervention::Suspend { email, reason, output } => {
+            show(admin.suspend(&email, reason.as_deref().unwrap_or_default()).await?, output)?
+        }
+        Intervention::Resume { email, output } => show(admin.resume(&email).await?, output)?,
+    }
+    Ok(Exit::Done)
+}
+
+fn show((id, user): (UserId, User), format: Output) -> Result<()> {
+    if format.json {
+        let mut report = json!(user);
+        report["id"] = json!(id);
+        return output::json(&report);
+    }
+    let email = printable(&user.email);
+    match (&user.suspension, user.active) {
+        (Some(_), _) => {
+            say!("{email} is suspended, and has no access until `rolesync resume {email}`.")
+        }
+        (None, true) => say!("{email} is not suspended, and is active."),
+        (None, false) => say!("{email} is not suspended, but stays deactivated."),
+    }
+    Ok(())
+}

@@ -1,0 +1,126 @@
+//! What is known of one file of a drop, besides its rows.
+
+use chrono::{DateTime, Utc};
+use foldhash::HashSet;
+
+use super::Field;
+use super::text::fold;
+
+keyword_enum! {
+    /// In the order in which files are read.
+    pub enum FileKind {
+        User = "user",
+        Role = "role",
+        UserRole = "user_role",
+        Org = "org",
+        OrgRole = "org_role",
+    }
+}
+
+pub type FileIndex = u32;
+
+/// The value of a `stale_file` warning that calls for an alert.
+pub const STALE_BY_SETTING: &str = "source.max_age";
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct FeedFile {
+    pub kind: FileKind,
+    /// The standard name, which rows remember: `user.csv` also for `Users.CSV`.
+    pub key: String,
+    pub path: String,
+    /// The name as it was found, which problems show.
+    pub name: String,
+    /// Whether, in full mode, a row that it does not state is to go.
+    pub is_whole_truth: bool,
+    /// The headers of the columns that later stages complain about, as the file spells them.
+    pub email_header: String,
+    pub name_header: String,
+    pub link_header: String,
+    /// Empty if it has no state column.
+    pub state_header: String,
+    /// Rows of which nobody can tell whom or what they mean.
+    pub unidentified_rows: usize,
+    pub end: FileEnd,
+    /// The [`Detail::key`] of each detail that some row has, or that the config does without.
+    pub accounted_details: HashSet<String>,
+}
+
+impl FeedFile {
+    pub fn new(kind: FileKind, key: &str, path: &str) -> Self {
+        Self {
+            kind,
+            key: key.to_owned(),
+            path: path.to_owned(),
+            name: path.rsplit('/').next().unwrap_or_default().to_owned(),
+            is_whole_truth: true,
+            email_header: String::new(),
+            name_header: String::new(),
+            link_header: String::new(),
+            state_header: String::new(),
+            unidentified_rows: 0,
+            end: FileEnd::Whole,
+            accounted_details: HashSet::default(),
+        }
+    }
+
+    /// Whether it is no accident if a row lacks this detail.
+    pub fn accounts_for(&self, detail: &Detail) -> bool {
+        self.accounted_details.contains(&detail.key())
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum FileEnd {
+    Whole,
+    /// The last cell has no line end after it. If that cell turns out to be wrong, it was cut.
+    Open {
+        line: u32,
+        column: String,
+    },
+    /// How that is known, as in "it ends in the middle of line 94".
+    CutOff(String),
+}
+
+/// Something that a user may have, and that one column states.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Detail {
+    Manager,
+    Groups,
+    Field(Field),
+    Attribute(String),
+}
+
+impl Detail {
+    pub fn key(&self) -> String {
+        match self {
+            Self::Attribute(name) => format!("={}", fold(name)),
+            other => other.header().to_owned(),
+        }
+    }
+
+    pub fn header(&self) -> &str {
+        match self {
+            Self::Manager => "manager",
+            Self::Groups => "Groups",
+            Self::Field(field) => field.key(),
+            Self::Attribute(name) => name,
+        }
+    }
+}
+
+/// A file as it was last applied.
+#[derive(Debug, Clone, PartialEq, Eq, sqlx::FromRow, serde::Serialize)]
+pub struct FileRecord {
+    /// Its [`FeedFile::key`].
+    pub name: String,
+    pub kind: FileKind,
+    pub path: String,
+    pub sha256: String,
+    /// By the source's clock, if it tells.
+    pub modified_at: Option<DateTime<Utc>>,
+    /// When a run first saw this content.
+    pub changed_at: DateTime<Utc>,
+    pub unidentified_rows: i64,
+    /// The last that it had.
+    pub state_header: String,
+}

@@ -1,0 +1,56 @@
+//! Whether a user is active, and if not, what would bring them back.
+
+keyword_enum! {
+    pub enum InactiveBecause {
+        /// A file said that they have left.
+        Left = "left",
+        /// They would be active, but for a suspension or a date.
+        Withheld = "withheld",
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Presence {
+    Active,
+    Withheld,
+    /// Left out of their file, or deactivated by hand.
+    Absent,
+    Left,
+}
+
+impl Presence {
+    pub fn stored(active: bool, because: Option<InactiveBecause>) -> Self {
+        match (active, because) {
+            (true, _) => Self::Active,
+            (false, Some(InactiveBecause::Withheld)) => Self::Withheld,
+            (false, Some(InactiveBecause::Left)) => Self::Left,
+            (false, None) => Self::Absent,
+        }
+    }
+
+    pub fn because(self) -> Option<InactiveBecause> {
+        match self {
+            Self::Withheld => Some(InactiveBecause::Withheld),
+            Self::Left => Some(InactiveBecause::Left),
+            Self::Active | Self::Absent => None,
+        }
+    }
+
+    pub fn is_active(self) -> bool {
+        self == Self::Active
+    }
+
+    /// Whether their source counts them in, whatever else keeps them out.
+    pub fn is_listed(self) -> bool {
+        matches!(self, Self::Active | Self::Withheld)
+    }
+
+    /// What follows if something does, or no longer does, keep them out.
+    pub fn barred(self, is_barred: bool) -> Self {
+        match (self.is_listed(), is_barred) {
+            (true, true) => Self::Withheld,
+            (true, false) => Self::Active,
+            (false, _) => self,
+        }
+    }
+}

@@ -1,0 +1,46 @@
+//! An absent file leaves its rows alone, so if it is gone for good its grants would last unnoticed.
+
+use super::Inputs;
+use super::changes::Plan;
+use super::guard::Tally;
+use crate::model::{Mode, Owner, Problems, Site, Source};
+
+pub fn warn(inputs: Inputs<'_>, plan: &Plan<'_>, problems: &mut Problems) {
+    let Inputs { wanted, current, rules, .. } = inputs;
+    let is_absent = |owner: &Owner<'_>| {
+        owner.source == Source::Csv
+            && owner.file.is_some_and(|key| wanted.files.iter().all(|file| file.key != key))
+    };
+    let mut files: Vec<&str> = (current.owners().chain(current.roles.iter().map(|it| it.owner())))
+        .filter(is_absent)
+        .filter_map(|owner| owner.file.filter(|_| rules.mode == Mode::Full))
+        .collect();
+    files.sort_unstable();
+    files.dedup();
+    for file in files {
+        let is_its = |tag| current.owner(tag).file == Some(file);
+        let users = plan.unstated_users.iter().filter_map(|id| current.user(*id));
+        let roles = current.roles.iter().filter(|role| role.file.as_deref() == Some(file));
+        let moved_roles = plan.roles.iter().filter_map(|it| it.before.as_ref());
+        let refiled = plan.refiled_assignments.iter().map(|(user, role, _)| (*user, *role));
+        let moved: foldhash::HashSet<_> =
+            refiled.chain(plan.revoked.iter().map(|it| (it.user, it.role))).collect();
+        let staying = Tally {
+            users: users.filter(|user| is_its(user.owner)).count(),
+            roles: roles.count()
+                - moved_roles.filter(|it| it.file.as_deref() == Some(file)).count(),
+            assignments: (current.assignments.iter())
+                .filter(|it| is_its(it.owner) && !moved.contains(&(it.user, it.role)))
+                .count(),
+        };
+        if staying != Tally::default() {
+            problems.warn("absent_file", Site::file(file), "", || describe(file, staying));
+        }
+    }
+}
+
+pub fn describe(file: &str, owned: Tally) -> String {
+    format!(
+        "This file is absent, which leaves its {owned} in place. If it is gone for good, `rolesync retire {file}` removes them."
+    )
+}

@@ -1,0 +1,196 @@
+//! Why a run must be held: doubt about a file never changes anyone in bulk.
+
+use std::collections::BTreeMap;
+
+use super::changes::Plan;
+use super::current::Current;
+use super::guard::{Guard, Tally};
+use super::impact::Impact;
+use crate::model::text::{counted, printable, quoted};
+use crate::model::{
+    Detail, FeedFile, FileEnd, FileIndex, FileKind, FileRecord, Problems, RunId, UserId, Wanted,
+};
+
+/// A detail that no row of a file has, though some of its users do.
+#[derive(Debug)]
+pub struct Clearing {
+    pub file: String,
+    pub detail: Detail,
+    pub losing: usize,
+    pub having: usize,
+}
+
+/// What earlier runs left behind, and what only the database can count.
+#[derive(Debug, Default)]
+pub struct History {
+    pub files: Vec<FileRecord>,
+    pub clearings: Vec<Clearing>,
+    /// The rollbacks whose work the plan would undo, each with the file that would do so.
+    pub redone: Vec<(RunId, String)>,
+    /// The run in which someone rejected these very files.
+    pub rejected: Option<RunId>,
+    pub has_assigned_roles: bool,
+}
+
+pub struct Case<'a> {
+    pub guard: &'a Guard,
+    pub wanted: &'a Wanted,
+    pub current: &'a Current,
+    pub plan: &'a Plan<'a>,
+    pub problems: &'a Problems,
+    pub impact_on_the_active: Impact,
+    pub history: &'a History,
+}
+
+impl Case<'_> {
+    /// Whole sentences. None if the run may go ahead.
+    pub fn reasons_to_hold(&self) -> Vec<String> {
+        let History { rejected, redone, .. } = self.history;
+        let mut reasons = Vec::new();
+        reasons.extend(
+            rejected.map(|run| format!("These are the files of run {run}, which was rejected.")),
+        );
+        reasons.extend(redone.iter().map(|(run, file)| {
+            format!("It would redo changes from the same files that run {run} rolled back: {file}.")
+        }));
+        for (index, file) in (0..).zip(&self.wanted.files) {
+            reasons.extend(self.cut_off(index, file));
+            reasons.extend(self.lost_identifiers(index, file));
+            reasons.extend(self.returning_leavers(index, file));
+        }
+        reasons.extend(self.history.clearings.iter().filter_map(|it| self.cleared_column(it)));
+        reasons.extend(self.removals());
+        reasons.extend(self.people());
+        reasons
+    }
+
+    fn record(&self, file: &FeedFile) -> Option<&FileRecord> {
+        self.history.files.iter().find(|record| record.name == file.key)
+    }
+
+    fn cut_off(&self, index: FileIndex, file: &FeedFile) -> Option<String> {
+        let missing = self.plan.absences.get(&index)?;
+        let sign = match &file.end {
+            FileEnd::CutOff(sign) => sign.clone(),
+            FileEnd::Open { line, column }
+                if self.problems.has_rejected(&file.name, *line, column) =>
+            {
+                format!("it ends in the middle of {} on line {line}", quoted(column))
+            }
+            _ => return None,
+        };
+        Some(format!(
+            "{} is cut off: {sign}. Its missing rest would remove {missing}.",
+            printable(&file.name)
+        ))
+    }
+
+    fn lost_identifiers(&self, index: FileIndex, file: &FeedFile) -> Option<String> {
+        let missing = *self.plan.absences.get(&index)?;
+        let usual = self.record(file).map_or(0, |it| it.unidentified_rows as usize);
+        let further = file.unidentified_rows.saturating_sub(usual);
+        let own = match file.kind {
+            FileKind::User => missing.users,
+            FileKind::Role => missing.roles,
+            _ => missing.assignments,
+        };
+        (further.min(own) > self.guard.min_removals).then(|| {
+            format!(
+                "In {}, {further} more rows than last time have no usable {}, which would remove {missing}.",
+                printable(&file.name),
+                quoted(&file.email_header),
+            )
+        })
+    }
+
+    fn returning_leavers(&self, index: FileIndex, file: &FeedFile) -> Option<String> {
+        let count = *self.plan.unconfirmed_returns.get(&index)?;
+        let (column, fault) =
+            match (&*file.state_header, self.record(file).map(|it| &*it.state_header)) {
+                ("", None | Some("")) => ("User Registration State", "missing"),
+                ("", Some(former)) => (former, "missing"),
+                (header, _) => (header, "blank for them"),
+            };
+        (count > self.guard.min_removals).then(|| {
+            format!(
+                "{count} people who were stated as gone would return, only because the column {} of {} is {fault}.",
+                quoted(column),
+                printable(&file.name),
+            )
+        })
+    }
+
+    fn cleared_column(
+        &self,
+        Clearing { file, detail, losing, having }: &Clearing,
+    ) -> Option<String> {
+        (*losing > self.guard.min_removals && losing * 2 > *having).then(|| {
+            format!(
+                "The column {} of {} is gone or blank in every row, which would clear it for {losing} of the {having} people who have it.",
+                quoted(detail.header()),
+                printable(file),
+            )
+        })
+    }
+
+    /// One file of a split drop may be emptied without showing in the total.
+    fn removals(&self) -> Vec<String> {
+        let removed = Tally::removed_by_file(self.plan, self.current);
+        if removed.is_empty() {
+            return Vec::new();
+        }
+        let stored = Tally::held_by_file(self.current);
+        let sum = |tallies: &BTreeMap<_, Tally>| tallies.values().copied().sum();
+        if let Some(excess) = self.guard.excess(sum(&removed), sum(&stored)) {
+            let files: Vec<_> = removed.keys().flatten().map(|file| printable(file)).collect();
+            let origin = if files.is_empty() {
+                String::new()
+            } else {
+                format!(", from {}", files.join(" and "))
+            };
+            return vec![format!("It would remove {excess}{origin}.")];
+        }
+        let within = |(file, removed): (&Option<&str>, &Tally)| {
+            let excess = self.guard.excess(*removed, *stored.get(file)?)?;
+            Some(format!("Of the rows of {}, it would remove {excess}.", printable((*file)?)))
+        };
+        removed.iter().filter_map(within).collect()
+    }
+
+    fn people(&self) -> impl Iterator<Item = String> {
+        let Impact { gaining, losing } = self.impact_on_the_active;
+        let most_gaining =
+            self.guard.max_people_gaining.filter(|_| self.history.has_assigned_roles);
+        [
+            (gaining, most_gaining, "gain", "gaining"),
+            (losing, self.guard.max_people_losing, "lose", "losing"),
+        ]
+        .into_iter()
+        .filter_map(|(count, most, verb, key)| {
+            let most = most.filter(|most| count > *most)?;
+            let people = counted(count, "active user");
+            Some(format!("{people} would {verb} access (guard.max_people_{key} is {most})."))
+        })
+    }
+}
+
+/// For each user file, the active users whose details it would change, if they are enough to hold a run.
+pub fn rewritten_users<'w>(
+    wanted: &'w Wanted,
+    plan: &Plan<'_>,
+    guard: &Guard,
+) -> impl Iterator<Item = (&'w FeedFile, Vec<UserId>)> + use<'w> {
+    let of_file = |file: &'w FeedFile| {
+        let changes =
+            plan.changed_users.iter().filter(|it| it.details.is_some() && it.now.is_active());
+        (
+            file,
+            changes
+                .filter(|it| it.owner.file == Some(&file.key))
+                .map(|it| it.id)
+                .collect::<Vec<_>>(),
+        )
+    };
+    let files = wanted.files.iter().filter(|file| file.kind == FileKind::User).map(of_file);
+    files.filter(|(_, users)| users.len() > guard.min_removals).collect::<Vec<_>>().into_iter()
+}

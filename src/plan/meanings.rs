@@ -1,0 +1,124 @@
+//! Which role an assignment's row means. Mostly that is the role of that name, but a renamed role
+//! keeps the holders whose rows still use its former name, and a shared title means none.
+
+use foldhash::{HashMap, HashSet};
+
+use super::Inputs;
+use super::changes::Plan;
+use super::role_names::Holder;
+use super::roles::Roles;
+use crate::model::text::same;
+use crate::model::{Key, RoleId, Source, UserId, WantedAssignment};
+
+pub enum Meaning<'r> {
+    Role(&'r Holder),
+    /// The user holds it, and the row has not followed its renaming.
+    Renamed(&'r Holder),
+    /// The org roles that share this title.
+    Ambiguous(&'r [&'r Holder]),
+    /// With the role that others know by this name, if there is one.
+    Unknown(Option<&'r Holder>),
+}
+
+pub struct Meanings<'r> {
+    inputs: Inputs<'r>,
+    holders: Vec<Option<&'r Holder>>,
+    titles: HashMap<Key, Vec<&'r Holder>>,
+    former: HashMap<(UserId, Key), &'r Holder>,
+    successors: HashMap<Key, &'r Holder>,
+    /// The assignments that have a former name, and those of them that a row states by the new one.
+    renamed: HashSet<(UserId, RoleId)>,
+    followed: HashSet<(UserId, RoleId)>,
+}
+
+impl<'r> Meanings<'r> {
+    pub fn new(
+        inputs: Inputs<'r>,
+        roles: &'r Roles,
+        plan: &Plan<'_>,
+        user_of: impl Fn(&WantedAssignment) -> Option<UserId>,
+    ) -> Self {
+        let Inputs { wanted, current, .. } = inputs;
+        let mut holders = vec![None; wanted.role_names.slots()];
+        let mut titles: HashMap<Key, Vec<&Holder>> = HashMap::default();
+        for holder in roles.names.holders() {
+            if let Some(key) = wanted.role_names.find(&holder.name) {
+                holders[key.index()] = Some(holder);
+            }
+            if let Some(key) =
+                holder.shared_title.as_ref().and_then(|it| wanted.role_names.find(it))
+            {
+                titles.entry(key).or_default().push(holder);
+            }
+        }
+        titles.values_mut().for_each(|sharing| sharing.sort_by_key(|it| it.id));
+
+        let by_id: HashMap<RoleId, &Holder> = roles.names.holders().map(|it| (it.id, it)).collect();
+        let renamed_now: HashMap<RoleId, &str> = (plan.roles.iter())
+            .filter_map(|it| it.before.as_ref().zip(it.after.as_ref()))
+            .filter(|(old, new)| !same(old.name(), new.name()))
+            .map(|(old, _)| (old.id, old.name()))
+            .collect();
+        let of_today = (current.assignments.iter().filter(|_| !renamed_now.is_empty()))
+            .filter_map(|it| Some((it.user, it.role, *renamed_now.get(&it.role)?)));
+        let earlier = current.former_names.iter().map(|(user, role, name)| (*user, *role, &**name));
+        let (mut former, mut successors, mut renamed) = Default::default();
+        for (user, role, name) in earlier.chain(of_today) {
+            HashSet::insert(&mut renamed, (user, role));
+            let is_stated = current
+                .assignment(user, role)
+                .is_some_and(|it| current.owner(it.owner).source == Source::Csv);
+            if let (true, Some(key), Some(holder)) =
+                (is_stated, wanted.role_names.find(name), by_id.get(&role))
+            {
+                HashMap::insert(&mut former, (user, key), *holder);
+                HashMap::insert(&mut successors, key, *holder);
+            }
+        }
+        let by_its_name = |row: &WantedAssignment| {
+            Some((user_of(row)?, holders[wanted.role_names.key(row.role).index()]?.id))
+        };
+        let rows = wanted.assignments.iter().filter(|_| !HashSet::is_empty(&renamed));
+        let followed = rows.filter_map(by_its_name).filter(|pair| renamed.contains(pair)).collect();
+        Self { inputs, holders, titles, former, successors, renamed, followed }
+    }
+
+    pub fn of(&self, user: Option<UserId>, name: Key) -> Meaning<'_> {
+        let holder = self.holders[name.index()];
+        // The files agree with themselves.
+        if let Some(holder) = holder.filter(|it| it.source == Source::Csv) {
+            return Meaning::Role(holder);
+        }
+        if let Some(sharing) = self.titles.get(&name).filter(|it| it.len() > 1) {
+            return Meaning::Ambiguous(sharing);
+        }
+        let former = user.and_then(|user| {
+            let holds_the_other =
+                holder.is_some_and(|it| self.inputs.current.assignment(user, it.id).is_some());
+            self.former
+                .get(&(user, name))
+                .filter(|it| !holds_the_other && !self.followed.contains(&(user, it.id)))
+        });
+        match (former, holder) {
+            (Some(former), _) => Meaning::Renamed(former),
+            (None, Some(holder)) => Meaning::Role(holder),
+            (None, None) => {
+                let titled = self.titles.get(&name).and_then(|it| it.first());
+                Meaning::Unknown(self.successors.get(&name).or(titled).copied())
+            }
+        }
+    }
+
+    /// The former names that have served their purpose, given the plan's revocations.
+    pub fn outdated(&self, plan: &Plan<'_>) -> Vec<(UserId, RoleId)> {
+        let is_gone = |pair: &(UserId, RoleId)| {
+            self.inputs.current.assignment(pair.0, pair.1).is_none()
+                || plan.revoked.binary_search_by_key(pair, |it| (it.user, it.role)).is_ok()
+        };
+        self.renamed
+            .iter()
+            .filter(|pair| self.followed.contains(pair) || is_gone(pair))
+            .copied()
+            .collect()
+    }
+}

@@ -1,0 +1,55 @@
+//! Tells whether a plan would make again the changes that a rollback undid.
+
+use super::changes::Plan;
+use crate::model::text::fold;
+use crate::model::{Event, Role, Source, Subject, UserId};
+
+/// What a change is about. Roles go by name, because one that is made again has a new id.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub enum Topic {
+    User(UserId),
+    Role(String),
+    Assignment(UserId, String),
+    Org(String),
+}
+
+fn folded(name: &str) -> String {
+    fold(name).into_owned()
+}
+
+impl Topic {
+    pub fn of(event: &Event) -> Option<Self> {
+        let (user, role) = (event.user.as_ref(), event.role.as_ref());
+        match event.subject {
+            Subject::User => Some(Self::User(user?.id)),
+            Subject::Role => Some(Self::Role(folded(&role?.name))),
+            Subject::Assignment => Some(Self::Assignment(user?.id, folded(&role?.name))),
+            Subject::Org => Some(Self::Org(folded(event.object.as_ref()?))),
+            _ => None,
+        }
+    }
+
+    /// Of the changes that this file brings about.
+    pub fn changed_by(plan: &Plan<'_>, file: &str) -> Vec<Self> {
+        let is_its_role = |role: &&Role| match role.source {
+            Source::Org => file == "org_role.csv",
+            _ => role.file.as_deref() == Some(file),
+        };
+        let users = plan.changed_users.iter().filter(|it| it.owner.file == Some(file));
+        let roles = plan.roles.iter().filter(|it| it.is_visible());
+        let roles = roles.flat_map(|it| it.before.iter().chain(&it.after)).filter(is_its_role);
+        // Holders go with a deleted role, whatever their own file says.
+        let deleted = plan.roles.iter().filter(|it| it.after.is_none());
+        let deleted: foldhash::HashSet<_> =
+            deleted.filter_map(|it| Some(it.before.as_ref()?.id)).collect();
+        let assignments = plan.granted.iter().chain(&plan.revoked);
+        let assignments =
+            assignments.filter(|it| it.owner.file == Some(file) && !deleted.contains(&it.role));
+        let orgs = plan.orgs.iter().filter(|it| it.is_visible() && file == "org.csv");
+        (users.map(|it| Self::User(it.id)))
+            .chain(roles.map(|role| Self::Role(folded(role.name()))))
+            .chain(assignments.map(|it| Self::Assignment(it.user, folded(it.role_name))))
+            .chain(orgs.filter_map(|it| Some(Self::Org(folded(&it.after.as_ref()?.customer_id)))))
+            .collect()
+    }
+}

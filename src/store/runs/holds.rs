@@ -1,0 +1,76 @@
+//! Held runs that wait, and what becomes of them. All runs that hold the same files in a row share
+//! one place in the queue.
+
+use sqlx::PgConnection;
+
+use super::{Resolution, Run, select};
+use crate::model::{Actor, RunId};
+use crate::store::Result;
+
+/// The newest run of each place, oldest place first.
+pub async fn waiting(tx: &mut PgConnection) -> Result<Vec<Run>> {
+    let query = select(
+        "WHERE id IN (SELECT max(id) FROM rolesync.sync_runs WHERE resolution = 'waiting' GROUP BY queue_position)
+         ORDER BY queue_position",
+    );
+    Ok(sqlx::query_as(query).fetch_all(tx).await?)
+}
+
+/// Which of the waiting runs are meant.
+#[derive(Debug, Clone, Copy)]
+pub enum Which {
+    Run(RunId),
+    Place(RunId),
+    All,
+}
+
+pub async fn resolve(
+    tx: &mut PgConnection,
+    which: Which,
+    resolution: Resolution,
+    by: &Actor,
+    by_run: Option<RunId>,
+) -> Result<()> {
+    let (run, place) = match which {
+        Which::Run(run) => (Some(run), None),
+        Which::Place(place) => (None, Some(place)),
+        Which::All => (None, None),
+    };
+    let query = "UPDATE rolesync.sync_runs
+         SET resolution = $3, resolved_by = $4, resolved_run_id = $5, resolved_at = clock_timestamp()
+         WHERE resolution = 'waiting' AND id = coalesce($1, id) AND queue_position = coalesce($2, queue_position)";
+    sqlx::query(query)
+        .bind(run)
+        .bind(place)
+        .bind(resolution)
+        .bind(&by.0)
+        .bind(by_run)
+        .execute(tx)
+        .await?;
+    Ok(())
+}
+
+/// Whether the next sync takes these files up by itself.
+pub async fn set_queued(tx: &mut PgConnection, place: RunId, is_queued: bool) -> Result<()> {
+    let query = "UPDATE rolesync.sync_runs SET is_queued = $2 WHERE resolution = 'waiting' AND queue_position = $1";
+    sqlx::query(query).bind(place).bind(is_queued).execute(tx).await?;
+    Ok(())
+}
+
+/// The run in which these files were rejected, if the drop has held no others since.
+pub async fn rejection_of(tx: &mut PgConnection, files_digest: &str) -> Result<Option<RunId>> {
+    let query = "SELECT max(id) FROM rolesync.sync_runs AS held
+         WHERE resolution = 'rejected' AND files_digest = $1 AND NOT EXISTS (
+             SELECT FROM rolesync.sync_runs
+             WHERE id > held.id AND status <> 'failed' AND CASE WHEN files_digest = $1 THEN status = 'applied'
+                 ELSE kind = 'sync' AND target_run_id IS NULL AND files_digest IS NOT NULL END)";
+    Ok(sqlx::query_scalar(query).bind(files_digest).fetch_one(tx).await?)
+}
+
+/// Makes `watch` look at the drop again, although it has not changed.
+pub async fn forget_listing(tx: &mut PgConnection) -> Result<()> {
+    let query = "UPDATE rolesync.sync_runs SET listing_fingerprint = NULL
+         WHERE id = (SELECT max(id) FROM rolesync.sync_runs WHERE kind = 'sync' AND status <> 'running')";
+    sqlx::query(query).execute(tx).await?;
+    Ok(())
+}

@@ -1,0 +1,178 @@
+//! One run, as it is stored and shown.
+
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
+use sqlx::FromRow;
+use utoipa::ToSchema;
+
+use crate::model::RunId;
+use crate::plan::{Counts, Impact, Tally};
+use crate::store::events::{EventRange, Ledger};
+
+keyword_enum! {
+    pub enum RunKind { Sync = "sync", DryRun = "dry_run", Approval = "approval", Rollback = "rollback", Retirement = "retirement" }
+}
+
+keyword_enum! {
+    /// What has become of a held run.
+    pub enum Resolution { Waiting = "waiting", Approved = "approved", Rejected = "rejected", Superseded = "superseded" }
+}
+
+keyword_enum! {
+    pub enum RunStatus {
+        Running = "running",
+        Applied = "applied",
+        Unchanged = "unchanged",
+        Held = "held",
+        Failed = "failed",
+        DryRun = "dry_run",
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+pub struct RunFile {
+    pub path: String,
+    pub bytes: u64,
+    pub sha256: String,
+    /// The file's own time, if the source tells it.
+    #[serde(default)]
+    pub modified_at: Option<DateTime<Utc>>,
+    /// When a run first saw this content.
+    #[serde(default)]
+    pub changed_at: Option<DateTime<Utc>>,
+}
+
+#[derive(Debug, Clone, Serialize, FromRow, ToSchema)]
+pub struct Run {
+    #[serde(rename = "run")]
+    pub id: RunId,
+    pub status: RunStatus,
+    pub kind: RunKind,
+    pub actor: String,
+    /// The run that this one approves, rolls back or takes the waiting files of.
+    #[sqlx(rename = "target_run_id")]
+    pub target_run: Option<RunId>,
+    pub started_at: DateTime<Utc>,
+    pub finished_at: Option<DateTime<Utc>>,
+    /// What a running run is doing.
+    pub phase: Option<String>,
+    /// Why it failed, or was or would be held.
+    pub message: Option<String>,
+    /// What it changed, or would have.
+    #[sqlx(json)]
+    pub counts: Counts,
+    /// What the guard counted.
+    #[sqlx(json)]
+    pub removals: Tally,
+    /// How many people gain or lose any permission or scope. Null if it made no plan.
+    #[sqlx(json(nullable))]
+    pub impact: Option<Impact>,
+    /// Whether it was told to skip the guard.
+    pub forced: bool,
+    /// Null unless it was held.
+    pub resolution: Option<Resolution>,
+    pub resolved_by: Option<String>,
+    pub resolved_at: Option<DateTime<Utc>>,
+    /// The run that approved or superseded it.
+    #[sqlx(rename = "resolved_run_id")]
+    pub resolved_run: Option<RunId>,
+    /// The active people whom a held run's files, or earlier ones that wait, state as gone.
+    pub waiting_leavers: i64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub retired_file: Option<String>,
+    pub rejected_rows: i64,
+    pub warnings: i64,
+    #[sqlx(json)]
+    pub files: Vec<RunFile>,
+    #[serde(skip)]
+    pub files_digest: Option<String>,
+    #[serde(skip)]
+    pub listing_fingerprint: Option<String>,
+    #[serde(skip)]
+    pub queue_position: Option<RunId>,
+    /// Whether it waits only for earlier deltas, and for nobody's decision.
+    #[serde(skip)]
+    pub is_queued: bool,
+    #[serde(skip)]
+    pub plan_digest: Option<String>,
+    #[serde(skip)]
+    first_event_id: Option<i64>,
+    #[serde(skip)]
+    last_event_id: Option<i64>,
+}
+
+impl Run {
+    /// `None` if it changed nothing, or its plan has been pruned.
+    pub fn events(&self) -> Option<EventRange> {
+        let ledger =
+            if self.status == RunStatus::Applied { Ledger::Audit } else { Ledger::Planned };
+        Some(EventRange { ledger, first: self.first_event_id?, last: self.last_event_id? })
+    }
+
+    pub fn seconds(&self) -> Option<f64> {
+        Some((self.finished_at? - self.started_at).as_seconds_f64())
+    }
+
+    /// Of a held run that waits no longer: `was approved by cli:ops in run 7`.
+    pub fn fate(&self) -> Option<String> {
+        let by = self.resolved_by.as_deref().unwrap_or_default();
+        let run = self.resolved_run.map(|run| run.to_string()).unwrap_or_default();
+        match self.resolution? {
+            Resolution::Waiting => None,
+            Resolution::Approved => Some(format!("was approved by {by} in run {run}")),
+            Resolution::Rejected => Some(format!("was rejected by {by}")),
+            Resolution::Superseded => Some(format!("was superseded by a later run, {run}")),
+        }
+    }
+
+    /// What to do about a run that waits.
+    pub fn way_out(&self) -> String {
+        let id = self.id;
+        match self.is_queued {
+            true => format!(
+                "Deal with the earlier run first, or drop these files with `rolesync reject {id}`."
+            ),
+            false => format!(
+                "Correct the files, apply these with `rolesync approve {id}`, or drop them with `rolesync reject {id}`."
+            ),
+        }
+    }
+
+    /// One sentence, without problems or advice.
+    pub fn headline(&self) -> String {
+        let Self { id, counts, .. } = self;
+        let message = self.message.as_deref().unwrap_or_default();
+        match (self.status, self.kind, self.target_run) {
+            (RunStatus::Running, ..) => format!("Run {id} is running."),
+            (RunStatus::Failed, ..) => format!("Run {id} failed and changed nothing. {message}"),
+            (RunStatus::Held, ..) => match self.fate() {
+                None => format!("Run {id} is held, and nothing was applied. {message}"),
+                Some(fate) => format!("Run {id} was held, and {fate}. {message}"),
+            },
+            (RunStatus::DryRun, ..) if counts.total() == 0 => {
+                format!("Dry run {id} would change nothing.")
+            }
+            (RunStatus::DryRun, ..) => format!("Dry run {id} would make these changes: {counts}."),
+            (_, RunKind::Rollback, Some(target)) => {
+                format!("Run {id} rolled back run {target}: {counts}.")
+            }
+            (_, RunKind::Approval, Some(target)) => {
+                format!("Run {id} applied held run {target}: {counts}.")
+            }
+            (_, RunKind::Retirement, _) => {
+                format!(
+                    "Run {id} retired {}: {counts}.",
+                    self.retired_file.as_deref().unwrap_or_default()
+                )
+            }
+            (_, RunKind::Sync, Some(target)) => {
+                format!("Run {id} applied the files that waited in run {target}: {counts}.")
+            }
+            (RunStatus::Applied, ..) if self.forced => {
+                format!("Run {id} applied, by force: {counts}.")
+            }
+            (RunStatus::Applied, ..) => format!("Run {id} applied: {counts}."),
+            (RunStatus::Unchanged, ..) => format!("Run {id} left everything unchanged."),
+        }
+    }
+}

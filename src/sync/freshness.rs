@@ -1,0 +1,90 @@
+//! A dead export looks like a quiet company, so each file's age is recorded and watched.
+
+use std::time::Duration;
+
+use chrono::{DateTime, Utc};
+
+use crate::model::{FeedFile, FileKind, FileRecord, Problems, STALE_BY_SETTING, Site, Wanted};
+use crate::store::runs::RunFile;
+
+/// The records that these files will have once applied. Also dates `files`.
+pub fn date(
+    wanted: &Wanted,
+    files: &mut [RunFile],
+    last: &[FileRecord],
+    now: DateTime<Utc>,
+) -> Vec<FileRecord> {
+    let record = |read: &FeedFile| {
+        let file = files.iter_mut().find(|file| file.path == read.path)?;
+        let last = last.iter().find(|it| it.name == read.key);
+        let changed_at = last.filter(|it| it.sha256 == file.sha256).map_or(now, |it| it.changed_at);
+        file.changed_at = Some(changed_at);
+        Some(FileRecord {
+            name: read.key.clone(),
+            kind: read.kind,
+            path: file.path.clone(),
+            sha256: file.sha256.clone(),
+            modified_at: file.modified_at,
+            changed_at,
+            // A file in which nobody can be made out says nothing about what is usual.
+            unidentified_rows: match read.is_whole_truth {
+                true => read.unidentified_rows as i64,
+                false => last.map_or(0, |it| it.unidentified_rows),
+            },
+            state_header: match (&*read.state_header, last) {
+                ("", Some(last)) => last.state_header.clone(),
+                (header, _) => header.to_owned(),
+            },
+        })
+    };
+    wanted.files.iter().filter_map(record).collect()
+}
+
+pub fn warn(
+    records: &[FileRecord],
+    last: &[FileRecord],
+    max_age: Option<Duration>,
+    now: DateTime<Utc>,
+    problems: &mut Problems,
+) {
+    for record in records {
+        let site = Site::file(record.path.rsplit('/').next().unwrap_or_default());
+        // Where the source tells no time, the last change of content stands in.
+        let dated = record.modified_at.unwrap_or(record.changed_at);
+        if let Some(message) = staleness(record.kind, dated, max_age, now) {
+            problems.warn("stale_file", site, STALE_BY_SETTING, || message);
+        }
+        let applied = last.iter().find(|it| it.name == record.name).and_then(|it| it.modified_at);
+        if let Some((own, applied)) =
+            record.modified_at.zip(applied).filter(|(own, applied)| own < applied)
+        {
+            problems.warn("stale_file", site, "", || {
+                format!(
+                    "The file is dated {}, which is older than the one last applied ({}). Check that no old export was uploaded again.",
+                    show(own),
+                    show(applied),
+                )
+            });
+        }
+    }
+}
+
+pub fn staleness(
+    kind: FileKind,
+    dated: DateTime<Utc>,
+    max_age: Option<Duration>,
+    now: DateTime<Utc>,
+) -> Option<String> {
+    let limit = max_age?;
+    (kind == FileKind::User && (now - dated).to_std().ok()? > limit).then(|| {
+        format!(
+            "The file dates from {}, longer ago than source.max_age ({}), so leavers since then keep their access. Check that the export still runs.",
+            show(dated),
+            humantime::format_duration(limit),
+        )
+    })
+}
+
+fn show(time: DateTime<Utc>) -> impl std::fmt::Display {
+    time.format("%Y-%m-%d %H:%M:%S UTC")
+}

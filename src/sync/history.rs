@@ -1,0 +1,109 @@
+//! Gathers what the database knows and a pure step needs: for the guard, and for manager cycles.
+
+use foldhash::HashSet;
+use futures_util::TryStreamExt;
+use sqlx::PgConnection;
+use tokio::task::block_in_place;
+
+use crate::model::{Problems, RunId, Source, Wanted};
+use crate::plan::cycles::{self, Cycles};
+use crate::plan::hold::{self, Clearing};
+use crate::plan::{Current, Guard, Plan, ScopeSearch, Topic};
+use crate::store::events::{self, Filter};
+use crate::store::runs::{self, RunFile};
+use crate::store::{self, users};
+
+pub async fn cut_cycles(
+    tx: &mut PgConnection,
+    wanted: &mut Wanted,
+    problems: &mut Problems,
+) -> store::Result<()> {
+    let above = users::links_above(tx, &cycles::undescribed_managers(wanted)).await?;
+    let cycles = block_in_place(|| Cycles::find(wanted, &above));
+    let stored = users::links_above(tx, &cycles.emails(wanted)).await?;
+    cycles.cut(wanted, &stored, problems);
+    Ok(())
+}
+
+/// Counts who has a detail only if a file would take it from enough people.
+pub async fn clearings(
+    tx: &mut PgConnection,
+    wanted: &Wanted,
+    plan: &Plan<'_>,
+    guard: &Guard,
+) -> store::Result<Vec<Clearing>> {
+    let mut clearings = Vec::new();
+    for (file, rewritten) in hold::rewritten_users(wanted, plan, guard) {
+        let mut lost = users::details_had(tx, &rewritten, None).await?;
+        lost.retain(|(detail, _)| !file.accounts_for(detail));
+        if lost.is_empty() {
+            continue;
+        }
+        let had = users::details_had(tx, &rewritten, Some(&file.key)).await?;
+        for (detail, losing) in lost {
+            let having =
+                had.iter().find(|(it, _)| *it == detail).map_or(losing, |(_, count)| *count);
+            clearings.push(Clearing { file: file.name.clone(), detail, losing, having });
+        }
+    }
+    Ok(clearings)
+}
+
+pub async fn redone_rollbacks(
+    tx: &mut PgConnection,
+    wanted: &Wanted,
+    files: &[RunFile],
+    plan: &Plan<'_>,
+) -> store::Result<Vec<(RunId, String)>> {
+    let mut redone = Vec::new();
+    for read in &wanted.files {
+        let Some(file) = files.iter().find(|file| file.path == read.path) else { continue };
+        for (rollback, range) in runs::files::rollbacks_of(tx, file).await? {
+            let topics: HashSet<Topic> = Topic::changed_by(plan, &read.key).into_iter().collect();
+            if topics.is_empty() {
+                break;
+            }
+            let undone = events::read(tx, &Filter { range: Some(range), ..Filter::default() });
+            let is_redone = |found, it: events::Recorded| {
+                std::future::ready(Ok(
+                    found || Topic::of(&it.event).is_some_and(|it| topics.contains(&it))
+                ))
+            };
+            if undone.try_fold(false, is_redone).await? {
+                redone.push((rollback, read.name.clone()));
+            }
+        }
+    }
+    Ok(redone)
+}
+
+/// Whether files have ever given anyone a role.
+pub async fn has_assigned_roles(tx: &mut PgConnection, current: &Current) -> store::Result<bool> {
+    let has_now =
+        current.assignments.iter().any(|it| current.owner(it.owner).source == Source::Csv);
+    Ok(has_now || events::has_csv_assignment(tx).await?)
+}
+
+/// Looks at the database only for scopes that nobody in the files matches.
+pub async fn warn_of_empty_scopes(
+    tx: &mut PgConnection,
+    wanted: &Wanted,
+    plan: &Plan<'_>,
+    problems: &mut Problems,
+) -> store::Result<()> {
+    let mut search = block_in_place(|| ScopeSearch::in_files(wanted));
+    if !search.is_done() {
+        store::groups::inhabited(tx).await?.iter().for_each(|group| search.see_group(group));
+    }
+    let mut buffer = String::new();
+    for ids in plan.unstated_users.chunks(10_000) {
+        if search.is_done() {
+            break;
+        }
+        for (_, user) in users::by_ids(tx, ids).await?.iter().filter(|(_, it)| it.active) {
+            search.see_user(&user.pack(&mut buffer).unpack());
+        }
+    }
+    search.warn(problems);
+    Ok(())
+}

@@ -1,0 +1,61 @@
+//! The work of a retirement: removes what a file owns, once it is gone for good.
+
+use tokio::task::block_in_place;
+
+use super::{Failure, Notes, Phase, Started, queue};
+use crate::model::Wanted;
+use crate::model::text::{quoted, same};
+use crate::plan;
+use crate::store::events::Ledger;
+use crate::store::runs::{self, RunKind, RunStatus};
+use crate::store::{self, LongTx};
+
+/// Returns the transaction that holds the changes, not yet committed.
+pub async fn work(started: &Started, typed: &str, notes: &mut Notes) -> Result<LongTx, Failure> {
+    let Notes { conclusion, progress, .. } = notes;
+    progress.enter(Phase::Reading);
+    let mut tx = started.runner.db.begin_long().await?;
+    let current = store::current::lock_and_load(&mut tx).await?;
+    let records = runs::files::all(&mut tx).await?;
+    let mut known: Vec<&str> = (current.owners().filter_map(|owner| owner.file))
+        .chain(current.roles.iter().filter_map(|role| role.file.as_deref()))
+        .chain(current.contested.iter().map(|(_, file)| &**file))
+        .chain(records.iter().map(|record| &*record.name))
+        .collect();
+    known.sort_unstable();
+    known.dedup();
+    let name = typed.rsplit('/').next().unwrap_or_default().replace('-', "_");
+    let by_path =
+        records.iter().find(|it| same(&it.path, typed) || it.path.ends_with(&format!("/{typed}")));
+    let file = known.iter().copied().find(|it| same(it, &name)).or(by_path.map(|it| &*it.name));
+    let file = file.ok_or_else(|| {
+        let known = if known.is_empty() { "none".to_owned() } else { known.join(", ") };
+        Failure::permanent(format!(
+            "No rows come from {}. The files that are known: {known}.",
+            quoted(typed)
+        ))
+    })?;
+
+    progress.enter(Phase::Planning);
+    let nothing = Wanted::default();
+    let plan = block_in_place(|| {
+        plan::retirement(file, &nothing, &current, started.runner.settings.rules())
+    });
+    conclusion.measure(&plan, &current);
+    conclusion.retired_file = Some(file.to_owned());
+
+    progress.enter(Phase::Writing);
+    let (status, ledger) = match started.request.task.kind() {
+        RunKind::DryRun => (RunStatus::DryRun, Ledger::Planned),
+        _ if conclusion.counts.total() == 0 => (RunStatus::Unchanged, Ledger::Audit),
+        _ => (RunStatus::Applied, Ledger::Audit),
+    };
+    conclusion.events = store::apply::write(&mut tx, &plan, ledger, started.origin()).await?;
+    if ledger == Ledger::Audit {
+        runs::files::forget(&mut tx, file).await?;
+        runs::holds::forget_listing(&mut tx).await?;
+        queue::outdate(&mut tx, started).await?;
+    }
+    conclusion.status = status;
+    Ok(tx)
+}

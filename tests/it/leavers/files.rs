@@ -1,0 +1,105 @@
+//! Doubt about a file never changes anyone in bulk, and ordinary days are not held.
+
+use serde_json::json;
+
+use crate::support::World;
+use crate::support::files::*;
+use crate::support::fixtures::*;
+
+#[track_caller]
+fn reason(world: &World, path: &str, text: impl AsRef<[u8]>) -> String {
+    world.write(path, text);
+    world.sync(4)["message"].as_str().unwrap().to_owned()
+}
+
+#[test]
+fn each_kind_of_damage_is_held_with_its_file_column_and_count() {
+    let world = hundred_authors("");
+    let second = "import/user/internal/user1.csv";
+    world.write(second, users(numbered(20).map(|it| format!("x{it}"))));
+    let leavers = staff(15, &rows_for(15, "{},{}@example.com,DELETED,Sales"));
+    world.write(USERS, &leavers);
+    world.sync(0);
+
+    let pairs = assignments(numbered(99).map(|it| format!("{it}=Author")));
+    let damages = [
+        (USERS, leavers[..leavers.find("u97@").unwrap() + 5].to_owned()),
+        (
+            USERS,
+            (20..32).fold(leavers.clone(), |text, it| {
+                text.replace(&format!(",u{it}@example.com"), ",")
+            }),
+        ),
+        (USERS, leavers.replace("User State,", "").replace(",DELETED,", ",").replace(",,", ",")),
+        (USERS, leavers.replace("DELETED", "")),
+        (USERS, leavers.replace("Department", "Dept")),
+        (USERS, leavers.replace("Sales", "")),
+        (ASSIGNMENTS, format!("{pairs}u99@example.com,Auth")),
+    ];
+    let mut reasons = Vec::new();
+    for (path, text) in damages {
+        reasons.push(reason(&world, path, text));
+        world.write(USERS, &leavers);
+    }
+    world.write(ASSIGNMENTS, pairs);
+    reasons.push(reason(&world, second, users(["xu0"])));
+    insta::assert_snapshot!(reasons.join("\n"));
+}
+
+#[test]
+fn ordinary_days_go_through() {
+    let world = hundred_authors("");
+    let without_email = rows_for(30, "driver {},,,Fleet");
+    let hires = rows_for(300, "{},new-{}@example.com,,Sales");
+    world.write(USERS, staff(3, &format!("{without_email}{hires}")));
+    world.sync(3);
+    // Leavers, beside rows that never have an email; then they come back.
+    world.write(USERS, staff(18, &format!("{without_email}{hires}")));
+    world.sync(3);
+    let everyone = staff(0, &hires);
+    world.write(USERS, everyone.replace("Sales", "Revenue").trim_end());
+    world.sync(0);
+    world.configure("files.columns.profile = 'Department'");
+    assert_eq!(world.sync(0)["counts"]["users"]["updated"], 400);
+}
+
+#[test]
+fn impact_counts_people_whose_permissions_or_scopes_change() {
+    let world = hundred_authors("");
+    let impact = |text: String| {
+        world.write(ROLES, text);
+        world.run(&["sync", "--dry-run", "--json"]).json()["impact"].clone()
+    };
+    let people = |gaining, losing| json!({"gaining": gaining, "losing": losing});
+    assert_eq!(impact(roles(["Author; course=FULL; tag=READ"])), people(100, 0));
+    assert_eq!(impact(roles(["Author; course=FULL; catalogs=Sales"])), people(0, 100));
+    assert_eq!(impact(roles(["Author; course=READ; user=READ"])), people(100, 100));
+
+    let mut pairs: Vec<_> = numbered(100).map(|it| format!("{it}=Author")).collect();
+    pairs.extend(["u5=Reader", "u6=Tagger", "new=Reader"].map(str::to_owned));
+    world.write(ASSIGNMENTS, assignments(pairs));
+    world.write(USERS, staff(2, "New,new@example.com,,Sales\nNo Role,none@example.com,,Sales\n"));
+    assert_eq!(
+        impact(roles(["Author; course=FULL", "Reader; course=READ", "Tagger; tag=READ"])),
+        people(2, 2)
+    );
+}
+
+#[test]
+fn the_limits_on_people_spare_joiners_and_the_first_roles() {
+    let world = World::new();
+    world.configure("guard = { max_people_gaining = 5, max_people_losing = 5 }");
+    let authors = |count| assignments(numbered(count).map(|it| format!("{it}=Author")));
+    world.write(USERS, users(numbered(20)));
+    world.sync(0);
+    world.write(ROLES, roles(["Author; course=WRITE"]));
+    for count in [20, 40] {
+        world.write(USERS, users(numbered(count)));
+        world.write(ASSIGNMENTS, authors(count));
+        assert_eq!(world.sync(0)["impact"]["gaining"], 20);
+    }
+    let gain = reason(&world, ROLES, roles(["Author; course=FULL"]));
+    assert_eq!(gain, "40 active users would gain access (guard.max_people_gaining is 5).");
+    let loss = reason(&world, ROLES, roles(["Author; course=READ"]));
+    assert_eq!(loss, "40 active users would lose access (guard.max_people_losing is 5).");
+}

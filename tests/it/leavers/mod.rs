@@ -1,0 +1,8 @@
+//! Leavers lose access, and a damaged export changes nothing.
+
+mod files;
+mod holds;
+mod names;
+mod rows;
+mod silence;
+mod suspension;
