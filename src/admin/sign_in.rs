@@ -39,8 +39,9 @@ pub async fn admit(
     email: &str,
     chosen: Option<RoleId>,
 ) -> Result<Visitor> {
+    let today = store::users::calendar::today(tx).await?;
     let (email, mut roles) = match store::users::by_email(tx, email).await? {
-        Some((_, user)) if !user.active => {
+        Some((_, user)) if !user.active || user.is_barred(today) => {
             return Err(AdminError::Refused(format!(
                 "{email} is deactivated, and cannot sign in."
             )));

@@ -17,7 +17,7 @@ impl Admin {
             return Err(AdminError::Refused(message.to_owned()));
         }
         let mut tx = self.begin().await?;
-        let (id, before, created) = match store::users::by_email(&mut tx, email).await? {
+        let (id, before, created) = match store::users::find(&mut tx, email).await? {
             Some((id, user)) => (id, user, None),
             None if administrators::includes(&mut tx, &self.rules, email).await? => {
                 let user = User::new(email, email, Default::default());
@@ -27,7 +27,7 @@ impl Admin {
             }
             None => return Err(unknown(email)),
         };
-        sessions::end_all(&mut tx, &[email]).await?;
+        sessions::end_all(&mut tx, &[&before.email]).await?;
         let kept = before.suspension.clone().filter(|_| reason.is_empty());
         self.set_suspension(tx, id, before, Some(kept.unwrap_or(reason.to_owned())), created).await
     }
@@ -36,7 +36,7 @@ impl Admin {
     pub async fn resume(&self, email: &str) -> Result<(UserId, User)> {
         let mut tx = self.begin().await?;
         let (id, before) =
-            store::users::by_email(&mut tx, email).await?.ok_or_else(|| unknown(email))?;
+            store::users::find(&mut tx, email).await?.ok_or_else(|| unknown(email))?;
         self.set_suspension(tx, id, before, None, None).await
     }
 
@@ -48,8 +48,9 @@ impl Admin {
         suspension: Option<String>,
         earlier: Option<Event>,
     ) -> Result<(UserId, User)> {
-        let presence = before.presence().barred(suspension.is_some());
-        let after = User { suspension, ..before.clone() }.with_presence(presence);
+        let after = User { suspension, ..before.clone() };
+        let is_barred = after.is_barred(store::users::calendar::today(&mut tx).await?);
+        let after = after.with_presence(before.presence().barred(is_barred));
         if after != before {
             store::users::update(&mut tx, &[id], std::slice::from_ref(&after)).await?;
             let event = Event::user(Source::Ui, id, Some(&before), &after);

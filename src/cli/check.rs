@@ -42,7 +42,7 @@ pub async fn run(config: &Config, path: &Path, format: Output) -> Result<Exit> {
     }
     plan::review_without_database(
         &mut wanted,
-        settings.org.root.as_str(),
+        settings.rules(chrono::Utc::now()),
         is_folder,
         &mut problems,
     );

@@ -16,7 +16,7 @@ use crate::store::{roles, users};
 
 pub async fn user(session: &Session, email: &str, format: Output) -> Result<Exit> {
     let mut tx = session.db.snapshot().await?;
-    let (id, user) = users::by_email(&mut tx, email)
+    let (id, user) = users::find(&mut tx, email)
         .await?
         .with_context(|| format!("There is no user {}. Check the spelling.", quoted(email)))?;
     let (roles, permissions) =
@@ -35,6 +35,9 @@ pub async fn user(session: &Session, email: &str, format: Output) -> Result<Exit
         state(user.active),
         user.source
     );
+    for (label, value) in user.labelled_fields().iter().filter(|(_, value)| !value.is_empty()) {
+        say!("{label}: {}", printable(value));
+    }
     if let Some(reason) = &user.suspension {
         say!("Suspended{}{}", if reason.is_empty() { "." } else { ": " }, printable(reason));
     }

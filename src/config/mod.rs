@@ -129,6 +129,8 @@ impl Config {
         tables.mail.as_ref().map(notify::MailSettings::validate).transpose()?;
         tables.webhook.as_ref().map(notify::WebhookSettings::validate).transpose()?;
         tables.schedule.validate()?;
+        tables.files.validate()?;
+        tables.files.timezone = tables.schedule.timezone;
         if !(0.0..=100.0).contains(&tables.guard.max_removal_percent) {
             return Err("guard.max_removal_percent is out of range. Write a number from 0 to 100"
                 .to_owned());
@@ -158,6 +160,7 @@ impl Config {
             retention,
             notify,
             timeout: schedule.run_timeout,
+            administrators: http.iter().flat_map(|http| http.administrators.clone()).collect(),
         };
         Ok(Self {
             file: file.map(|_| absolute.clone()),

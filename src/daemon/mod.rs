@@ -1,5 +1,6 @@
 //! `rolesync run`: signals, the schedule, the outbox and the HTTP listener around one worker.
 
+mod calendar;
 mod metrics;
 mod outage;
 mod probes;
@@ -49,6 +50,7 @@ pub async fn run(mut config: Config, db: Db, mut signals: Signals) -> Result<()>
     for channel in Channel::ALL {
         live.spawn(empty_outbox(live.clone(), *channel));
     }
+    live.spawn(calendar::keep(live.clone()));
     live.spawn(systemd::feed_watchdog(live.stop.clone()));
     systemd::ready();
 

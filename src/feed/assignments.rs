@@ -16,13 +16,15 @@ pub fn read(table: &mut Table<'_>, wanted: &mut Wanted) -> Result<(), Refusal> {
     let [email_at, role_at, state_at, source_at] =
         [Column::Email, Column::Role, Column::State, Column::Source]
             .map(|it| table.header.position(it));
+    let user_key = if wanted.has_ids { Column::EmailOrId } else { Column::Email };
+    let check_user = if wanted.has_ids { Label::check } else { Email::check };
     let (mut row, mut last_email) = (Row::default(), None);
     while table.next(&mut row)? {
         if cells::is_not_from_csv(row.cell(source_at)) {
             continue;
         }
         let email =
-            table.parse(&row, email_at, "bad_email", |cell| Email::check(cell).map(|()| cell));
+            table.parse(&row, email_at, "bad_email", |cell| check_user(cell).map(|()| cell));
         let role = table.parse(&row, role_at, "bad_name", |cell| Label::check(cell).map(|()| cell));
         let revoke = table.parse(&row, state_at, "bad_state", |cell| cells::state(cell, &STATES));
         let place = table.place();
@@ -41,7 +43,7 @@ pub fn read(table: &mut Table<'_>, wanted: &mut Wanted) -> Result<(), Refusal> {
             continue;
         }
         let ends = |cell: &str| cells::state(cell, &STATES).ok();
-        let Salvage { meant, ended } = table.salvage(&row, [Column::Email, Column::Role], ends);
+        let Salvage { meant, ended } = table.salvage(&row, [user_key, Column::Role], ends);
         for pair in meant {
             let (email, role) =
                 (wanted.emails.intern(&pair[0]), wanted.role_names.intern(&pair[1]));
@@ -55,7 +57,7 @@ pub fn read(table: &mut Table<'_>, wanted: &mut Wanted) -> Result<(), Refusal> {
                 });
             } else {
                 let pair = (wanted.emails.key(email), wanted.role_names.key(role));
-                wanted.rejected_assignments.insert(pair, place);
+                wanted.rejected_assignments.insert(pair, (place, email));
             }
         }
     }
@@ -64,6 +66,15 @@ pub fn read(table: &mut Table<'_>, wanted: &mut Wanted) -> Result<(), Refusal> {
 
 /// Collapses identical rows and rejects contradicting ones, also those of `CustomRole` in user files.
 pub fn finish(wanted: &mut Wanted, problems: &mut Problems) {
+    if wanted.has_ids {
+        let rejected = wanted.rejected_assignments.values().map(|(_, user)| *user);
+        for user in wanted.assignments.iter().map(|it| it.email).chain(rejected) {
+            let spelling = wanted.emails.spelling(user);
+            if !Email::is_valid(spelling) {
+                wanted.ids.intern_exactly(spelling);
+            }
+        }
+    }
     let pair =
         |it: &WantedAssignment| (wanted.emails.key(it.email), wanted.role_names.key(it.role));
     let mut order: Vec<_> =
@@ -72,7 +83,7 @@ pub fn finish(wanted: &mut Wanted, problems: &mut Problems) {
 
     let mut is_kept = vec![true; order.len()];
     for group in order.chunk_by(|a, b| a.0 == b.0) {
-        let rejected_twin = wanted.rejected_assignments.get(&group[0].0).copied();
+        let rejected_twin = wanted.rejected_assignments.get(&group[0].0).map(|(place, _)| *place);
         if group.len() == 1 && rejected_twin.is_none() {
             continue;
         }
@@ -93,7 +104,7 @@ pub fn finish(wanted: &mut Wanted, problems: &mut Problems) {
                 contradiction(&format!("{} for {email}", quoted(role)), &wanted.locate(other))
             });
         }
-        wanted.rejected_assignments.insert(group[0].0, last.place.max(dissent));
+        wanted.rejected_assignments.insert(group[0].0, (last.place.max(dissent), last.email));
     }
     let mut is_kept = is_kept.into_iter();
     wanted.assignments.retain(|_| is_kept.next() == Some(true));

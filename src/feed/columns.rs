@@ -7,7 +7,10 @@ use crate::model::{Entity, Field, FileKind};
 pub enum Column {
     Name,
     Email,
+    /// The email column, where an employee id may stand in it. No header is recognised as this.
+    EmailOrId,
     Manager,
+    ManagerId,
     Field(Field),
     Groups,
     Role,
@@ -24,6 +27,9 @@ pub enum Column {
 
 /// A column, its name in `[files.columns]`, and its headers joined by `|`, the standard one first.
 type Spellings = (Column, &'static str, &'static str);
+
+/// For a column whose usual headers have always been attributes.
+const ONLY_WHEN_MAPPED: &str = "";
 
 const EMAIL: &str =
     "email|employee email|email address|employee email address|email id|employee email id";
@@ -52,6 +58,10 @@ const USER: &[Spellings] = &[
         "user_registration_state",
         "User Registration State|registration state|user state",
     ),
+    (Column::Field(Field::EmployeeId), "employee_id", ONLY_WHEN_MAPPED),
+    (Column::ManagerId, "manager_id", ONLY_WHEN_MAPPED),
+    (Column::Field(Field::StartDate), "start_date", ONLY_WHEN_MAPPED),
+    (Column::Field(Field::EndDate), "end_date", ONLY_WHEN_MAPPED),
     (Column::Role, "custom_role", "CustomRole"),
     (Column::Groups, "groups", "Group"),
     (Column::Field(Field::SelfRegistration), "self_registration", "self_registration"),
@@ -89,6 +99,7 @@ const ROLE: &[Spellings] = &[
 
 const USER_ROLE: &[Spellings] = &[
     (Column::Email, "email", "Id|user id|user email"),
+    (Column::Email, "employee_id", ONLY_WHEN_MAPPED),
     (Column::Email, "email", EMAIL),
     (Column::Role, "custom_role", "CustomRole|role|role name|custom role name"),
     (Column::State, "user_role_state", "User Role State"),
@@ -169,7 +180,7 @@ impl Vocabulary {
         let others = spellings(kind).iter().map(|(column, _, headers)| (*column, *headers));
         let each = |(column, headers): (Column, &'static str)| {
             headers
-                .split('|')
+                .split_terminator('|')
                 .map(move |header| (column, header, header.split(' ').map(compact).collect()))
         };
         Self(entities.chain(others).flat_map(each).collect())
@@ -242,6 +253,10 @@ pub fn field_names() -> impl Iterator<Item = &'static str> {
 
 pub fn is_field_name(text: &str) -> bool {
     field_names().any(|field| field == text)
+}
+
+pub fn acts_only_when_mapped(field: &str) -> bool {
+    USER.iter().any(|(_, name, headers)| *name == field && *headers == ONLY_WHEN_MAPPED)
 }
 
 pub fn is_known_anywhere(standard: &str) -> bool {

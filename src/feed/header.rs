@@ -49,7 +49,8 @@ pub struct Finder<'s> {
     kind: FileKind,
     settings: &'s Settings,
     pub vocabulary: Vocabulary,
-    mapped: Vec<(String, Column)>,
+    /// Each own header with its column, and the header to which that mapping yields.
+    mapped: Vec<(String, Column, Option<String>)>,
 }
 
 impl<'s> Finder<'s> {
@@ -59,7 +60,8 @@ impl<'s> Finder<'s> {
             .columns
             .iter()
             .filter_map(|it| {
-                Some((compact(&it.own), columns::mapped(kind, &vocabulary, &it.standard)?))
+                let rival = it.yields.then(|| compact(&it.standard));
+                Some((compact(&it.own), columns::mapped(kind, &vocabulary, &it.standard)?, rival))
             })
             .collect();
         Self { kind, settings, vocabulary, mapped }
@@ -107,7 +109,10 @@ impl<'s> Finder<'s> {
             (title, self.vocabulary.recognise(cell))
         };
         let mut columns: Vec<_> = row.cells().map(recognised).collect();
-        for (own, column) in &self.mapped {
+        for (own, column, rival) in &self.mapped {
+            if columns.iter().any(|(title, _)| Some(compact(title)) == *rival) {
+                continue;
+            }
             let is_own = |title: &str| compact(title) == *own;
             // A user's `name` is not a role's, so in those files a mapping only fills a gap.
             let is_of_people = matches!(self.kind, FileKind::User | FileKind::UserRole);
@@ -156,7 +161,7 @@ impl<'s> Finder<'s> {
             }
         }
         // Without it every leaver would be active again.
-        let mapped_state = self.mapped.iter().any(|(_, column)| *column == Column::State);
+        let mapped_state = self.mapped.iter().any(|(_, column, _)| *column == Column::State);
         if mapped_state && header.position(Column::State).is_none() {
             let message = "The header lacks the state column that [files.columns] names. Add it, or correct the mapping.";
             return refuse("missing_column", message.to_owned());

@@ -6,6 +6,7 @@
 mod assignments;
 mod cells;
 mod columns;
+mod dates;
 mod decode;
 mod header;
 mod layout;
@@ -80,7 +81,7 @@ pub fn read(
     problems: &mut Problems,
 ) -> Wanted {
     let mut wanted = Wanted::default();
-    let mut users = users::Reader::default();
+    let mut users = users::Reader::new(settings);
     let mut roles = roles::Reader::new(full_scope);
     for input in inputs {
         let outcome = table::with_table(
@@ -91,7 +92,7 @@ pub fn read(
             |table| {
                 wanted.files.push(describe(input, table));
                 let read = match input.kind {
-                    FileKind::User => users.read(table, settings.mode, &mut wanted),
+                    FileKind::User => users.read(table, &mut wanted),
                     FileKind::Role => roles.read(table, &mut wanted),
                     FileKind::UserRole => assignments::read(table, &mut wanted),
                     FileKind::Org | FileKind::OrgRole => orgs::read(table, input.kind, &mut wanted),
@@ -114,6 +115,9 @@ pub fn read(
 fn describe(input: &Input<'_>, table: &Table<'_>) -> FeedFile {
     use columns::Column;
     let (email, name, link) = match input.kind {
+        FileKind::User if table.header.position(Column::ManagerId).is_some() => {
+            (Column::Email, Column::Role, Column::ManagerId)
+        }
         FileKind::User => (Column::Email, Column::Role, Column::Manager),
         FileKind::Role => (Column::Name, Column::Name, Column::UserScope),
         FileKind::UserRole => (Column::Email, Column::Role, Column::Role),

@@ -1,5 +1,7 @@
 //! role.csv.
 
+use std::str::FromStr;
+
 use foldhash::HashMap;
 
 use super::columns::Column;
@@ -10,7 +12,7 @@ use super::{Refusal, cells, contradiction};
 use crate::model::text::{quoted, same};
 use crate::model::{
     Actions, CatalogScope, Entity, FolderScope, FullScopeFeatures, Key, Label, Name, Permissions,
-    Place, Problems, RoleDefinition, Wanted, WantedRole,
+    Place, Problems, RoleDefinition, UserScope, Wanted, WantedRole,
 };
 
 /// From the least to the most drastic.
@@ -55,12 +57,21 @@ impl<'p> Reader<'p> {
                 table.parse(&row, name_at, "bad_name", |cell| Label::check(cell).map(|()| cell));
             let state =
                 table.parse(&row, state_at, "bad_state", |cell| cells::state(cell, &STATES));
-            let definition = (state != Some(State::Deleted)).then(|| {
-                self.definition(table, &row, name.unwrap_or_default(), state == Some(State::Active))
+            let mut definition = (state != Some(State::Deleted)).then(|| {
+                self.definition(
+                    table,
+                    &row,
+                    name.unwrap_or_default(),
+                    state == Some(State::Active),
+                    wanted.has_ids,
+                )
             });
             let place = table.place();
             if let Some(name) = name.filter(|_| !table.is_rejected()) {
                 let name = wanted.role_names.intern(name);
+                for manager in definition.iter_mut().flat_map(RoleDefinition::managers_mut) {
+                    wanted.ids.intern_exactly(manager);
+                }
                 wanted.roles.push(WantedRole { name, definition, place, last_file: place.file });
                 continue;
             }
@@ -86,6 +97,7 @@ impl<'p> Reader<'p> {
         row: &Row,
         name: &str,
         active: bool,
+        has_ids: bool,
     ) -> RoleDefinition {
         let [description_at, catalogs_at, users_at] =
             [Column::Description, Column::CatalogScope, Column::UserScope]
@@ -99,7 +111,12 @@ impl<'p> Reader<'p> {
                 .parse(row, catalogs_at, "bad_catalog_scope", cells::catalog_scope)
                 .unwrap_or_default(),
             user_scope: table
-                .parse(row, users_at, "bad_user_scope", str::parse)
+                .parse(
+                    row,
+                    users_at,
+                    "bad_user_scope",
+                    if has_ids { UserScope::parse_with_ids } else { UserScope::from_str },
+                )
                 .unwrap_or_default(),
             folders,
             active,

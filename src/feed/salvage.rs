@@ -8,7 +8,7 @@ use super::columns::Column;
 use super::header::Header;
 use super::rows::Row;
 use crate::model::text::{compact, same};
-use crate::model::{Email, Label};
+use crate::model::{Email, Field, Label};
 
 const MOST_STRAY_SEPARATORS: usize = 8;
 
@@ -44,7 +44,7 @@ impl Fit<'_> {
     }
 
     fn cell(&self, column: Column) -> String {
-        self.header.position(column).map(|position| self.cell_at(position)).unwrap_or_default()
+        position(self.header, column).map(|position| self.cell_at(position)).unwrap_or_default()
     }
 
     fn key(&self, column: Column) -> Option<String> {
@@ -62,6 +62,11 @@ impl Fit<'_> {
             Some(Column::Manager) => {
                 let cell = self.cell_at(position);
                 !cells::is_no_manager(&cell) && !Email::is_valid(&cell)
+            }
+            Some(Column::Email)
+                if self.header.position(Column::Field(Field::EmployeeId)).is_some() =>
+            {
+                self.key(Column::Email).is_none()
             }
             Some(Column::State) => ends(&self.cell_at(position)).is_none(),
             Some(Column::Entity(_)) => cells::content_library(&self.cell_at(position)).is_err(),
@@ -97,7 +102,7 @@ pub fn salvage<const N: usize>(
         let state = fit.cell(Column::State);
         ends(&state).filter(|_| !state.is_empty())
     };
-    let key_positions = keys.map(|column| header.position(column));
+    let key_positions = keys.map(|column| position(header, column));
     // The cell in which a file was cut may be the start of somebody else's name.
     let is_cut = row.is_unterminated
         && row.width() < header.columns.len()
@@ -121,6 +126,10 @@ pub fn salvage<const N: usize>(
             && !fits.iter().any(may_be_the_manager)
     });
     Salvage { meant, ended: ended.map(|(names, _, fit)| (names.clone(), fit.cell(Column::State))) }
+}
+
+fn position(header: &Header, column: Column) -> Option<usize> {
+    header.position(if column == Column::EmailOrId { Column::Email } else { column })
 }
 
 fn fits<'r>(header: &'r Header, row: &'r Row, joints: &'r [String; 2]) -> Vec<Fit<'r>> {

@@ -2,10 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use chrono_tz::Tz;
 use encoding_rs::Encoding;
 use serde::{Deserialize, Deserializer, de};
 
 use super::columns;
+use super::dates::DateOrder;
+use super::users::RepeatedRows;
 use crate::model::Mode;
 use crate::model::text::quoted;
 
@@ -22,6 +25,12 @@ pub struct Settings {
     pub org_folder: String,
     /// The stems of split sets, besides `user<digits>`.
     pub stems: Vec<String>,
+    pub date_format: Option<DateOrder>,
+    pub repeated_rows: RepeatedRows,
+    pub without_email: WithoutEmail,
+    /// `schedule.timezone`, in which dates are days.
+    #[serde(skip)]
+    pub timezone: Tz,
     #[serde(deserialize_with = "column_map")]
     pub columns: Vec<MappedColumn>,
 }
@@ -31,6 +40,30 @@ pub struct Settings {
 pub struct MappedColumn {
     pub standard: String,
     pub own: String,
+    /// `manager_id = "manager"` may also be a reversed mapping of a header `manager_id`. It is, in a
+    /// file that has such a header, and then this reading of it yields.
+    pub yields: bool,
+}
+
+keyword_enum! {
+    /// What to make of a worker who has no email.
+    pub enum WithoutEmail { Reject = "reject", Skip = "skip" }
+}
+
+impl Settings {
+    pub fn maps_ids(&self) -> bool {
+        self.columns.iter().any(|it| it.standard == "employee_id")
+    }
+
+    pub fn validate(&self) -> Result<(), String> {
+        let mapping = |field: &str| self.columns.iter().find(|it| it.standard == field);
+        match (mapping("manager_id"), mapping("employee_id")) {
+            (Some(manager), None) if !manager.yields => Err(
+                "files.columns.manager_id needs files.columns.employee_id, by which managers are found. Map that too".to_owned(),
+            ),
+            _ => Ok(()),
+        }
+    }
 }
 
 impl Default for Settings {
@@ -43,6 +76,10 @@ impl Default for Settings {
             role_folder: None,
             org_folder: "import/org".to_owned(),
             stems: Vec::new(),
+            date_format: None,
+            repeated_rows: RepeatedRows::Reject,
+            without_email: WithoutEmail::Reject,
+            timezone: Tz::UTC,
             columns: Vec::new(),
         }
     }
@@ -72,11 +109,19 @@ fn encoding<'de, D: Deserializer<'de>>(
 /// Takes both `email = "Work Mail"` and `"Work Mail" = "email"`.
 fn column_map<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<MappedColumn>, D::Error> {
     let entry = |(key, value): (String, String)| {
+        let mapping = |standard: &str, own: &str, yields| MappedColumn {
+            standard: standard.to_owned(),
+            own: own.to_owned(),
+            yields,
+        };
+        let is_late = columns::acts_only_when_mapped;
         let value_is_standard = columns::is_field_name(&value) && !columns::is_field_name(&key);
-        if columns::is_known_anywhere(&key) && !value_is_standard {
-            Ok(MappedColumn { standard: key, own: value })
+        if is_late(&key) && !is_late(&value) && columns::is_known_anywhere(&value) {
+            Ok(vec![mapping(&value, &key, false), mapping(&key, &value, true)])
+        } else if columns::is_known_anywhere(&key) && (!value_is_standard || is_late(&value)) {
+            Ok(vec![mapping(&key, &value, false)])
         } else if columns::is_known_anywhere(&value) {
-            Ok(MappedColumn { standard: value, own: key })
+            Ok(vec![mapping(&value, &key, false)])
         } else {
             Err(de::Error::custom(format!(
                 "{} is not a column of any file{} Write the standard column first, as in email = \"Work Mail\"",
@@ -85,5 +130,6 @@ fn column_map<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<MappedCo
             )))
         }
     };
-    BTreeMap::<String, String>::deserialize(deserializer)?.into_iter().map(entry).collect()
+    let entries = BTreeMap::<String, String>::deserialize(deserializer)?.into_iter().map(entry);
+    Ok(entries.collect::<Result<Vec<_>, _>>()?.concat())
 }

@@ -88,7 +88,12 @@ impl Differences {
 
     fn of_user(&mut self, sides: Sides<User>) {
         self.note("name", &sides, |user| user.name.clone());
-        let (Some(old), Some(new)) = &sides else { return };
+        let (Some(old), Some(new)) = &sides else {
+            for field in [Field::EmployeeId, Field::StartDate, Field::EndDate] {
+                self.note(field.key(), &sides, |user| user.field(field).to_owned());
+            }
+            return;
+        };
         self.note("email", &sides, |user| user.email.clone());
         self.note("manager", &sides, |user| user.manager.clone().unwrap_or_default());
         for field in Field::ALL {

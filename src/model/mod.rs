@@ -33,8 +33,9 @@ pub use scope::{CatalogScope, FolderScope, UserScope};
 pub use span::Span;
 pub use text::{Email, Label};
 pub use user::{
-    Attributes, Digest, Field, InactiveBecause, PackedUser, Presence, User, UserDetails,
+    Attributes, Digest, Field, InactiveBecause, PackedUser, Presence, Storage, Term, User,
+    UserDetails, iso_date,
 };
 pub use wanted::{
-    Mode, Place, RowState, Wanted, WantedAssignment, WantedNode, WantedRole, WantedUser,
+    Doubted, Mode, Place, RowState, Wanted, WantedAssignment, WantedNode, WantedRole, WantedUser,
 };

@@ -66,7 +66,27 @@ impl Names {
     /// [`Self::find`] for many. Each step is a short loop of its own, in which the processor waits
     /// for many cache misses at once.
     pub fn find_all<'t>(&self, spellings: impl Iterator<Item = &'t str>) -> Vec<Option<Key>> {
-        let mut folded = spellings.map(fold);
+        self.find_each(spellings.map(fold))
+    }
+
+    /// For names that are compared exactly, as employee ids are. Each spelling is its own key.
+    pub fn intern_exactly(&mut self, spelling: &str) -> Name {
+        let hash = self.hasher.hash_one(spelling) as u32;
+        self.find_spelling(spelling, hash).unwrap_or_else(|| self.push(spelling, hash, None))
+    }
+
+    pub fn find_exactly(&self, spelling: &str) -> Option<Key> {
+        self.find_spelling(spelling, self.hasher.hash_one(spelling) as u32).map(|name| Key(name.0))
+    }
+
+    pub fn find_all_exactly<'t>(
+        &self,
+        spellings: impl Iterator<Item = &'t str>,
+    ) -> Vec<Option<Key>> {
+        self.find_each(spellings.map(Cow::Borrowed))
+    }
+
+    fn find_each<'t>(&self, mut folded: impl Iterator<Item = Cow<'t, str>>) -> Vec<Option<Key>> {
         let mut keys = Vec::with_capacity(folded.size_hint().0);
         loop {
             let batch: Vec<_> = folded.by_ref().take(256).collect();

@@ -49,6 +49,11 @@ pub struct RoleDefinition {
 }
 
 impl RoleDefinition {
+    /// The people whom it names.
+    pub fn managers_mut(&mut self) -> impl Iterator<Item = &mut String> {
+        self.user_scope.manager_mut().into_iter()
+    }
+
     /// A role that grants nothing.
     pub fn empty(name: &str) -> Self {
         Self {

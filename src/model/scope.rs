@@ -93,6 +93,13 @@ impl UserScope {
     pub const ALL_LEARNERS: &str = "All Learners";
     pub const ALL_MANAGERS: &str = "All Managers";
 
+    pub fn manager_mut(&mut self) -> Option<&mut String> {
+        match self {
+            Self::ManagerDirect(manager) | Self::ManagerOrg(manager) => Some(manager),
+            _ => None,
+        }
+    }
+
     /// The kind, attribute name and value under which the scope is stored.
     pub fn parts(&self) -> (&'static str, Option<&str>, Option<&str>) {
         match self {
@@ -134,6 +141,14 @@ impl FromStr for UserScope {
     type Err = String;
 
     fn from_str(cell: &str) -> Result<Self, String> {
+        let mut scope = Self::parse_with_ids(cell)?;
+        scope.manager_mut().map_or(Ok(()), |manager| Email::check(manager)).map(|()| scope)
+    }
+}
+
+impl UserScope {
+    /// Also takes an employee id for a manager, which the planner then replaces with their email.
+    pub fn parse_with_ids(cell: &str) -> Result<Self, String> {
         const FORMS: &str = "Write FULL, a group name, attribute=value, self_registration=profile, \
             ext_registration=profile, manager_direct=email or manager_org=email.";
         let cell = cell.trim();
@@ -159,8 +174,8 @@ impl FromStr for UserScope {
         Label::check(name)?;
         Label::check(&value)?;
         Ok(match compact(name).as_str() {
-            "managerdirect" => Email::check(&value).map(|()| Self::ManagerDirect(value))?,
-            "managerorg" => Email::check(&value).map(|()| Self::ManagerOrg(value))?,
+            "managerdirect" => Self::ManagerDirect(value),
+            "managerorg" => Self::ManagerOrg(value),
             "selfregistration" => Self::SelfRegistration(value),
             "extregistration" => Self::ExtRegistration(value),
             "profile" | "designation" | "employeesdesignation" => Self::Profile(value),

@@ -1,7 +1,7 @@
 //! A range of one large string, in half the room of a `Range`.
 
 /// 36 bits of start and 28 of length: 64 GiB of text, and far more than the widest row allowed.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Span(u64);
 
 const LENGTH_BITS: u32 = 28;

@@ -1,11 +1,12 @@
 //! The state that a drop asks for, in file order, without duplicates. Of a rejected row, only what it
 //! plainly ends is here.
 
+use chrono::NaiveDate;
 use foldhash::{HashMap, HashSet};
 
 use super::text::quoted;
 use super::{
-    Digest, FeedFile, FileIndex, Key, Name, Names, PackedUser, RoleDefinition, Site, Span,
+    Digest, FeedFile, FileIndex, Key, Name, Names, PackedUser, RoleDefinition, Site, Span, Term,
 };
 
 keyword_enum! {
@@ -19,7 +20,7 @@ keyword_enum! {
 }
 
 /// Where a row stands. Places order as the rows were read.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Place {
     pub file: FileIndex,
     pub line: u32,
@@ -46,6 +47,10 @@ impl RowState {
 pub struct WantedUser {
     pub email: Name,
     pub manager: Option<Name>,
+    /// Both into [`Wanted::ids`].
+    pub id: Option<Name>,
+    pub manager_id: Option<Name>,
+    pub term: Term,
     /// Into [`Wanted::user_text`]. Empty for a row that only deactivates.
     pub rest: Span,
     pub digest: Digest,
@@ -53,6 +58,37 @@ pub struct WantedUser {
     pub place: Place,
     /// The last file that states the row, if several do.
     pub last_file: FileIndex,
+}
+
+impl WantedUser {
+    /// What is left of rejected rows that all say that someone has left.
+    pub fn leaver(Doubted { id, email, place }: Doubted) -> Self {
+        let (manager, manager_id, term, rest, digest) = Default::default();
+        Self {
+            email,
+            manager,
+            id,
+            manager_id,
+            term,
+            rest,
+            digest,
+            state: RowState::Gone,
+            place,
+            last_file: place.file,
+        }
+    }
+
+    pub fn is_gone(&self, today: NaiveDate) -> bool {
+        !self.state.is_active() || self.term.is_over(today)
+    }
+}
+
+/// Whom a rejected row names. With an id, the email may be empty.
+#[derive(Debug, Clone, Copy)]
+pub struct Doubted {
+    pub id: Option<Name>,
+    pub email: Name,
+    pub place: Place,
 }
 
 #[derive(Debug, Clone)]
@@ -66,6 +102,7 @@ pub struct WantedRole {
 
 #[derive(Debug, Clone, Copy)]
 pub struct WantedAssignment {
+    /// Or an employee id, until the planner has settled who is who.
     pub email: Name,
     pub role: Name,
     pub revoke: bool,
@@ -97,6 +134,9 @@ impl WantedNode {
 pub struct Wanted {
     pub files: Vec<FeedFile>,
     pub emails: Names,
+    /// Whether people are known by employee id.
+    pub has_ids: bool,
+    pub ids: Names,
     pub role_names: Names,
     pub users: Vec<WantedUser>,
     pub user_text: String,
@@ -106,12 +146,14 @@ pub struct Wanted {
     pub org_roles: Vec<WantedNode>,
     /// What rejected rows named. It stays as it is, unless they plainly end it.
     pub rejected_users: HashSet<Key>,
+    /// With ids, the planner works `rejected_users` out from these.
+    pub doubted_users: Vec<Doubted>,
     pub rejected_roles: HashMap<Key, Place>,
     /// The rejected roles whose rows all make them inactive.
     pub stopped_roles: Vec<Key>,
     pub rejected_org_roles: Vec<WantedNode>,
-    /// With the last row that named each.
-    pub rejected_assignments: HashMap<(Key, Key), Place>,
+    /// With the last row that named each, and how that spelled the user.
+    pub rejected_assignments: HashMap<(Key, Key), (Place, Name)>,
 }
 
 impl Wanted {
@@ -129,10 +171,10 @@ impl Wanted {
         })
     }
 
-    pub fn set_manager(&mut self, user: usize, manager: Option<Name>) {
-        self.users[user].manager = manager;
+    pub fn revise(&mut self, user: usize, change: impl FnOnce(&mut WantedUser)) {
+        change(&mut self.users[user]);
         if let Some(packed) = self.packed(&self.users[user]) {
-            self.users[user].digest = packed.unpack().digest(&mut String::new());
+            self.users[user].digest = packed.unpack().digest(&mut String::with_capacity(256));
         }
     }
 

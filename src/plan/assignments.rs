@@ -54,8 +54,10 @@ fn keep_last_row_of_each_user(wanted: &Wanted, rows: &mut Vec<Resolved<'_>>) {
     let mut last = vec![None; wanted.emails.slots()];
     let accepted =
         wanted.assignments.iter().filter(|row| !row.revoke).map(|row| (user(row), order(row)));
-    let rejected =
-        wanted.rejected_assignments.iter().map(|((user, _), place)| (*user, Some((*place, 0))));
+    let rejected = wanted
+        .rejected_assignments
+        .iter()
+        .map(|((user, _), (place, _))| (*user, Some((*place, 0))));
     for (user, order) in accepted.chain(rejected) {
         last[user.index()] = last[user.index()].max(order);
     }
@@ -122,10 +124,10 @@ fn revoke(
 fn was_rejected(inputs: Inputs<'_>, stored: &CurrentAssignment, owner: Owner<'_>) -> bool {
     let Inputs { wanted, current, .. } = inputs;
     let named = AssignmentChange::of_stored(stored, current);
-    let Some(user) = wanted.emails.find(named.email) else { return false };
-    let former =
-        current.former_names.iter().filter(|it| (it.0, it.1) == (stored.user, stored.role));
-    let mut names = [named.role_name].into_iter().chain(former.map(|it| &*it.2));
+    let user = inputs.identities.key_of(stored.user, wanted.emails.find(named.email), wanted);
+    let Some(user) = user else { return false };
+    let mut names =
+        [named.role_name].into_iter().chain(current.former_names_of(stored.user, stored.role));
     let is_from_user_file = || {
         wanted
             .files

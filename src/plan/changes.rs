@@ -2,9 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use super::addresses::{Move, Pins};
 use super::contest::ContestedNames;
 use super::current::{Current, CurrentAssignment, CurrentUser};
 use super::guard::Tally;
@@ -51,23 +53,47 @@ pub struct NewUser<'a> {
     pub file: &'a str,
 }
 
-#[derive(Debug, Clone, Copy)]
+/// What changes in a user whom no row describes, because an address has.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
+pub struct Readdressing {
+    pub email: Option<String>,
+    pub manager: Option<String>,
+}
+
+#[derive(Debug, Clone)]
 pub struct UserChange<'a> {
     pub id: UserId,
     /// `None` keeps the details that are stored.
     pub details: Option<PackedUser<'a>>,
+    pub readdressing: Option<Box<Readdressing>>,
+    /// Whether the guard counts it: it takes their access, or states an end to it.
+    pub is_removal: bool,
     pub was: Presence,
     pub now: Presence,
     pub owner: Owner<'a>,
 }
 
 impl<'a> UserChange<'a> {
-    pub(super) fn of_presence(stored: &CurrentUser, now: Presence, owner: Owner<'a>) -> Self {
-        Self { id: stored.id, details: None, was: stored.presence, now, owner }
+    pub(super) fn of_presence(
+        stored: &CurrentUser,
+        now: Presence,
+        owner: Owner<'a>,
+        today: NaiveDate,
+    ) -> Self {
+        let is_removal = stored.has_access(today) && !now.is_active();
+        Self {
+            id: stored.id,
+            details: None,
+            readdressing: None,
+            is_removal,
+            was: stored.presence,
+            now,
+            owner,
+        }
     }
 
     pub fn applied_to(&self, before: &User) -> User {
-        let user = match self.details {
+        let mut user = match self.details {
             Some(details) => details.unpack().to_user(false, self.owner),
             None => User {
                 source: self.owner.source,
@@ -75,6 +101,9 @@ impl<'a> UserChange<'a> {
                 ..before.clone()
             },
         };
+        if let Some(Readdressing { email, manager }) = self.readdressing.as_deref().cloned() {
+            (user.email, user.manager) = (email.unwrap_or(user.email), manager.or(user.manager));
+        }
         User { suspension: before.suspension.clone(), ..user }.with_presence(self.now)
     }
 }
@@ -128,6 +157,10 @@ pub struct Plan<'a> {
     pub contested: Option<ContestedNames>,
     /// Assignments whose role's former names no row needs any more.
     pub outdated_names: Vec<(UserId, RoleId)>,
+    /// The changed users whose address changes, in id order.
+    pub moves: Vec<Move>,
+    /// `None` if they are as stored.
+    pub pins: Option<Pins>,
 }
 
 impl Plan<'_> {
@@ -137,11 +170,9 @@ impl Plan<'_> {
         let roles = self.roles.iter().filter(|change| change.is_visible());
         orgs.map(|it| Event::org(Source::Org, it.before.as_ref(), it.after.as_ref())).chain(
             roles.map(|it| {
-                let source = it
-                    .after
-                    .as_ref()
-                    .or(it.before.as_ref())
-                    .map_or(Source::Csv, |role| role.source);
+                let is_of_feed =
+                    it.after.iter().chain(&it.before).any(|role| role.source == Source::Org);
+                let source = if is_of_feed { Source::Org } else { Source::Csv };
                 Event::role(source, it.before.as_ref(), it.after.as_ref())
             }),
         )
@@ -155,7 +186,7 @@ impl Plan<'_> {
         self.new_users.iter().for_each(|it| (it.details, it.presence).hash(&mut hasher));
         self.changed_users
             .iter()
-            .for_each(|it| (it.id, it.details, it.was, it.now).hash(&mut hasher));
+            .for_each(|it| (it.id, it.details, &it.readdressing, it.was, it.now).hash(&mut hasher));
         for assignments in [&self.granted, &self.revoked] {
             assignments.len().hash(&mut hasher);
             assignments.iter().for_each(|it| (it.email, it.role_name).hash(&mut hasher));
@@ -167,7 +198,7 @@ impl Plan<'_> {
     pub fn stated_leavers(&self) -> usize {
         self.changed_users
             .iter()
-            .filter(|it| (it.was, it.now) == (Presence::Active, Presence::Left))
+            .filter(|it| it.is_removal && matches!(it.now, Presence::Left | Presence::Withheld))
             .count()
     }
 

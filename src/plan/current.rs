@@ -2,12 +2,22 @@
 
 use std::ops::Range;
 
+use chrono::NaiveDate;
+
+use super::addresses::Pins;
 use super::contest::ContestedNames;
+use crate::model::text::fold;
 use crate::model::{
-    Digest, Org, OrgId, Owner, Presence, Role, RoleId, Source, Span, UserDetails, UserId,
+    Digest, Field, Org, OrgId, Owner, Presence, Role, RoleId, Source, Span, Term, UserDetails,
+    UserId,
 };
 
-/// The first free id of each table. Nobody else writes during a run, so the planner hands them out.
+/// Equal for two spellings of a person's name.
+pub fn name_key(name: &str) -> u32 {
+    xxhash_rust::xxh3::xxh3_64(fold(name).as_bytes()) as u32
+}
+
+/// The first free id of each table, from which the planner numbers new rows.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct NextIds {
     pub user: i64,
@@ -29,11 +39,26 @@ impl OwnerTag {
 #[derive(Debug, Clone)]
 pub struct CurrentUser {
     pub id: UserId,
-    email: Span,
+    /// Followed by a NUL and the employee id, if they have one.
+    identity: Span,
+    /// See [`name_key`]. Only for those whom a row may adopt or bring back.
+    pub name_key: u32,
+    pub term: Term,
     pub digest: Digest,
     pub presence: Presence,
     pub is_suspended: bool,
     pub owner: OwnerTag,
+}
+
+impl CurrentUser {
+    /// Whether they have access today, whatever `active` still says.
+    pub fn has_access(&self, today: NaiveDate) -> bool {
+        self.presence.is_active() && self.term.covers(today)
+    }
+
+    pub fn is_barred(&self, term: Term, today: NaiveDate) -> bool {
+        self.is_suspended || !term.covers(today)
+    }
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -51,6 +76,9 @@ pub struct Current {
     pub assignments: Vec<CurrentAssignment>,
     pub orgs: Vec<Org>,
     pub next_ids: NextIds,
+    pub pins: Pins,
+    /// Whether the config maps employee ids.
+    pub expects_ids: bool,
     pub contested: ContestedNames,
     /// The names that assigned roles had before they were renamed.
     pub former_names: Vec<(UserId, RoleId, String)>,
@@ -68,10 +96,28 @@ impl Current {
         is_suspended: bool,
         owner: Owner<'_>,
     ) {
-        let email = Span::append(&mut self.emails, |text| text.push_str(details.email));
+        let employee_id = details.field(Field::EmployeeId);
+        let identity = Span::append(&mut self.emails, |text| {
+            text.push_str(details.email);
+            if !employee_id.is_empty() {
+                text.extend(["\0", employee_id]);
+            }
+        });
+        let needs_name = employee_id.is_empty() && (self.expects_ids || !presence.is_listed());
+        let (name_key, term) =
+            (if needs_name { name_key(details.name) } else { 0 }, details.term());
         let digest = details.digest(&mut self.scratch);
         let owner = self.tag(owner);
-        self.users.push(CurrentUser { id, email, digest, presence, is_suspended, owner });
+        self.users.push(CurrentUser {
+            id,
+            identity,
+            name_key,
+            term,
+            digest,
+            presence,
+            is_suspended,
+            owner,
+        });
     }
 
     pub fn add_assignment(&mut self, user: UserId, role: RoleId, owner: Owner<'_>) {
@@ -88,7 +134,25 @@ impl Current {
     }
 
     pub fn email(&self, user: &CurrentUser) -> &str {
-        user.email.of(&self.emails)
+        self.identity(user).0
+    }
+
+    /// Empty if they have none.
+    pub fn employee_id(&self, user: &CurrentUser) -> &str {
+        self.identity(user).1
+    }
+
+    fn identity(&self, user: &CurrentUser) -> (&str, &str) {
+        let text = user.identity.of(&self.emails);
+        text.split_once('\0').unwrap_or((text, ""))
+    }
+
+    pub fn former_names_of(&self, user: UserId, role: RoleId) -> impl Iterator<Item = &str> {
+        let start = self.former_names.partition_point(|it| (it.0, it.1) < (user, role));
+        self.former_names[start..]
+            .iter()
+            .take_while(move |it| (it.0, it.1) == (user, role))
+            .map(|it| &*it.2)
     }
 
     pub fn owner(&self, tag: OwnerTag) -> Owner<'_> {

@@ -89,7 +89,7 @@ impl Cycles {
                          who therefore gets no manager. Correct one of the rows."
                     )
                 });
-                wanted.set_manager(row, None);
+                wanted.revise(row, |user| user.manager = None);
             }
         }
     }

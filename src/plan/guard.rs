@@ -50,8 +50,7 @@ impl Tally {
     /// By the file that has owned each row so far.
     pub fn removed_by_file<'c>(plan: &'c Plan<'_>, current: &'c Current) -> ByFile<'c> {
         let mut tallies = ByFile::new();
-        let leaving =
-            plan.changed_users.iter().filter(|it| it.was.is_active() && !it.now.is_active());
+        let leaving = plan.changed_users.iter().filter(|it| it.is_removal);
         for user in leaving.filter_map(|it| current.user(it.id)) {
             tallies.entry(current.owner(user.owner).file).or_default().users += 1;
         }

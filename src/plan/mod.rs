@@ -4,6 +4,7 @@
 //! nothing, and no plan touches a `ui` role or, outside replace mode, a `ui` assignment.
 
 mod absent_files;
+mod addresses;
 mod assignments;
 mod changes;
 mod contest;
@@ -12,6 +13,7 @@ mod current;
 pub mod cycles;
 mod guard;
 pub mod hold;
+mod identity;
 mod impact;
 mod meanings;
 mod org_roles;
@@ -21,6 +23,7 @@ mod policy;
 mod properties;
 mod redo;
 mod references;
+mod renumber;
 mod resolve;
 mod role_names;
 mod roles;
@@ -29,18 +32,25 @@ mod undo;
 mod users;
 
 pub use absent_files::describe as describe_absent_file;
+pub use addresses::{Move, Pin, PinKey, Pins};
 pub use changes::{AssignmentChange, Change, Counts, NewUser, Plan};
 pub use contest::ContestedNames;
 pub use coverage::ScopeSearch;
 pub use current::{Current, NextIds};
 pub use guard::{Guard, Tally};
+pub use identity::Identities;
 pub use impact::{Impact, Impacts};
 pub use policy::{AssignmentMode, OnRowError, OrgSettings, Policy};
 pub use redo::Topic;
 pub use references::review_without_database;
+pub use renumber::PerTable;
 pub use undo::Undo;
 
-use crate::model::{FeedFile, FileIndex, FileKind, Mode, Owner, Problems, Source, Wanted};
+use std::sync::LazyLock;
+
+use chrono::NaiveDate;
+
+use crate::model::{FeedFile, FileIndex, FileKind, Mode, Owner, Problems, Role, Source, Wanted};
 
 /// The settings that decide what a drop means.
 #[derive(Debug, Clone, Copy)]
@@ -48,6 +58,7 @@ pub struct Rules<'a> {
     pub mode: Mode,
     pub policy: &'a Policy,
     pub org: &'a OrgSettings,
+    pub today: NaiveDate,
 }
 
 /// What every step of planning looks at.
@@ -56,11 +67,17 @@ struct Inputs<'a> {
     wanted: &'a Wanted,
     current: &'a Current,
     rules: Rules<'a>,
+    identities: &'a Identities,
     /// The file whose rows are all to go.
     retired: Option<&'a str>,
 }
 
 impl<'a> Inputs<'a> {
+    fn new(wanted: &'a Wanted, current: &'a Current, rules: Rules<'a>) -> Self {
+        static NONE: LazyLock<Identities> = LazyLock::new(Identities::default);
+        Self { wanted, current, rules, identities: &NONE, retired: None }
+    }
+
     /// For a row that no file states: the file whose silence removes it. `kind` stands in for the
     /// file of a `csv` row that someone inserted without one.
     fn absent_from(&self, owner: Owner<'_>, kind: FileKind) -> Option<FileIndex> {
@@ -77,13 +94,15 @@ impl<'a> Inputs<'a> {
     }
 }
 
+/// `identities` are those that [`Identities::settle`] found for this drop.
 pub fn plan<'a>(
     wanted: &'a Wanted,
+    identities: &'a Identities,
     current: &'a Current,
     rules: Rules<'a>,
     problems: &mut Problems,
 ) -> Plan<'a> {
-    let inputs = Inputs { wanted, current, rules, retired: None };
+    let inputs = Inputs { identities, ..Inputs::new(wanted, current, rules) };
     let plan = changes(inputs, problems);
     absent_files::warn(inputs, &plan, problems);
     plan
@@ -97,7 +116,7 @@ pub fn retirement<'a>(
     rules: Rules<'a>,
 ) -> Plan<'a> {
     changes(
-        Inputs { wanted: nothing, current, rules, retired: Some(file) },
+        Inputs { retired: Some(file), ..Inputs::new(nothing, current, rules) },
         &mut Problems::default(),
     )
 }
@@ -108,6 +127,15 @@ fn changes<'a>(inputs: Inputs<'a>, problems: &mut Problems) -> Plan<'a> {
     references::warn_of_managers(inputs.wanted, |key| people[key.index()].is_some(), problems);
     let orgs = orgs::plan(inputs, &mut plan, problems);
     let roles = roles::plan(inputs, &orgs, &mut plan, problems);
+    let Inputs { wanted, current, identities, .. } = inputs;
+    let restated: foldhash::HashSet<_> =
+        wanted.roles.iter().map(|row| wanted.role_names.key(row.name)).collect();
+    let is_restated = |role: &Role| {
+        role.source == Source::Csv
+            && wanted.role_names.find(role.name()).is_some_and(|key| restated.contains(&key))
+    };
+    addresses::follow(&identities.moves, current, is_restated, &mut plan);
+    plan.pins.clone_from(&identities.pins);
     assignments::plan(inputs, &people, &roles, &mut plan, problems);
     plan
 }

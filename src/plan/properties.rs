@@ -173,7 +173,8 @@ impl Database {
         let wanted = feed::read(&inputs, &settings, &policy.full_scope_features, &mut problems);
         assert_eq!(problems.refusal(), None);
         let (current, org) = (self.current(), OrgSettings::default());
-        self.apply(&plan(&wanted, &current, Rules { mode, policy, org: &org }, &mut problems))
+        let rules = Rules { mode, policy, org: &org, today: NaiveDate::default() };
+        self.apply(&plan(&wanted, &Identities::default(), &current, rules, &mut problems))
     }
 
     /// Everything that decides access, without bookkeeping.
@@ -310,7 +311,7 @@ proptest! {
         let mut undo = Undo::default();
         database.sync(&days[0], mode, &policy).into_iter().for_each(|event| undo.add(event).unwrap());
         let current = database.current();
-        database.apply(&undo.plan(&current, &policy, &mut Problems::default()));
+        database.apply(&undo.plan(&current, &policy, NaiveDate::default(), &mut Problems::default()));
         prop_assert_eq!(database.meaning(), before);
     }
 }

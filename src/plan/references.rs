@@ -2,8 +2,8 @@
 
 use foldhash::HashSet;
 
-use super::ScopeSearch;
 use super::cycles::Cycles;
+use super::{Current, Identities, Rules, ScopeSearch};
 use crate::model::text::{fold, quoted, suggest};
 use crate::model::{FileKind, Key, Problems, Wanted};
 
@@ -25,10 +25,14 @@ pub fn warn_of_managers(wanted: &Wanted, is_known: impl Fn(Key) -> bool, problem
 /// `is_whole_drop` is false for a file on its own, whose references to other files are not checked.
 pub fn review_without_database(
     wanted: &mut Wanted,
-    root: &str,
+    rules: Rules<'_>,
     is_whole_drop: bool,
     problems: &mut Problems,
 ) {
+    let root = rules.org.root.as_str();
+    if is_whole_drop || wanted.files.iter().any(|file| file.kind == FileKind::User) {
+        Identities::settle(wanted, &Current::default(), rules, &[], problems);
+    }
     Cycles::find(wanted, &[]).cut(wanted, &[], problems);
     let wanted = &*wanted;
     let users = wanted.users_by_key();

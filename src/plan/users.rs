@@ -1,8 +1,8 @@
 //! Users are created, updated and deactivated, and never deleted.
 
-use super::Inputs;
-use super::changes::{NewUser, Plan, UserChange};
-use super::current::CurrentUser;
+use super::changes::{NewUser, Plan, Readdressing, UserChange};
+use super::current::{CurrentUser, name_key};
+use super::{Inputs, Rules};
 use crate::model::{FileKind, Owner, Presence, Problems, RowState, Source, UserId, WantedUser};
 
 /// A user as they will be after the run.
@@ -18,11 +18,12 @@ pub fn plan<'a>(
     plan: &mut Plan<'a>,
     problems: &mut Problems,
 ) -> Vec<Option<Person>> {
-    let Inputs { wanted, current, .. } = inputs;
+    let Inputs { wanted, current, rules, identities, .. } = inputs;
     let rows = wanted.users_by_key();
     let mut people = vec![None; rows.len()];
     let keys = wanted.emails.find_all(current.users.iter().map(|user| current.email(user)));
     for (stored, key) in current.users.iter().zip(keys) {
+        let key = identities.key_of(stored.id, key, wanted);
         let presence = match key.and_then(|key| rows[key.index()]) {
             Some(row) => update(inputs, stored, row, plan, problems),
             None => leave(
@@ -32,6 +33,9 @@ pub fn plan<'a>(
                 plan,
             ),
         };
+        if key.and_then(|key| wanted.packed(rows[key.index()]?)).is_none() {
+            readdress(inputs, stored, plan);
+        }
         if let Some(key) = key {
             people[key.index()] = Some(Person { id: stored.id, presence });
         }
@@ -46,12 +50,13 @@ pub fn plan<'a>(
     new_rows.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| email(a.1).cmp(email(b.1))));
     for (_, row) in new_rows {
         let Some(details) = wanted.packed(row) else { continue };
+        let presence = stated(row).barred(!row.term.covers(rules.today));
         let id = UserId(current.next_ids.user + plan.new_users.len() as i64);
-        people[key(row).index()] = Some(Person { id, presence: stated(row) });
+        people[key(row).index()] = Some(Person { id, presence });
         plan.new_users.push(NewUser {
             id,
             details,
-            presence: stated(row),
+            presence,
             file: inputs.file_key(row.last_file),
         });
     }
@@ -69,9 +74,9 @@ fn update<'a>(
     plan: &mut Plan<'a>,
     problems: &mut Problems,
 ) -> Presence {
-    let Inputs { wanted, current, .. } = inputs;
+    let Inputs { wanted, current, rules: Rules { today, .. }, .. } = inputs;
     match (stored.presence, row.state) {
-        (Presence::Left, RowState::Blank) => {
+        (Presence::Left, RowState::Blank) if !row.term.is_over(today) => {
             *plan.unconfirmed_returns.entry(row.place.file).or_default() += 1
         }
         (Presence::Left, RowState::Unsure) => {
@@ -82,28 +87,84 @@ fn update<'a>(
                      them back. Give it a cell for every column."
                 )
             });
-            return stored.presence;
+            if !inputs.identities.addresses.contains_key(&stored.id) {
+                return stored.presence;
+            }
         }
         _ => {}
     }
     let (owner, file) = (current.owner(stored.owner), inputs.file_key(row.last_file));
     let details = (row.digest != stored.digest).then(|| wanted.packed(row)).flatten();
-    let (was, now) = (stored.presence, stated(row).barred(stored.is_suspended));
+    let term = if details.is_some() { row.term } else { stored.term };
+    let is_unsure = (stored.presence, row.state) == (Presence::Left, RowState::Unsure);
+    let (was, now) = (
+        stored.presence,
+        if is_unsure { Presence::Left } else { stated(row).barred(stored.is_barred(term, today)) },
+    );
+    if !was.is_listed()
+        && now.is_listed()
+        && !wanted.has_ids
+        && details.is_some_and(|it| name_key(it.unpack().name) != stored.name_key)
+    {
+        warn_of_namesake(inputs, stored, row, problems);
+    }
     if details.is_some()
         || (was != now && (was.is_listed() || now.is_listed()))
         || owner.source != Source::Csv
     {
-        plan.changed_users.push(UserChange {
-            id: stored.id,
-            details,
-            was,
-            now,
-            owner: Owner::csv(file),
-        });
+        let change = UserChange::of_presence(stored, now, Owner::csv(file), today);
+        let ends_sooner = stored.has_access(today) && term.ends_before(stored.term);
+        plan.changed_users.push(UserChange { details, is_removal: change.is_removal || ends_sooner, ..change });
     } else if owner.file != Some(file) || was != now {
         plan.refiled_users.push((stored.id, file, now));
     }
     now
+}
+
+/// Without ids, nothing tells a new hire from the leaver whose address they got.
+fn warn_of_namesake(
+    inputs: Inputs<'_>,
+    stored: &CurrentUser,
+    row: &WantedUser,
+    problems: &mut Problems,
+) {
+    let Inputs { wanted, current, .. } = inputs;
+    let held = &current.assignments[current.assignments_of(stored.id)];
+    if held.iter().any(|it| current.owner(it.owner).source != Source::Csv) {
+        let email = current.email(stored);
+        problems.warn("changed_person", wanted.email_site(row.place), email, || {
+            format!(
+                "{email} comes back under a different name, and gets back the roles that were assigned in the UI. \
+                 If this is someone else, revoke those, and map files.columns.employee_id."
+            )
+        });
+    }
+}
+
+/// For a user whom no row describes, and whose address or whose manager's changes.
+fn readdress<'a>(inputs: Inputs<'a>, stored: &CurrentUser, plan: &mut Plan<'a>) {
+    let Inputs { wanted, current, rules, identities, .. } = inputs;
+    if identities.moves.is_empty() {
+        return;
+    }
+    let email =
+        identities.addresses.get(&stored.id).map(|name| wanted.emails.spelling(*name).to_owned());
+    let readdressing = Readdressing { email, manager: identities.reports.get(&stored.id).cloned() };
+    if readdressing == Readdressing::default() {
+        return;
+    }
+    let refiled = plan.refiled_users.pop_if(|it| it.0 == stored.id);
+    let unchanged = || match refiled {
+        Some((_, file, now)) => UserChange::of_presence(stored, now, Owner::csv(file), rules.today),
+        None => UserChange::of_presence(
+            stored,
+            stored.presence,
+            current.owner(stored.owner),
+            rules.today,
+        ),
+    };
+    let change = plan.changed_users.pop_if(|it| it.id == stored.id).unwrap_or_else(unchanged);
+    plan.changed_users.push(UserChange { readdressing: Some(Box::new(readdressing)), ..change });
 }
 
 /// For a user whom no accepted row states.
@@ -118,7 +179,12 @@ fn leave<'a>(
         stored.presence
     } else if let Some(file) = inputs.absent_from(owner, FileKind::User).filter(|_| !was_rejected) {
         plan.absences.entry(file).or_default().users += 1;
-        plan.changed_users.push(UserChange::of_presence(stored, Presence::Absent, owner));
+        plan.changed_users.push(UserChange::of_presence(
+            stored,
+            Presence::Absent,
+            owner,
+            inputs.rules.today,
+        ));
         Presence::Absent
     } else {
         plan.unstated_users.push(stored.id);

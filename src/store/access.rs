@@ -39,7 +39,8 @@ pub async fn decide(tx: &mut PgConnection, questions: &[Question]) -> Result<Vec
         "SELECT decision.* FROM ROWS FROM (jsonb_to_recordset($1) AS (
              email text, action text, entity text, catalog text, target_email text, folder text, role text
          )) WITH ORDINALITY AS asked,
-         rolesync.decide(email, action, entity, catalog, target_email, folder, role) AS decision
+         rolesync.decide(rolesync.email_of(email), action, entity, catalog, rolesync.email_of(target_email), folder, role)
+             AS decision
          ORDER BY ordinality",
     )
     .bind(sqlx::types::Json(questions))

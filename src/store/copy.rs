@@ -1,5 +1,6 @@
 //! Postgres's binary COPY format, in both directions.
 
+use chrono::{Datelike, NaiveDate};
 use futures_util::TryStreamExt;
 use sqlx::PgConnection;
 
@@ -11,6 +12,8 @@ const HEADER: &[u8] = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0";
 const TRAILER: i16 = -1;
 const NULL: i32 = -1;
 const TEXT_OID: i32 = 25;
+/// Postgres counts days from 2000-01-01.
+const DAYS_TO_2000: i32 = 730_120;
 const JSONB_VERSION: u8 = 1;
 /// Small enough that the server works on one batch while the next is encoded.
 const BATCH_BYTES: usize = 64 * 1024;
@@ -29,6 +32,11 @@ impl Encoder {
 
     pub fn text<'a>(&mut self, value: impl Into<Option<&'a str>>) -> &mut Self {
         self.field(value.into().map(str::as_bytes))
+    }
+
+    pub fn date(&mut self, value: Option<NaiveDate>) -> &mut Self {
+        let days = value.map(|date| (date.num_days_from_ce() - DAYS_TO_2000).to_be_bytes());
+        self.field(days.as_ref().map(|bytes| &bytes[..]))
     }
 
     pub fn jsonb(&mut self, json: &str) -> &mut Self {

@@ -1,14 +1,15 @@
 //! Gathers what the database knows and a pure step needs: for the guard, and for manager cycles.
 
-use foldhash::HashSet;
+use foldhash::{HashMap, HashSet};
 use futures_util::TryStreamExt;
 use sqlx::PgConnection;
 use tokio::task::block_in_place;
 
+use crate::model::text::fold;
 use crate::model::{Problems, RunId, Source, Wanted};
-use crate::plan::cycles::{self, Cycles};
+use crate::plan::cycles::{self, Cycles, Link};
 use crate::plan::hold::{self, Clearing};
-use crate::plan::{Current, Guard, Plan, ScopeSearch, Topic};
+use crate::plan::{Current, Guard, Move, Plan, ScopeSearch, Topic};
 use crate::store::events::{self, Filter};
 use crate::store::runs::{self, RunFile};
 use crate::store::{self, users};
@@ -16,13 +17,33 @@ use crate::store::{self, users};
 pub async fn cut_cycles(
     tx: &mut PgConnection,
     wanted: &mut Wanted,
+    moves: &[Move],
     problems: &mut Problems,
 ) -> store::Result<()> {
-    let above = users::links_above(tx, &cycles::undescribed_managers(wanted)).await?;
+    let above = links_above(tx, cycles::undescribed_managers(wanted), moves).await?;
     let cycles = block_in_place(|| Cycles::find(wanted, &above));
-    let stored = users::links_above(tx, &cycles.emails(wanted)).await?;
+    let stored = links_above(tx, cycles.emails(wanted), moves).await?;
     cycles.cut(wanted, &stored, problems);
     Ok(())
+}
+
+/// The stored links, asked for and given by the addresses that people have after the moves.
+async fn links_above(
+    tx: &mut PgConnection,
+    emails: Vec<String>,
+    moves: &[Move],
+) -> store::Result<Vec<Link>> {
+    let before: HashMap<_, _> =
+        moves.iter().map(|it| (fold(&it.to).into_owned(), &it.from)).collect();
+    let after: HashMap<_, _> =
+        moves.iter().map(|it| (fold(&it.from).into_owned(), &it.to)).collect();
+    let by = |names: &HashMap<String, &String>, email: String| {
+        names.get(&*fold(&email)).map(|it| (*it).clone()).unwrap_or(email)
+    };
+    let links =
+        users::links_above(tx, &Vec::from_iter(emails.into_iter().map(|it| by(&before, it))))
+            .await?;
+    Ok(links.into_iter().map(|(email, manager)| (by(&after, email), by(&after, manager))).collect())
 }
 
 /// Counts who has a detail only if a file would take it from enough people.

@@ -4,6 +4,7 @@
 //! row, and the record of a failure, are written apart from them.
 
 mod admission;
+pub mod calendar;
 mod delivery;
 mod failure;
 pub mod freshness;
@@ -31,7 +32,7 @@ pub use reading::Reading;
 pub use started::Started;
 pub use turn::{Turn, fail_abandoned_runs};
 
-use crate::model::{Actor, ProblemReport, RunId};
+use crate::model::{Actor, Email, ProblemReport, RunId};
 use crate::plan::{Guard, OrgSettings, Policy, Rules};
 use crate::store::retention::Retention;
 use crate::store::runs::{self, Run, RunKind, RunStatus};
@@ -50,11 +51,14 @@ pub struct Settings {
     pub retention: Retention,
     pub notify: notify::Settings,
     pub timeout: Duration,
+    /// Those whom the config names.
+    pub administrators: Vec<Email>,
 }
 
 impl Settings {
-    pub fn rules(&self) -> Rules<'_> {
-        Rules { mode: self.files.mode, policy: &self.policy, org: &self.org }
+    pub fn rules(&self, now: DateTime<Utc>) -> Rules<'_> {
+        let today = now.with_timezone(&self.files.timezone).date_naive();
+        Rules { mode: self.files.mode, policy: &self.policy, org: &self.org, today }
     }
 }
 

@@ -5,11 +5,13 @@ use sqlx::PgConnection;
 use tokio::task::{block_in_place, spawn_blocking};
 
 use super::queue::Queue;
-use super::{Delivery, Failure, Notes, Phase, Reading, Runner, Started, Task, freshness, history};
+use super::{
+    Delivery, Failure, Notes, Phase, Reading, Runner, Started, Task, calendar, freshness, history,
+};
 use crate::model::text::counted;
 use crate::model::{Mode, Site};
 use crate::plan::hold::{Case, History};
-use crate::plan::{self, OnRowError, Plan};
+use crate::plan::{self, Identities, OnRowError, Plan};
 use crate::source::File;
 use crate::store::events::Ledger;
 use crate::store::runs::{self, Conclusion, Hold, Run, RunKind, RunStatus};
@@ -21,6 +23,10 @@ pub async fn work(started: &Started, notes: &mut Notes) -> Result<LongTx, Failur
     let Notes { conclusion, problems, progress } = notes;
     let is_dry = started.request.task.kind() == RunKind::DryRun;
     conclusion.forced = started.is_forced();
+
+    if !is_dry {
+        calendar::catch_up(db, settings.files.timezone).await?;
+    }
 
     progress.enter(Phase::Downloading);
     let mut delivery = match &started.target {
@@ -36,7 +42,7 @@ pub async fn work(started: &Started, notes: &mut Notes) -> Result<LongTx, Failur
         Reading::of(delivery, &shared.files, &shared.policy.full_scope_features)
     });
     let mut tx = db.begin_long().await?;
-    let current = store::current::lock_and_load(&mut tx).await?;
+    let current = store::current::lock_and_load(&mut tx, settings.files.maps_ids()).await?;
     let Reading { mut wanted, problems: found, mut files, descriptions, digest } = reading.await?;
     *problems = found;
     (conclusion.files, conclusion.files_digest) = (descriptions, Some(digest.clone()));
@@ -68,9 +74,15 @@ pub async fn work(started: &Started, notes: &mut Notes) -> Result<LongTx, Failur
     }
 
     progress.enter(Phase::Planning);
-    history::cut_cycles(&mut tx, &mut wanted, problems).await?;
+    let rules = settings.rules(store::users::calendar::now(&mut tx).await?);
+    let mut identities = block_in_place(|| {
+        Identities::settle(&mut wanted, &current, rules, &settings.administrators, problems)
+    });
+    identities
+        .follow_managers(store::users::addresses::reports_of(&mut tx, &identities.moves).await?);
+    history::cut_cycles(&mut tx, &mut wanted, &identities.moves, problems).await?;
     let (wanted, current) = (&wanted, &current);
-    let plan = block_in_place(|| plan::plan(wanted, current, settings.rules(), problems));
+    let mut plan = block_in_place(|| plan::plan(wanted, &identities, current, rules, problems));
     history::warn_of_empty_scopes(&mut tx, wanted, &plan, problems).await?;
     if settings.policy.on_row_error == OnRowError::Refuse && problems.rejected_rows() > 0 {
         let rows = counted(problems.rejected_rows(), "bad row");
@@ -109,6 +121,7 @@ pub async fn work(started: &Started, notes: &mut Notes) -> Result<LongTx, Failur
         RunStatus::Held
     } else {
         drop(files);
+        store::apply::ids::reserve_for(&mut tx, &mut plan, current.next_ids).await?;
         conclusion.events =
             store::apply::write(&mut tx, &plan, Ledger::Audit, started.origin()).await?;
         runs::files::remember(&mut tx, &records).await?;

@@ -15,7 +15,7 @@ pub async fn work(started: &Started, typed: &str, notes: &mut Notes) -> Result<L
     let Notes { conclusion, progress, .. } = notes;
     progress.enter(Phase::Reading);
     let mut tx = started.runner.db.begin_long().await?;
-    let current = store::current::lock_and_load(&mut tx).await?;
+    let current = store::current::lock_and_load(&mut tx, false).await?;
     let records = runs::files::all(&mut tx).await?;
     let mut known: Vec<&str> = (current.owners().filter_map(|owner| owner.file))
         .chain(current.roles.iter().filter_map(|role| role.file.as_deref()))
@@ -37,10 +37,9 @@ pub async fn work(started: &Started, typed: &str, notes: &mut Notes) -> Result<L
     })?;
 
     progress.enter(Phase::Planning);
+    let rules = started.runner.settings.rules(store::users::calendar::now(&mut tx).await?);
     let nothing = Wanted::default();
-    let plan = block_in_place(|| {
-        plan::retirement(file, &nothing, &current, started.runner.settings.rules())
-    });
+    let plan = block_in_place(|| plan::retirement(file, &nothing, &current, rules));
     conclusion.measure(&plan, &current);
     conclusion.retired_file = Some(file.to_owned());
 

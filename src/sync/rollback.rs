@@ -21,7 +21,7 @@ pub async fn work(started: &Started, target: &Run, notes: &mut Notes) -> Result<
 
     progress.enter(Phase::Reading);
     let mut tx = started.runner.db.begin_long().await?;
-    let current = store::current::lock_and_load(&mut tx).await?;
+    let current = store::current::lock_and_load(&mut tx, false).await?;
     let mut undo = Undo::default();
     let mut expected = target.counts.total();
     let after_id = Some(target.events().ok_or_else(damaged)?.first - 1);
@@ -40,7 +40,8 @@ pub async fn work(started: &Started, target: &Run, notes: &mut Notes) -> Result<
     }
 
     progress.enter(Phase::Planning);
-    let plan = block_in_place(|| undo.plan(&current, &started.runner.settings.policy, problems));
+    let rules = started.runner.settings.rules(store::users::calendar::now(&mut tx).await?);
+    let plan = block_in_place(|| undo.plan(&current, rules.policy, rules.today, problems));
 
     progress.enter(Phase::Writing);
     conclusion.events =

@@ -2,26 +2,34 @@
 
 mod positions;
 mod roll;
+mod term;
+
+use chrono::{NaiveDate, Utc};
 
 use super::columns::Column;
 use super::rows::Row;
 use super::salvage::Salvage;
+use super::settings::WithoutEmail;
 use super::table::Table;
-use super::{Refusal, cells};
-use crate::model::text::{fold, quoted, same};
+use super::{Refusal, Settings, cells};
+use crate::model::text::{compact, counted, fold, quoted, same};
 use crate::model::{
-    Attributes, Detail, Email, Label, Mode, Name, Problems, RowState, Span, UserDetails, Wanted,
-    WantedAssignment, WantedUser,
+    Attributes, Detail, Doubted, Email, Field, Label, Mode, Name, Problems, RowState, Site, Span,
+    Term, UserDetails, Wanted, WantedAssignment, WantedUser,
 };
 use positions::Positions;
+pub use roll::RepeatedRows;
 use roll::Roll;
 
 const STATES: [(&str, bool); 4] =
     [("ACTIVE", true), ("DELETED", false), ("INACTIVE", false), ("SUSPENDED", false)];
 
 /// Spans all user files, so that duplicates are found across a split drop.
-#[derive(Default)]
-pub struct Reader {
+pub struct Reader<'s> {
+    settings: &'s Settings,
+    today: NaiveDate,
+    /// For each file, how many workers without an email were skipped.
+    skipped: Vec<(String, usize)>,
     roll: Roll,
     /// The details that the current file has a column for, and that no row has had yet.
     unfilled: Vec<(Detail, usize)>,
@@ -30,14 +38,22 @@ pub struct Reader {
     scratch: String,
 }
 
-impl Reader {
-    pub fn read(
-        &mut self,
-        table: &mut Table<'_>,
-        mode: Mode,
-        wanted: &mut Wanted,
-    ) -> Result<(), Refusal> {
+impl<'s> Reader<'s> {
+    pub fn new(settings: &'s Settings) -> Self {
+        let today = Utc::now().with_timezone(&settings.timezone).date_naive();
+        let (skipped, unfilled, last_manager, attributes, scratch) = Default::default();
+        let roll = Roll::new(settings.repeated_rows, today);
+        Self { settings, today, skipped, roll, unfilled, last_manager, attributes, scratch }
+    }
+
+    pub fn read(&mut self, table: &mut Table<'_>, wanted: &mut Wanted) -> Result<(), Refusal> {
         let at = Positions::of(table);
+        if table.place().file > 0 && wanted.has_ids != at.id().is_some() {
+            let message = "Some user files have the employee id column and others do not. Give it to all of them.";
+            return Err(Refusal::new("missing_column", message));
+        }
+        wanted.has_ids = at.id().is_some();
+        self.skipped.push((wanted.file(table.place().file).name.clone(), 0));
         let mut row = Row::default();
         let (mut has_rows, known_before) = (false, self.roll.rows());
         self.unfilled = at.details();
@@ -45,7 +61,7 @@ impl Reader {
             has_rows = true;
             self.read_row(table, &at, &row, wanted);
         }
-        if !has_rows && mode == Mode::Full {
+        if !has_rows && self.settings.mode == Mode::Full {
             let message = "The file has a header but no rows, which in full mode would deactivate \
                 all of its users. Export it again.";
             return Err(Refusal::new("no_rows", message));
@@ -61,11 +77,21 @@ impl Reader {
     }
 
     fn read_row(&mut self, table: &mut Table<'_>, at: &Positions, row: &Row, wanted: &mut Wanted) {
-        let email =
-            table.parse(row, at.email, "bad_email", |cell| Email::check(cell).map(|()| cell));
+        let (email, id) = (row.cell(at.email), row.cell(at.id()));
+        if email.is_empty() && self.skips(table, at, row, wanted) {
+            return;
+        }
         let active = table.parse(row, at.state, "bad_state", |cell| cells::state(cell, &STATES));
-        // A leaver's row often has nothing but the email, and rejecting it would keep their access.
-        let only_deactivates = active == Some(false) && row.cell(at.name).is_empty();
+        let term = term::read(table, at, row, self.settings);
+        // A leaver's row often has nothing but what identifies them, and rejecting it would keep their access.
+        let is_gone = active == Some(false) || term.is_over(self.today);
+        let only_deactivates = is_gone && (row.cell(at.name).is_empty() || email.is_empty());
+        if !only_deactivates || id.is_empty() || !email.is_empty() {
+            table.parse(row, at.email, "bad_email", Email::check);
+        }
+        if at.id().is_some() {
+            table.parse(row, at.id(), "bad_id", check_id);
+        }
         if !only_deactivates {
             table.parse(row, at.name, "bad_name", check_name);
         }
@@ -73,68 +99,147 @@ impl Reader {
             table
                 .parse(row, list, "bad_name", |cell| cells::parts(cell).try_for_each(Label::check));
         }
-        let place = table.place();
-        let (Some(email), Some(active), false) = (email, active, table.is_rejected()) else {
-            let ends = |cell: &str| cells::state(cell, &STATES).ok().map(|active| !active);
-            let Salvage { meant, ended } = table.salvage(row, [Column::Email], ends);
-            for email in meant {
-                let is_gone = ended.as_ref().is_some_and(|(ended, _)| *ended == email);
-                self.roll.add_rejected(wanted.emails.intern(&email[0]), place, is_gone, wanted);
-            }
-            return;
+        let Some(active) = active.filter(|_| !table.is_rejected()) else {
+            return self.salvage(table, at, row, term, wanted);
         };
-        let name = wanted.emails.intern(email);
-        let state = match (active, row.cell(at.state).is_empty()) {
+        let state = match (active && !only_deactivates, row.cell(at.state).is_empty()) {
             (false, _) => RowState::Gone,
             (true, false) => RowState::Active,
             (true, true) if table.may_have_shifted() && at.state.is_some() => RowState::Unsure,
             (true, true) => RowState::Blank,
         };
 
+        let (mut start, mut end) = ([0; 10], [0; 10]);
+        let mut fields = at.fields.map(|position| row.cell(position));
+        fields[Field::StartDate as usize] = term::spell(term.start, &mut start);
+        fields[Field::EndDate as usize] = term::spell(term.end, &mut end);
+        let manager_id = Some(row.cell(at.manager_id))
+            .filter(|it| !it.is_empty() && *it != id && !is_nobody(it));
         let filled = at.attributes.iter().map(|(title, at)| (&**title, row.cell(Some(*at))));
         let details = UserDetails {
             email,
             name: row.cell(at.name),
             manager: manager(table, at.manager, row.cell(at.manager), email),
-            fields: at.fields.map(|position| row.cell(position)),
+            fields,
             groups: &distinct_groups(row.cell(at.groups)),
             attributes: self.attributes.write(filled.filter(|(_, value)| !value.is_empty())),
         };
-        self.unfilled.retain(|column| !active || !positions::has(column, row, &details));
         let rest = Span::append(&mut wanted.user_text, |text| {
             if !only_deactivates {
                 details.pack_rest(text);
             }
         });
+        let place = table.place();
         let user = WantedUser {
-            email: name,
+            email: wanted.emails.intern(email),
             manager: (!details.manager.is_empty())
                 .then(|| wanted.emails.intern_near(details.manager, &mut self.last_manager)),
+            id: at.id().map(|_| wanted.ids.intern_exactly(id)),
+            manager_id: manager_id.map(|id| wanted.ids.intern_exactly(id)),
+            term,
             rest,
             digest: details.digest(&mut self.scratch),
             state,
             place,
             last_file: place.file,
         };
-        self.roll.add(user, wanted);
-        if at.roles.is_some() {
-            self.roll.compare_roles(name, row.cell(at.roles), place, wanted);
-        }
+        self.unfilled.retain(|column| !active || !positions::has(column, row, &user));
         for role in cells::parts(row.cell(at.roles)) {
+            let email = if id.is_empty() { user.email } else { wanted.emails.intern(id) };
             let role = wanted.role_names.intern(role);
             wanted.assignments.push(WantedAssignment {
-                email: name,
+                email,
                 role,
                 revoke: false,
                 place,
                 last_place: place,
             });
         }
+        self.roll.add(user, at.roles.map(|_| row.cell(at.roles)), wanted);
+    }
+
+    /// For a row without an email. One that has an id and may end something is never skipped.
+    fn skips(
+        &mut self,
+        table: &mut Table<'_>,
+        at: &Positions,
+        row: &Row,
+        wanted: &mut Wanted,
+    ) -> bool {
+        if self.settings.without_email == WithoutEmail::Reject
+            || table.is_rejected()
+            || table.may_have_shifted()
+        {
+            return false;
+        }
+        let id = row.cell(at.id());
+        if id.is_empty() {
+            table.salvage(row, [Column::Email], |_| None);
+        } else if cells::state(row.cell(at.state), &STATES) == Ok(false)
+            || term::is_over(at, row, self.settings, self.today)
+        {
+            return false;
+        } else {
+            let (id, email) = (Some(wanted.ids.intern_exactly(id)), wanted.emails.intern(""));
+            wanted.doubted_users.push(Doubted { id, email, place: table.place() });
+        }
+        self.skipped.last_mut().into_iter().for_each(|(_, count)| *count += 1);
+        true
+    }
+
+    fn salvage(
+        &mut self,
+        table: &mut Table<'_>,
+        at: &Positions,
+        row: &Row,
+        term: Term,
+        wanted: &mut Wanted,
+    ) {
+        let ends = |cell: &str| cells::state(cell, &STATES).ok().map(|active| !active);
+        let is_aligned = !table.may_have_shifted() && !row.is_unterminated;
+        let has_id = at.id().is_some() && (!row.cell(at.id()).is_empty() || !is_aligned);
+        let key = if has_id { Column::Field(Field::EmployeeId) } else { Column::Email };
+        let Salvage { meant, ended } = table.salvage(row, [key], ends);
+        for name in meant {
+            let is_gone = ended.as_ref().is_some_and(|(ended, _)| *ended == name)
+                || (is_aligned && term.is_over(self.today));
+            let (id, email) = match has_id {
+                true => (Some(wanted.ids.intern_exactly(&name[0])), row.cell(at.email)),
+                false => (None, &*name[0]),
+            };
+            let email = wanted.emails.intern(if Email::is_valid(email) { email } else { "" });
+            self.roll.add_rejected(Doubted { id, email, place: table.place() }, is_gone, wanted);
+        }
     }
 
     pub fn finish(self, wanted: &mut Wanted, problems: &mut Problems) {
+        for (file, count) in self.skipped.iter().filter(|(_, count)| *count > 0) {
+            problems.warn("without_email", Site::file(file), &count.to_string(), || {
+                format!(
+                    "Skipped {} without an email, as files.without_email says.",
+                    counted(*count, "worker")
+                )
+            });
+        }
         self.roll.finish(wanted, problems);
     }
+}
+
+fn check_id(cell: &str) -> Result<(), String> {
+    let is_rounded = cell
+        .split_once("E+")
+        .is_some_and(|(digits, _)| digits.replace(',', ".").parse::<f64>().is_ok());
+    match cell {
+        "" => Err("The employee id is empty. Every row needs one, since files.columns.employee_id is set.".to_owned()),
+        _ if is_rounded => Err(format!("{} is an id that a spreadsheet has rounded. Export that column as text.", quoted(cell))),
+        _ => Label::check(cell),
+    }
+}
+
+/// What exports write where there is no manager's id.
+fn is_nobody(cell: &str) -> bool {
+    !cell.ends_with(|c: char| c.is_ascii_digit())
+        && ["", "root", "nomanager", "none", "na"].contains(&&*compact(cell))
 }
 
 fn check_name(cell: &str) -> Result<(), String> {

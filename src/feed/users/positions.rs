@@ -3,12 +3,13 @@
 use crate::feed::columns::{Column, Vocabulary};
 use crate::feed::rows::Row;
 use crate::feed::table::Table;
-use crate::model::{Attributes, Detail, Field, FileKind, UserDetails};
+use crate::model::{Attributes, Detail, Field, FileKind, WantedUser};
 
 pub struct Positions {
     pub name: Option<usize>,
     pub email: Option<usize>,
     pub manager: Option<usize>,
+    pub manager_id: Option<usize>,
     pub fields: [Option<usize>; Field::COUNT],
     pub groups: Option<usize>,
     pub roles: Option<usize>,
@@ -26,6 +27,7 @@ impl Positions {
             name: at(Column::Name),
             email: at(Column::Email),
             manager: at(Column::Manager),
+            manager_id: at(Column::ManagerId),
             fields: Field::ALL.map(|field| at(Column::Field(field))),
             groups: at(Column::Groups),
             roles: at(Column::Role),
@@ -34,10 +36,15 @@ impl Positions {
         }
     }
 
+    pub fn id(&self) -> Option<usize> {
+        self.fields[Field::EmployeeId as usize]
+    }
+
     /// The details that the file has a column for.
     pub fn details(&self) -> Vec<(Detail, usize)> {
         let fields = Field::ALL.map(Detail::Field).into_iter().zip(self.fields);
-        let standard = [(Detail::Manager, self.manager), (Detail::Groups, self.groups)];
+        let standard =
+            [(Detail::Manager, self.manager_id.or(self.manager)), (Detail::Groups, self.groups)];
         let attributes =
             self.attributes.iter().map(|(name, at)| (Detail::Attribute(name.clone()), *at));
         standard
@@ -50,14 +57,14 @@ impl Positions {
 }
 
 /// A manager that is no email is dropped, and so is not had.
-pub fn has((detail, at): &(Detail, usize), row: &Row, details: &UserDetails<'_>) -> bool {
+pub fn has((detail, at): &(Detail, usize), row: &Row, user: &WantedUser) -> bool {
     match detail {
-        Detail::Manager => !details.manager.is_empty(),
+        Detail::Manager => user.manager.or(user.manager_id).is_some(),
         _ => !row.cell(Some(*at)).is_empty(),
     }
 }
 
-/// What the headers would state, had the config not given them another use.
+/// What the headers would state, had the config not given them another use, and what it does not map.
 pub fn mapped_away(table: &Table<'_>) -> Vec<Detail> {
     let vocabulary = Vocabulary::of(FileKind::User);
     let detail = |(title, column): &(String, Option<Column>)| match vocabulary.recognise(title) {
@@ -68,5 +75,7 @@ pub fn mapped_away(table: &Table<'_>) -> Vec<Detail> {
         Some(Column::Field(field)) => Some(Detail::Field(field)),
         Some(_) => None,
     };
-    table.header.columns.iter().filter_map(detail).collect()
+    let unmapped = [Field::EmployeeId, Field::StartDate, Field::EndDate].into_iter();
+    let unmapped = unmapped.filter(|field| table.header.position(Column::Field(*field)).is_none());
+    table.header.columns.iter().filter_map(detail).chain(unmapped.map(Detail::Field)).collect()
 }

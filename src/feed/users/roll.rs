@@ -1,115 +1,177 @@
-//! Makes one user of all the rows that name them, across all user files.
+//! Makes one user of all the rows that name them, across all user files: by employee id where there
+//! is one, and otherwise by email.
 //!
 //! Rows that disagree are all rejected. If they all say that the user has left, that still counts.
 
 use std::collections::BTreeSet;
 use std::hash::BuildHasher;
 
+use chrono::NaiveDate;
 use foldhash::{HashMap, HashSet};
 
 use crate::feed::{cells, contradiction};
 use crate::model::text::{fold, quoted, same};
-use crate::model::{
-    FileKind, Key, Name, Place, Problems, RowState, Span, UserDetails, Wanted, WantedUser,
-};
+use crate::model::{Doubted, FileKind, Key, Name, Place, Problems, Wanted, WantedUser};
 
-#[derive(Default)]
+keyword_enum! {
+    /// What to make of several rows for one person that differ.
+    pub enum RepeatedRows { Reject = "reject", PreferActive = "prefer_active" }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+enum Who {
+    Id(Key),
+    Email(Key),
+}
+
+impl Who {
+    fn of(id: Option<Name>, email: Name, wanted: &Wanted) -> Self {
+        id.map_or(Self::Email(wanted.emails.key(email)), |id| Self::Id(wanted.ids.key(id)))
+    }
+
+    /// Accepted rows are all of one kind.
+    fn slot(self) -> usize {
+        let (Self::Id(key) | Self::Email(key)) = self;
+        key.index()
+    }
+}
+
 pub struct Roll {
-    /// For each email key, its first row in `Wanted::users`.
-    first_row: Vec<Option<u32>>,
-    /// Later rows for the same email.
-    repeats: Vec<(Key, Place)>,
-    /// For each email whose rows disagree, one row that is rejected or differs from the first.
-    dissent: HashMap<Key, (Name, Place)>,
-    /// The emails of which a later or rejected row does not say that they have left.
-    not_gone: HashSet<Key>,
-    /// A hash of the `CustomRole` cell of each email that has one.
-    roles_stated: HashMap<Key, u64>,
+    policy: RepeatedRows,
+    today: NaiveDate,
+    /// For each person, their row in `Wanted::users`.
+    row_of: Vec<Option<u32>>,
+    /// Their other rows.
+    repeats: Vec<(Who, Place)>,
+    /// The rows that a more active one has displaced.
+    displaced: HashSet<Place>,
+    /// For each person whose rows disagree, one row that is rejected or differs from the first.
+    dissent: HashMap<Who, Doubted>,
+    /// The people of whom a later or rejected row does not say that they have left.
+    not_gone: HashSet<Who>,
+    /// A hash of the `CustomRole` cell of each person who has one.
+    roles_stated: HashMap<Who, u64>,
     rows: usize,
 }
 
 impl Roll {
+    pub fn new(policy: RepeatedRows, today: NaiveDate) -> Self {
+        let (row_of, repeats, displaced, dissent, not_gone, roles_stated) = Default::default();
+        Self { policy, today, row_of, repeats, displaced, dissent, not_gone, roles_stated, rows: 0 }
+    }
+
     /// How many rows have named someone so far.
     pub fn rows(&self) -> usize {
         self.rows
     }
 
-    pub fn add(&mut self, user: WantedUser, wanted: &mut Wanted) {
-        let key = wanted.emails.key(user.email);
+    /// `roles` is the row's `CustomRole` cell, if the file has that column.
+    pub fn add(&mut self, user: WantedUser, roles: Option<&str>, wanted: &mut Wanted) {
+        let who = Who::of(user.id, user.email, wanted);
+        let doubted = Doubted { id: user.id, email: user.email, place: user.place };
         self.rows += 1;
-        self.first_row.resize(wanted.emails.slots(), None);
-        let Some(index) = self.first_row[key.index()].map(|index| index as usize) else {
-            self.first_row[key.index()] = Some(wanted.users.len() as u32);
+        if let Some(cell) = roles.filter(|_| self.policy == RepeatedRows::Reject) {
+            let hash = self
+                .roles_stated
+                .hasher()
+                .hash_one(BTreeSet::from_iter(cells::parts(cell).map(fold)));
+            if *self.roles_stated.entry(who).or_insert(hash) != hash {
+                self.dissent.entry(who).or_insert(doubted);
+            }
+        }
+        self.row_of.resize(self.row_of.len().max(who.slot() + 1), None);
+        let Some(index) = self.row_of[who.slot()].map(|index| index as usize) else {
+            self.row_of[who.slot()] = Some(wanted.users.len() as u32);
             return wanted.users.push(user);
         };
-        let manager = |user: &WantedUser| user.manager.map(|name| wanted.emails.key(name));
-        let text = |user: &WantedUser| user.rest.of(&wanted.user_text);
-        let first = &wanted.users[index];
-        if first.state.is_active() != user.state.is_active()
-            || manager(first) != manager(&user)
-            || !same(text(first), text(&user))
-        {
-            self.dissent.entry(key).or_insert((user.email, user.place));
+        self.not_gone.extend((!user.is_gone(self.today)).then_some(who));
+        let (mut other_place, last_file) = (user.place, user.place.file);
+        if self.policy == RepeatedRows::PreferActive {
+            let rank = |it: &WantedUser| {
+                (!it.is_gone(self.today), it.state.is_active() && it.term.covers(self.today))
+            };
+            if rank(&user) > rank(&wanted.users[index]) {
+                other_place = std::mem::replace(&mut wanted.users[index], user).place;
+            }
+            self.displaced.insert(other_place);
+        } else if !agree(&wanted.users[index], &user, wanted) {
+            self.dissent.entry(who).or_insert(doubted);
         }
-        self.not_gone.extend(user.state.is_active().then_some(key));
-        wanted.users[index].last_file = user.place.file;
-        self.repeats.push((key, user.place));
+        wanted.users[index].last_file = last_file;
+        self.repeats.push((who, other_place));
     }
 
-    pub fn add_rejected(&mut self, email: Name, place: Place, is_gone: bool, wanted: &Wanted) {
-        let key = wanted.emails.key(email);
+    pub fn add_rejected(&mut self, row: Doubted, is_gone: bool, wanted: &Wanted) {
+        let who = Who::of(row.id, row.email, wanted);
         self.rows += 1;
-        self.dissent.entry(key).or_insert((email, place));
-        self.not_gone.extend((!is_gone).then_some(key));
-    }
-
-    pub fn compare_roles(&mut self, email: Name, cell: &str, place: Place, wanted: &Wanted) {
-        let (key, roles) = (wanted.emails.key(email), cells::parts(cell).map(fold));
-        let hash = self.roles_stated.hasher().hash_one(roles.collect::<BTreeSet<_>>());
-        if *self.roles_stated.entry(key).or_insert(hash) != hash {
-            self.dissent.entry(key).or_insert((email, place));
+        self.dissent.entry(who).or_insert(row);
+        if !is_gone {
+            self.not_gone.insert(who);
+            self.displaced.remove(&row.place);
+        } else if self.policy == RepeatedRows::PreferActive {
+            self.displaced.insert(row.place);
         }
     }
 
-    /// Rejects every row of an email whose rows disagree, and the roles that those rows assign.
+    /// Rejects every row of a person whose rows disagree, and the roles that those rows assign.
     pub fn finish(mut self, wanted: &mut Wanted, problems: &mut Problems) {
-        if self.dissent.is_empty() {
+        if self.dissent.is_empty() && self.displaced.is_empty() {
             return;
         }
-        let first_of =
-            |key: Key| Some(&wanted.users[(*self.first_row.get(key.index())?)? as usize]);
-        let firsts = wanted.users.iter().map(|user| (wanted.emails.key(user.email), user.place));
-        for (key, place) in firsts.chain(self.repeats.iter().copied()) {
-            let Some(((_, dissent), first)) = self.dissent.get(&key).zip(first_of(key)) else {
+        let who = |user: &WantedUser| Who::of(user.id, user.email, wanted);
+        let mut dropped = self.displaced.clone();
+        // A leaver's old row yields to an active one, whatever is wrong with it.
+        for user in wanted.users.iter().filter(|user| !user.is_gone(self.today)) {
+            if self.dissent.get(&who(user)).is_some_and(|it| self.displaced.contains(&it.place)) {
+                self.dissent.remove(&who(user));
+            }
+        }
+        let firsts = wanted.users.iter().map(|user| (who(user), user.place));
+        for (who, place) in firsts.chain(self.repeats.iter().copied()) {
+            let Some((dissent, index)) = self.dissent.get(&who).zip(self.row_of[who.slot()]) else {
                 continue;
             };
-            let email = wanted.emails.spelling(first.email);
-            let other = if *dissent == place { first.place } else { *dissent };
-            problems.reject("contradiction", wanted.email_site(place), email, || {
-                contradiction(&quoted(email), &wanted.locate(other))
+            let first = &wanted.users[index as usize];
+            let name =
+                first.id.map_or(wanted.emails.spelling(first.email), |id| wanted.ids.spelling(id));
+            let other = if dissent.place == place { first.place } else { dissent.place };
+            problems.reject("contradiction", wanted.email_site(place), name, || {
+                let remedy = " For rehires and second positions, set files.repeated_rows = \"prefer_active\".";
+                let is_of_use = self.policy == RepeatedRows::Reject;
+                contradiction(&quoted(name), &wanted.locate(other)) + if is_of_use { remedy } else { "" }
             });
-            self.not_gone.extend(first.state.is_active().then_some(key));
+            self.not_gone.extend((!first.is_gone(self.today)).then_some(who));
+            dropped.insert(place);
         }
-        wanted.rejected_users.extend(self.dissent.keys());
-        let Wanted { users, assignments, emails, files, rejected_users, user_text, .. } = wanted;
-        users.retain(|user| !rejected_users.contains(&emails.key(user.email)));
+        let Wanted { users, assignments, files, .. } = wanted;
+        users.retain(|user| !dropped.contains(&user.place));
         assignments.retain(|it| {
-            files[it.place.file as usize].kind != FileKind::User
-                || !rejected_users.contains(&emails.key(it.email))
+            files[it.place.file as usize].kind != FileKind::User || !dropped.contains(&it.place)
         });
-        self.dissent.retain(|key, _| !self.not_gone.contains(key));
-        let mut leavers: Vec<_> = self.dissent.into_values().collect();
-        leavers.sort_by_key(|(_, place)| *place);
-        let (rest, digest) =
-            (Span::append(user_text, |_| {}), UserDetails::default().digest(&mut String::new()));
-        users.extend(leavers.into_iter().map(|(email, place)| WantedUser {
-            email,
-            manager: None,
-            rest,
-            digest,
-            state: RowState::Gone,
-            place,
-            last_file: place.file,
-        }));
+
+        let mut doubted: Vec<_> = self.dissent.into_iter().collect();
+        doubted.sort_by_key(|(_, row)| row.place);
+        for (who, row) in doubted {
+            if !self.not_gone.contains(&who) {
+                wanted.users.push(WantedUser::leaver(row));
+            }
+            if wanted.has_ids {
+                wanted.doubted_users.push(row);
+            } else {
+                wanted.rejected_users.insert(wanted.emails.key(row.email));
+            }
+        }
     }
+}
+
+fn agree(a: &WantedUser, b: &WantedUser, wanted: &Wanted) -> bool {
+    let links = |user: &WantedUser| {
+        (
+            wanted.emails.key(user.email),
+            user.manager.map(|name| wanted.emails.key(name)),
+            user.manager_id,
+        )
+    };
+    let text = |user: &WantedUser| user.rest.of(&wanted.user_text);
+    a.state.is_active() == b.state.is_active() && links(a) == links(b) && same(text(a), text(b))
 }

@@ -25,7 +25,7 @@ pub struct UserDetails<'a> {
 }
 
 /// Stands in for a user's details when a million of them are compared.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Digest(u64);
 
 /// Random, so that nobody can choose two texts whose change would go unseen. Digests are never stored.

@@ -11,8 +11,19 @@ use serde::{Deserialize, Serialize};
 use super::InactiveBecause;
 use crate::model::Source;
 
+/// The type of a field's column.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Storage {
+    /// `text NOT NULL DEFAULT ''`.
+    Text,
+    /// `text`, which is NULL if not given.
+    NullableText,
+    /// `date`, which is written as 2026-03-31.
+    Date,
+}
+
 macro_rules! user_fields {
-    ($($(#[$doc:meta])* $variant:ident($key:ident, $label:literal)),* $(,)?) => {
+    ($($(#[$doc:meta])* $variant:ident($key:ident, $storage:ident, $label:literal)),* $(,)?) => {
         /// A text that a file may state of a user. Empty means not given.
         #[derive(Debug, Clone, Copy, PartialEq, Eq)]
         pub enum Field { $($variant),* }
@@ -24,6 +35,10 @@ macro_rules! user_fields {
             /// In JSON and SQL.
             pub const fn key(self) -> &'static str {
                 match self { $(Self::$variant => stringify!($key)),* }
+            }
+
+            pub fn storage(self) -> Storage {
+                match self { $(Self::$variant => Storage::$storage),* }
             }
 
             pub fn label(self) -> &'static str {
@@ -82,7 +97,12 @@ macro_rules! user_fields {
 }
 
 user_fields! {
-    Profile(profile, "Profile"),
-    SelfRegistration(self_registration, "Self-registration"),
-    ExtRegistration(ext_registration, "External registration"),
+    Profile(profile, Text, "Profile"),
+    SelfRegistration(self_registration, Text, "Self-registration"),
+    ExtRegistration(ext_registration, Text, "External registration"),
+    /// Compared exactly.
+    EmployeeId(employee_id, NullableText, "Employee id"),
+    StartDate(start_date, Date, "Start date"),
+    /// The last working day.
+    EndDate(end_date, Date, "End date"),
 }

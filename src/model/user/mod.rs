@@ -4,11 +4,13 @@ mod attributes;
 mod details;
 mod fields;
 mod presence;
+mod term;
 
 pub use attributes::Attributes;
 pub use details::{Digest, PackedUser, UserDetails};
-pub use fields::{Field, User};
+pub use fields::{Field, Storage, User};
 pub use presence::{InactiveBecause, Presence};
+pub use term::{Term, iso_date};
 
 use super::Owner;
 

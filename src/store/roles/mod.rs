@@ -145,9 +145,6 @@ pub async fn revision(tx: &mut PgConnection, id: RoleId) -> Result<i64> {
     Ok(sqlx::query_scalar(query).bind(id).fetch_one(tx).await?)
 }
 
-/// Also past any id that an application gave by hand: an upsert would overwrite that role.
 pub async fn take_id(tx: &mut PgConnection) -> Result<RoleId> {
-    let query = "SELECT setval('rolesync.roles_id_seq', greatest(nextval('rolesync.roles_id_seq'), max(id) + 1))
-         FROM rolesync.roles";
-    Ok(sqlx::query_scalar(query).fetch_one(tx).await?)
+    Ok(RoleId(super::apply::ids::reserve(tx, "roles", 1).await?[0]))
 }

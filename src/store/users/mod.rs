@@ -1,5 +1,7 @@
 //! The users table. Every statement takes its plain columns from [`Field::ALL`].
 
+pub mod addresses;
+pub mod calendar;
 mod search;
 mod surveys;
 
@@ -12,7 +14,9 @@ pub use search::{UserFilter, UserSummary, search};
 pub use surveys::{details_had, links_above};
 
 use super::{Result, copy};
-use crate::model::{Field, InactiveBecause, Owner, Presence, Source, User, UserDetails, UserId};
+use crate::model::{
+    Field, InactiveBecause, Owner, Presence, Source, Storage, User, UserDetails, UserId, iso_date,
+};
 use crate::plan::{Current, NewUser};
 
 /// `pattern` for each field, with `{}` as its column, joined by commas.
@@ -27,7 +31,7 @@ pub(super) async fn load(tx: &mut PgConnection, current: &mut Current) -> Result
                 CASE WHEN cardinality(groups) > 0 THEN array_to_string(groups, '|') END, attributes,
                 {}, active, inactive_because, suspension IS NOT NULL, source, source_file
          FROM rolesync.users",
-        each_field("{}")
+        each_field("{}::text")
     );
     copy::read(tx, &query, |mut row| {
         let id = UserId(row.bigint()?);
@@ -63,7 +67,7 @@ pub async fn by_ids(tx: &mut PgConnection, ids: &[UserId]) -> Result<Vec<(UserId
                 {}, active, CASE WHEN NOT active THEN inactive_because END AS inactive_because, suspension,
                 source, source_file
          FROM rolesync.users WHERE id = ANY($1) ORDER BY id",
-        each_field("{}")
+        each_field("coalesce({}::text, '') AS {}")
     );
     let user = |row: PgRow| {
         let mut details = UserDetails {
@@ -96,6 +100,16 @@ pub async fn by_email(tx: &mut PgConnection, email: &str) -> Result<Option<(User
     Ok(by_ids(tx, &ids).await?.pop())
 }
 
+/// By email, or else by employee id.
+pub async fn find(tx: &mut PgConnection, email_or_id: &str) -> Result<Option<(UserId, User)>> {
+    if let Some(found) = by_email(tx, email_or_id).await? {
+        return Ok(Some(found));
+    }
+    let query = sqlx::query_scalar("SELECT id FROM rolesync.users WHERE employee_id = $1");
+    let ids = query.bind(email_or_id).fetch_all(&mut *tx).await?;
+    Ok(by_ids(tx, &ids).await?.pop())
+}
+
 pub async fn insert(tx: &mut PgConnection, user: &User) -> Result<UserId> {
     let query = "INSERT INTO rolesync.users (email, name) VALUES ($1, $2) RETURNING id";
     let query = sqlx::query_scalar(query).bind(&user.email).bind(&user.name);
@@ -121,11 +135,24 @@ pub(super) async fn insert_all(tx: &mut PgConnection, users: &[NewUser<'_>]) -> 
             .text(user.presence.because().map(InactiveBecause::as_str))
             .text(Source::Csv.as_str())
             .text(user.file);
-        for value in details.fields {
-            row.text(value);
+        for (field, value) in Field::ALL.into_iter().zip(details.fields) {
+            match field.storage() {
+                Storage::Text => row.text(value),
+                Storage::NullableText => row.text(Some(value).filter(|it| !it.is_empty())),
+                Storage::Date => row.date(iso_date(value)),
+            };
         }
     })
     .await
+}
+
+fn assignment(field: Field) -> String {
+    let key = field.key();
+    match field.storage() {
+        Storage::Text => format!("{key} = coalesce(new.{key}, '')"),
+        Storage::NullableText => format!("{key} = new.{key}"),
+        Storage::Date => format!("{key} = new.{key}::date"),
+    }
 }
 
 pub async fn update(tx: &mut PgConnection, ids: &[UserId], users: &[User]) -> Result<()> {
@@ -139,7 +166,7 @@ pub async fn update(tx: &mut PgConnection, ids: &[UserId], users: &[User]) -> Re
              email text, name text, manager text, groups text[], attributes jsonb, {},
              active boolean, inactive_because text, suspension text, source text, file text)) AS new (id)
          WHERE users.id = new.id",
-        each_field("{} = coalesce(new.{}, '')"),
+        Field::ALL.map(assignment).join(", "),
         each_field("{} text"),
     );
     sqlx::query(AssertSqlSafe(query)).bind(ids).bind(Json(users)).execute(tx).await?;

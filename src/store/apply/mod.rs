@@ -1,5 +1,7 @@
 //! Writes a plan and its events. The number of statements does not grow with each row.
 
+pub mod ids;
+
 use sqlx::PgConnection;
 
 use super::events::{self, EventRange, Ledger, Origin};
@@ -19,9 +21,17 @@ pub async fn write(
 ) -> Result<Option<EventRange>> {
     let first = events::next_id(tx, ledger).await?;
     events::write(tx, ledger, origin, Box::new(plan.definition_events())).await?;
+    if ledger == Ledger::Audit && !plan.moves.is_empty() {
+        users::addresses::vacate(tx, &plan.moves).await?;
+    }
     for changes in plan.changed_users.chunks(BATCH) {
         let ids: Vec<UserId> = changes.iter().map(|change| change.id).collect();
-        let before = users::by_ids(tx, &ids).await?;
+        let mut before = users::by_ids(tx, &ids).await?;
+        for (id, user) in &mut before {
+            if let Ok(at) = plan.moves.binary_search_by_key(id, |it| it.user) {
+                user.email.clone_from(&plan.moves[at].from);
+            }
+        }
         if before.len() != ids.len() {
             return Err(StoreError::transient(
                 "A user was deleted while the run held the write lock. Try again",
@@ -84,6 +94,8 @@ async fn change_rows(tx: &mut PgConnection, plan: &Plan<'_>) -> Result<()> {
     for outdated in plan.outdated_names.chunks(BATCH) {
         roles::names::forget_former(tx, outdated).await?;
     }
-    sqlx::query(include_str!("sql/advance_ids.sql")).execute(tx).await?;
+    if let Some(pins) = &plan.pins {
+        users::addresses::set_pins(tx, pins).await?;
+    }
     Ok(())
 }

@@ -1,9 +1,13 @@
 //! Plans the reverse of a run from its audit events. Whatever has been changed since stays.
 
+mod users;
+
+use chrono::NaiveDate;
 use foldhash::{HashMap, HashSet};
 use serde::Deserialize;
 
-use super::changes::{AssignmentChange, Change, Plan, UserChange};
+use super::addresses;
+use super::changes::{AssignmentChange, Change, Plan};
 use super::current::Current;
 use super::policy::{AssignmentMode, Policy};
 use super::role_names::{Holder, RoleNames};
@@ -11,8 +15,8 @@ use super::seats::Seats;
 use crate::model::graph::nodes_on_cycles;
 use crate::model::text::quoted;
 use crate::model::{
-    Activity, Digest, Event, Named, Org, OrgId, Owner, PackedUser, Presence, Problems, Role,
-    RoleId, Site, Source, Subject, User, UserId,
+    Activity, Event, Named, Org, OrgId, Owner, Problems, Role, RoleId, Site, Source, Subject,
+    UserId,
 };
 
 #[derive(Debug, Deserialize)]
@@ -27,21 +31,12 @@ impl StoredOwner {
     }
 }
 
-#[derive(Debug)]
-struct UpdatedUser {
-    id: UserId,
-    before: User,
-    packed_rest: String,
-    digest_after: Digest,
-}
-
 /// What a run did, gathered from its events.
 #[derive(Debug, Default)]
 pub struct Undo {
     orgs: Vec<Change<Org>>,
     roles: Vec<Change<Role>>,
-    created_users: Vec<UserId>,
-    updated_users: Vec<UpdatedUser>,
+    users: users::Users,
     assigned: Vec<(UserId, RoleId)>,
     revoked: Vec<(Named<UserId>, Named<RoleId>, StoredOwner)>,
     users_assigned_since: HashSet<UserId>,
@@ -57,19 +52,7 @@ impl Undo {
         match (event.subject, event.activity) {
             (Subject::Org, _) => self.orgs.push(change(event.snapshots())?),
             (Subject::Role, _) => self.roles.push(change(event.snapshots())?),
-            (Subject::User, Activity::Created) => self.created_users.push(event.user?.id),
-            (Subject::User, _) => {
-                let (Some(before), Some(after)) = event.snapshots::<User>() else { return None };
-                let (mut packed_rest, mut scratch) = (String::new(), String::new());
-                let digest_after = after.pack(&mut packed_rest).unpack().digest(&mut scratch);
-                before.pack(&mut packed_rest);
-                self.updated_users.push(UpdatedUser {
-                    id: event.user?.id,
-                    before,
-                    packed_rest,
-                    digest_after,
-                });
-            }
+            (Subject::User, _) => self.users.add(&event)?,
             (Subject::Assignment, Activity::Assigned) => {
                 self.assigned.push((event.user?.id, event.role?.id))
             }
@@ -94,11 +77,12 @@ impl Undo {
         &'a self,
         current: &'a Current,
         policy: &'a Policy,
+        today: NaiveDate,
         problems: &mut Problems,
     ) -> Plan<'a> {
         let mut plan = Plan::default();
         let mut kept = |what: String| problems.warn("kept", Site::file("rollback"), "", || what);
-        self.undo_users(current, &mut plan);
+        let moves = self.users.undo(current, today, &mut plan, &mut kept);
 
         let mut seats = Seats::new(current, policy);
         let position = |user, role| {
@@ -113,6 +97,16 @@ impl Undo {
             .for_each(|at| seats.revoke(at));
 
         let roles = self.undo_roles(current, &seats, &mut plan, &mut kept);
+        let restored: HashSet<RoleId> =
+            self.roles.iter().filter_map(|it| Some(it.before.as_ref()?.id)).collect();
+        addresses::follow(
+            &moves,
+            current,
+            |role| role.source == Source::Csv && restored.contains(&role.id),
+            &mut plan,
+        );
+        plan.pins =
+            Some(addresses::pins_after(&moves, current)).filter(|pins| *pins != current.pins);
         for (user, role, owner) in &self.revoked {
             if current.user(user.id).is_none()
                 || position(user.id, role.id).is_some_and(|at| !seats.is_revoked(at))
@@ -156,38 +150,6 @@ impl Undo {
             seats.take(user, role);
         }
         has_room
-    }
-
-    fn undo_users<'a>(&'a self, current: &'a Current, plan: &mut Plan<'a>) {
-        for stored in self
-            .created_users
-            .iter()
-            .filter_map(|id| current.user(*id))
-            .filter(|user| user.presence.is_listed())
-        {
-            let owner = current.owner(stored.owner);
-            plan.changed_users.push(UserChange::of_presence(stored, Presence::Absent, owner));
-        }
-        for UpdatedUser { id, before, packed_rest, digest_after } in &self.updated_users {
-            let Some(stored) = current.user(*id) else { continue };
-            let manager = before.manager.as_deref().unwrap_or_default();
-            let details = (stored.digest == *digest_after).then_some(PackedUser {
-                email: &before.email,
-                manager,
-                rest: packed_rest,
-            });
-            let (was, now) = (stored.presence, before.presence().barred(stored.is_suspended));
-            if details.is_some() || was != now {
-                plan.changed_users.push(UserChange {
-                    id: *id,
-                    details,
-                    was,
-                    now,
-                    owner: before.owner(),
-                });
-            }
-        }
-        plan.changed_users.sort_unstable_by_key(|change| change.id);
     }
 
     /// Returns the roles that exist afterwards.
@@ -307,7 +269,7 @@ fn revert(current: &Current, before: &Role, after: &Role, stored: &Role) -> Role
     let mut role = stored.clone();
     if stored.source == Source::Csv {
         (role.definition, role.file) = (before.definition.clone(), before.file.clone());
-    } else {
+    } else if stored.source == Source::Org {
         role.definition.name.clone_from(&before.definition.name);
         role.shared_title.clone_from(&before.shared_title);
     }

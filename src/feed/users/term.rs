@@ -1,0 +1,57 @@
+//! A row's start and end dates.
+
+use chrono::{Datelike, NaiveDate};
+
+use super::positions::Positions;
+use crate::feed::Settings;
+use crate::feed::dates::{self, DateFault, FIRST_YEAR_OF_NEVER};
+use crate::feed::rows::Row;
+use crate::feed::table::Table;
+use crate::model::{Field, Term};
+
+/// A date that cannot be read rejects the row. The term then still shows whether it is surely over.
+pub fn read(table: &mut Table<'_>, at: &Positions, row: &Row, settings: &Settings) -> Term {
+    parse(at, row, settings, |position, cell, fault| {
+        table.reject("bad_date", Some(position), cell, || fault.explain(cell))
+    })
+}
+
+pub fn is_over(at: &Positions, row: &Row, settings: &Settings, today: NaiveDate) -> bool {
+    parse(at, row, settings, |_, _, _| {}).is_over(today)
+}
+
+fn parse(
+    at: &Positions,
+    row: &Row,
+    settings: &Settings,
+    mut report: impl FnMut(usize, &str, DateFault),
+) -> Term {
+    let mut date = |field: Field| -> Option<NaiveDate> {
+        let position = at.fields[field as usize]?;
+        let cell = row.cell(Some(position));
+        dates::parse(cell, settings.date_format, settings.timezone).unwrap_or_else(|fault| {
+            report(position, cell, fault);
+            if let DateFault::Ambiguous(latest) = fault { Some(latest) } else { None }
+        })
+    };
+    let (start, end) = (date(Field::StartDate), date(Field::EndDate));
+    // An end before the start is left over from before a rehire.
+    Term {
+        start,
+        end: end.filter(|end| {
+            end.year() < FIRST_YEAR_OF_NEVER && start.is_none_or(|start| start <= *end)
+        }),
+    }
+}
+
+/// As Postgres prints a date.
+pub fn spell(date: Option<NaiveDate>, buffer: &mut [u8; 10]) -> &str {
+    let Some(date) = date else { return "" };
+    let mut digits = date.year() as u32 * 10_000 + date.month() * 100 + date.day();
+    *buffer = *b"0000-00-00";
+    for at in [9, 8, 6, 5, 3, 2, 1, 0] {
+        buffer[at] += (digits % 10) as u8;
+        digits /= 10;
+    }
+    str::from_utf8(buffer).expect("digits are ASCII")
+}

@@ -1,0 +1,115 @@
+//! What goes with a person when their address changes, by a sync or by a rollback.
+
+use std::collections::BTreeMap;
+
+use foldhash::HashMap;
+
+use super::changes::{Change, Plan};
+use super::current::Current;
+use crate::model::text::{fold, same};
+use crate::model::{Role, RoleId, Source, UserId};
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Move {
+    pub user: UserId,
+    pub from: String,
+    pub to: String,
+}
+
+/// A row of the files, by the address and the role that it names. Both are folded.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct PinKey {
+    pub address: String,
+    pub role: String,
+    /// Whether it is the role's own row, or one that assigns it.
+    pub is_scope: bool,
+}
+
+impl PinKey {
+    pub fn new(address: &str, role: &str, is_scope: bool) -> Self {
+        Self { address: fold(address).into_owned(), role: fold(role).into_owned(), is_scope }
+    }
+}
+
+/// Whom the row meant, and where it stood.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Pin {
+    pub user: UserId,
+    pub file: Option<String>,
+}
+
+pub type Pins = BTreeMap<PinKey, Pin>;
+
+/// The address of someone who has given theirs up. No mail reaches it, and it is the same every day.
+pub fn stand_in(address: &str, employee_id: &str, user: UserId) -> String {
+    let local = address.split('@').next().unwrap_or_default();
+    match employee_id {
+        "" => format!("{local}@former-{user}.invalid"),
+        id => format!(
+            "{local}@former-{:012x}.invalid",
+            xxhash_rust::xxh3::xxh3_64(id.as_bytes()) >> 16
+        ),
+    }
+}
+
+/// The stored pins, with one for each row that may name an address that moves.
+pub fn pins_after(moves: &[Move], current: &Current) -> Pins {
+    let mut pins = current.pins.clone();
+    let mut scoped: HashMap<String, Vec<&Role>> = HashMap::default();
+    for role in current.roles.iter().filter(|role| role.source == Source::Csv && !moves.is_empty())
+    {
+        for manager in role.definition.clone().managers_mut() {
+            scoped.entry(fold(manager).into_owned()).or_default().push(role);
+        }
+    }
+    for Move { user, from, .. } in moves {
+        let mut pin = |role: &str, is_scope, file: Option<&str>| {
+            let pin = Pin { user: *user, file: file.map(str::to_owned) };
+            pins.entry(PinKey::new(from, role, is_scope)).or_insert(pin);
+        };
+        for held in &current.assignments[current.assignments_of(*user)] {
+            let former = current.former_names_of(*user, held.role);
+            for name in current.role(held.role).map(Role::name).into_iter().chain(former) {
+                pin(name, false, current.owner(held.owner).file);
+            }
+        }
+        for role in scoped.get(&*fold(from)).into_iter().flatten() {
+            pin(role.name(), true, role.file.as_deref());
+        }
+    }
+    let to: HashMap<UserId, &str> = moves.iter().map(|it| (it.user, &*it.to)).collect();
+    pins.retain(|key, pin| !to.get(&pin.user).is_some_and(|address| same(address, &key.address)));
+    pins
+}
+
+/// Makes the scopes of stored roles follow, except where `is_restated` says that a file has the word.
+pub fn follow(
+    moves: &[Move],
+    current: &Current,
+    is_restated: impl Fn(&Role) -> bool,
+    plan: &mut Plan<'_>,
+) {
+    let to: HashMap<_, _> = moves.iter().map(|it| (fold(&it.from).into_owned(), &it.to)).collect();
+    let planned: HashMap<RoleId, usize> = plan
+        .roles
+        .iter()
+        .enumerate()
+        .filter_map(|(at, it)| Some((it.before.as_ref()?.id, at)))
+        .collect();
+    for stored in current.roles.iter().filter(|role| !moves.is_empty() && !is_restated(role)) {
+        let rename = |role: &mut Role| {
+            for manager in role.definition.managers_mut() {
+                to.get(&*fold(manager)).into_iter().for_each(|address| manager.clone_from(address));
+            }
+        };
+        match planned.get(&stored.id) {
+            Some(at) => plan.roles[*at].after.iter_mut().for_each(rename),
+            None => {
+                let mut after = stored.clone();
+                rename(&mut after);
+                plan.roles.extend(Change::between(Some(stored), Some(after)));
+            }
+        }
+    }
+    plan.moves = moves.to_vec();
+}

@@ -1,0 +1,100 @@
+//! With employee ids, the id is the person and an address is only something that they hold.
+//!
+//! This settles who each row is and which address each person has after the run, and then rewrites
+//! the drop to those addresses. From there on, an email names one person, as it does without ids.
+
+mod claims;
+mod matching;
+mod references;
+
+use foldhash::HashMap;
+
+use super::Inputs;
+use super::addresses::{Move, Pins};
+use super::current::Current;
+use crate::model::text::{fold, quoted, same};
+use crate::model::{Email, Key, Name, Problems, UserId, Wanted};
+use matching::Matching;
+
+/// The default is that of a drop without ids.
+#[derive(Debug, Default)]
+pub struct Identities {
+    pub moves: Vec<Move>,
+    /// The new address of each user who moves.
+    pub(super) addresses: HashMap<UserId, Name>,
+    /// `None` if they are as stored.
+    pub(super) pins: Option<Pins>,
+    /// The users whose stored manager moves, with that manager's new address.
+    pub(super) reports: HashMap<UserId, String>,
+}
+
+impl Identities {
+    /// `administrators` are those whom the config names by address.
+    pub fn settle(
+        wanted: &mut Wanted,
+        current: &Current,
+        rules: super::Rules<'_>,
+        administrators: &[Email],
+        problems: &mut Problems,
+    ) -> Self {
+        if !wanted.has_ids {
+            return Self::default();
+        }
+        let mut matching = Matching::of(wanted, current, rules.today);
+        let changes = claims::settle(Inputs::new(wanted, current, rules), &mut matching, problems);
+        let addresses = changes.apply(wanted, current, &mut matching);
+        let mut moves: Vec<Move> = (addresses.iter())
+            .filter_map(|(user, to)| {
+                let (from, to) = (current.email(current.user(*user)?), wanted.emails.spelling(*to));
+                Some(Move { user: *user, from: from.to_owned(), to: to.to_owned() })
+            })
+            .collect();
+        moves.sort_by_key(|it| it.user);
+        warn_of_administrators(wanted, current, &matching, &moves, administrators, problems);
+        let mut identities = Self { moves, addresses, ..Self::default() };
+        references::rewrite(wanted, current, rules, &matching, &mut identities, problems);
+        identities
+    }
+
+    /// `reports` are the stored users whose manager is the `from` of a move, each with that address.
+    pub fn follow_managers(&mut self, reports: Vec<(UserId, String)>) {
+        let to: HashMap<_, _> = self.moves.iter().map(|it| (fold(&it.from), &it.to)).collect();
+        let follow =
+            |(user, manager): (UserId, String)| Some((user, (*to.get(&fold(&manager))?).clone()));
+        self.reports = reports.into_iter().filter_map(follow).collect();
+    }
+
+    /// The address after the run of someone stored.
+    pub(super) fn key_of(&self, user: UserId, stored: Option<Key>, wanted: &Wanted) -> Option<Key> {
+        self.addresses.get(&user).map(|name| wanted.emails.key(*name)).or(stored)
+    }
+}
+
+/// No file can change the config, so that right stays with the address.
+fn warn_of_administrators(
+    wanted: &Wanted,
+    current: &Current,
+    matching: &Matching,
+    moves: &[Move],
+    administrators: &[Email],
+    problems: &mut Problems,
+) {
+    for address in administrators.iter().map(Email::as_str).filter(|_| !current.users.is_empty()) {
+        let key = wanted.emails.find(address);
+        let mut rows = wanted.users.iter().zip(&matching.person_of_row);
+        let row = rows.find(|(row, _)| Some(wanted.emails.key(row.email)) == key);
+        let is_taken_over = row.is_some_and(|(_, person)| {
+            person.is_none_or(|at| !same(current.email(&current.users[at as usize]), address))
+        });
+        if is_taken_over || moves.iter().any(|it| same(&it.from, address)) {
+            let file = crate::model::Site::file(&wanted.files[0].name);
+            let site = row.map_or(file, |(row, _)| wanted.email_site(row.place));
+            problems.warn("administrator_address", site, address, || {
+                format!(
+                    "{} changes hands, and http.administrators makes whoever has it an administrator. Check that line of the config.",
+                    quoted(address)
+                )
+            });
+        }
+    }
+}

@@ -1,0 +1,211 @@
+//! Rewrites whatever names a person to that person's address: managers, assignments and scopes.
+//!
+//! A row that named an address before it changed hands is pinned to the former holder, until a run
+//! sees that row removed or rewritten.
+
+use foldhash::{HashMap, HashSet};
+
+use super::Identities;
+use super::matching::Matching;
+use crate::model::text::{fold, quoted, same};
+use crate::model::{Email, FileKind, Key, Mode, Name, Place, Problems, UserId, Wanted};
+use crate::plan::Rules;
+use crate::plan::addresses::{self, PinKey, Pins};
+use crate::plan::current::Current;
+
+struct Directory<'a> {
+    current: &'a Current,
+    addresses: &'a HashMap<UserId, Name>,
+    matching: &'a Matching,
+    /// By the key of an id, for those who have a row.
+    address_of_id: Vec<Option<Name>>,
+    pins: Pins,
+    used: HashSet<PinKey>,
+}
+
+impl Directory<'_> {
+    fn of_user(&self, user: UserId, wanted: &mut Wanted) -> Option<Name> {
+        let stored = self.current.email(self.current.user(user)?);
+        Some(self.addresses.get(&user).copied().unwrap_or_else(|| wanted.emails.intern(stored)))
+    }
+
+    fn of_id(&self, id: Key, wanted: &mut Wanted) -> Option<Name> {
+        self.address_of_id[id.index()].or_else(|| {
+            let person = self.matching.person_with_id[id.index()]?;
+            self.of_user(self.current.users[person as usize].id, wanted)
+        })
+    }
+
+    /// The address of the former holder, if this row is pinned to one.
+    fn pinned(
+        &mut self,
+        address: &str,
+        role: &str,
+        is_scope: bool,
+        wanted: &mut Wanted,
+    ) -> Option<Name> {
+        let key = PinKey::new(address, role, is_scope);
+        let user = self.pins.get(&key)?.user;
+        self.used.insert(key);
+        self.of_user(user, wanted)
+    }
+}
+
+pub fn rewrite(
+    wanted: &mut Wanted,
+    current: &Current,
+    rules: Rules<'_>,
+    matching: &Matching,
+    identities: &mut Identities,
+    problems: &mut Problems,
+) {
+    let mut address_of_id = vec![None; wanted.ids.slots()];
+    for user in wanted.users.iter().filter(|user| wanted.packed(user).is_some()) {
+        user.id
+            .into_iter()
+            .for_each(|id| address_of_id[wanted.ids.key(id).index()] = Some(user.email));
+    }
+    let pins = addresses::pins_after(&identities.moves, current);
+    let mut directory = Directory {
+        current,
+        addresses: &identities.addresses,
+        matching,
+        address_of_id,
+        pins,
+        used: HashSet::default(),
+    };
+    managers(wanted, &directory, problems);
+    let rewritten = assignments(wanted, &mut directory, problems);
+    scopes(wanted, &mut directory, problems);
+
+    let Directory { mut pins, used, .. } = directory;
+    pins.retain(|key, pin| {
+        let role = wanted.role_names.find(&key.role);
+        let kind = if key.is_scope { FileKind::Role } else { FileKind::UserRole };
+        let is_its_file = |file: &crate::model::FeedFile| {
+            pin.file.as_ref().map_or(file.kind == kind, |it| *it == file.key)
+        };
+        let was_seen = match (rules.mode, key.is_scope) {
+            (_, true) if role.is_some_and(|it| wanted.rejected_roles.contains_key(&it)) => false,
+            (Mode::Full, _) => wanted.files.iter().any(is_its_file),
+            (Mode::Incremental, true) => {
+                wanted.roles.iter().any(|it| Some(wanted.role_names.key(it.name)) == role)
+            }
+            (Mode::Incremental, false) => {
+                role.is_some_and(|role| rewritten.contains(&(pin.user, role)))
+            }
+        };
+        used.contains(key) || !was_seen
+    });
+    identities.pins = (pins != current.pins).then_some(pins);
+}
+
+fn managers(wanted: &mut Wanted, directory: &Directory<'_>, problems: &mut Problems) {
+    for at in 0..wanted.users.len() {
+        let Some(id) = wanted.users[at].manager_id else { continue };
+        match directory.of_id(wanted.ids.key(id), wanted) {
+            Some(manager) => wanted.revise(at, |user| user.manager = Some(manager)),
+            None if wanted.users[at].manager.is_some() => {}
+            None => {
+                let id = wanted.ids.spelling(id);
+                problems.warn("unknown_manager", wanted.link_site(wanted.users[at].place), id, || {
+                    format!("Nobody has the id {}, so the user has no manager. Add a row for the manager.", quoted(id))
+                });
+            }
+        }
+    }
+}
+
+/// Returns the pinned assignments that a row has revoked or has stated by id.
+fn assignments(
+    wanted: &mut Wanted,
+    directory: &mut Directory<'_>,
+    problems: &mut Problems,
+) -> HashSet<(UserId, Key)> {
+    let pinned: Vec<UserId> = directory.pins.values().map(|pin| pin.user).collect();
+    let pinned: HashMap<Key, UserId> = (pinned.into_iter())
+        .filter_map(|user| {
+            Some((directory.of_user(user, wanted).map(|it| wanted.emails.key(it))?, user))
+        })
+        .collect();
+    let mut rewritten = HashSet::default();
+    let mut resolve = |email: Name, role: Key, revoke: bool, place: Place, wanted: &mut Wanted| {
+        let id = wanted.ids.find_exactly(wanted.emails.spelling(email));
+        let by_id = id.and_then(|id| directory.of_id(id, wanted));
+        if by_id.is_some() || pinned.is_empty() {
+            rewritten.extend(
+                by_id.and_then(|it| pinned.get(&wanted.emails.key(it))).map(|user| (*user, role)),
+            );
+            return by_id.unwrap_or(email);
+        }
+        let (address, name) =
+            (wanted.emails.spelling(email).to_owned(), wanted.role_names.folded(role).to_owned());
+        let Some(former) = directory.pinned(&address, &name, false, wanted) else { return email };
+        if revoke {
+            directory.used.remove(&PinKey::new(&address, &name, false));
+            rewritten.extend(pinned.get(&wanted.emails.key(former)).map(|user| (*user, role)));
+        } else {
+            warn(wanted.email_site(place), &address, wanted.emails.spelling(former), problems);
+        }
+        former
+    };
+    for at in 0..wanted.assignments.len() {
+        let row = wanted.assignments[at];
+        wanted.assignments[at].email =
+            resolve(row.email, wanted.role_names.key(row.role), row.revoke, row.place, wanted);
+    }
+    let rejected = std::mem::take(&mut wanted.rejected_assignments);
+    for ((email, role), (place, spelling)) in rejected {
+        let meant = resolve(spelling, role, false, place, wanted);
+        let keys = [email, wanted.emails.key(meant)];
+        wanted.rejected_assignments.extend(keys.map(|key| ((key, role), (place, meant))));
+    }
+    rewritten
+}
+
+fn scopes(wanted: &mut Wanted, directory: &mut Directory<'_>, problems: &mut Problems) {
+    let mut roles = std::mem::take(&mut wanted.roles);
+    roles.retain_mut(|row| {
+        let Some(role) = &mut row.definition else { return true };
+        let name = role.name.clone();
+        role.managers_mut().all(|manager| {
+            let by_id = wanted.ids.find_exactly(manager).and_then(|id| directory.of_id(id, wanted));
+            let former = || directory.pinned(manager, &name, true, wanted);
+            match by_id.or_else(former).map(|it| wanted.emails.spelling(it)) {
+                Some(address) => {
+                    if by_id.is_none() && !same(address, manager) {
+                        warn(wanted.link_site(row.place), manager, address, problems);
+                    }
+                    address.clone_into(manager);
+                }
+                None if Email::is_valid(manager) => {}
+                None => {
+                    problems.reject("unknown_user", wanted.link_site(row.place), manager, || {
+                        format!(
+                            "Nobody has the id {}. Name a manager by their id or their email.",
+                            quoted(manager)
+                        )
+                    });
+                    wanted.rejected_roles.insert(wanted.role_names.key(row.name), row.place);
+                    return false;
+                }
+            }
+            true
+        }) || {
+            wanted.stopped_roles.extend((!role.active).then(|| wanted.role_names.key(row.name)));
+            false
+        }
+    });
+    wanted.roles = roles;
+}
+
+fn warn(site: crate::model::Site<'_>, address: &str, former: &str, problems: &mut Problems) {
+    problems.warn("former_address", site, address, || {
+        format!(
+            "This row named {} before that address changed hands, so it stays with the former holder (now {}). \
+             Remove it, or write the id of whom it means.",
+            quoted(address),
+            fold(former),
+        )
+    });
+}

@@ -1,0 +1,61 @@
+//! The planner numbers new rows on from the last id, but others draw from the same sequences. So a
+//! plan that is to be applied trades those numbers for ids that have been reserved.
+
+use super::changes::Plan;
+use super::current::NextIds;
+use crate::model::OrgRef;
+
+/// One value for each table.
+#[derive(Debug, Default)]
+pub struct PerTable<T> {
+    pub users: T,
+    pub roles: T,
+    pub orgs: T,
+}
+
+impl Plan<'_> {
+    pub fn ids_needed(&self, next: NextIds) -> PerTable<i64> {
+        let span = |last: Option<i64>, first: i64| last.map_or(0, |last| (last + 1 - first).max(0));
+        PerTable {
+            users: span(self.new_users.last().map(|it| it.id.0), next.user),
+            roles: span(
+                self.roles.iter().filter_map(|it| Some(it.after.as_ref()?.id.0)).max(),
+                next.role,
+            ),
+            orgs: span(
+                self.orgs.iter().filter_map(|it| Some(it.after.as_ref()?.id.0)).max(),
+                next.org,
+            ),
+        }
+    }
+
+    /// `reserved` ascend, and so every list stays in order.
+    pub fn renumber(&mut self, next: NextIds, reserved: &PerTable<Vec<i64>>) {
+        let trade = |id: &mut i64, first: i64, reserved: &[i64]| {
+            *id = usize::try_from(*id - first)
+                .ok()
+                .and_then(|at| reserved.get(at))
+                .copied()
+                .unwrap_or(*id);
+        };
+        let user = |id: &mut i64| trade(id, next.user, &reserved.users);
+        let role = |id: &mut i64| trade(id, next.role, &reserved.roles);
+        let org = |id: &mut i64| trade(id, next.org, &reserved.orgs);
+        let place = |parent: &mut Option<OrgRef>, stated: &mut Option<crate::model::OrgId>| {
+            parent.iter_mut().map(|it| &mut it.id).chain(stated).for_each(|id| org(&mut id.0));
+        };
+        self.new_users.iter_mut().for_each(|it| user(&mut it.id.0));
+        for granted in &mut self.granted {
+            user(&mut granted.user.0);
+            role(&mut granted.role.0);
+        }
+        for after in self.roles.iter_mut().filter_map(|it| it.after.as_mut()) {
+            role(&mut after.id.0);
+            place(&mut after.org, &mut after.feed_org_id);
+        }
+        for after in self.orgs.iter_mut().filter_map(|it| it.after.as_mut()) {
+            org(&mut after.id.0);
+            place(&mut after.parent, &mut after.feed_parent_id);
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! What is stored by address, and must therefore follow a person who moves.
+
+use sqlx::PgConnection;
+
+use crate::model::UserId;
+use crate::plan::{Move, Pin, PinKey, Pins};
+use crate::store::{Result, sessions};
+
+/// Each user whose manager is about to move, with that manager.
+pub async fn reports_of(tx: &mut PgConnection, moves: &[Move]) -> Result<Vec<(UserId, String)>> {
+    if moves.is_empty() {
+        return Ok(Vec::new());
+    }
+    let query = r#"SELECT id, manager_email FROM rolesync.users
+         WHERE rolesync.fold(manager_email) COLLATE "C" IN (SELECT rolesync.fold(unnest($1::text[])))"#;
+    Ok(sqlx::query_as(query)
+        .bind(Vec::from_iter(moves.iter().map(|it| &*it.from)))
+        .fetch_all(tx)
+        .await?)
+}
+
+/// Comes before the users are updated. The unique index is checked row by row, so an address that
+/// another takes is vacated first.
+pub async fn vacate(tx: &mut PgConnection, moves: &[Move]) -> Result<()> {
+    let (users, from, to): (Vec<UserId>, Vec<&str>, Vec<&str>) =
+        moves.iter().map(|it| (it.user, &*it.from, &*it.to)).collect();
+    let query = "UPDATE rolesync.users SET email = gen_random_uuid()
+         WHERE id = ANY($1) AND rolesync.fold(email) IN (SELECT rolesync.fold(unnest($2::text[])))";
+    sqlx::query(query).bind(users).bind(&to).execute(&mut *tx).await?;
+
+    let query = "DELETE FROM rolesync.administrators USING unnest($1::text[], $2::text[]) AS moved (old, new)
+         WHERE rolesync.fold(email) = rolesync.fold(old)
+         RETURNING to_jsonb(administrators) || jsonb_build_object('email', new)";
+    let moved: Vec<serde_json::Value> =
+        sqlx::query_scalar(query).bind(&from).bind(&to).fetch_all(&mut *tx).await?;
+    let query = "INSERT INTO rolesync.administrators
+         SELECT * FROM jsonb_populate_recordset(NULL::rolesync.administrators, $1) ON CONFLICT DO NOTHING";
+    sqlx::query(query).bind(serde_json::Value::from(moved)).execute(&mut *tx).await?;
+    sessions::end_all(tx, &[from, to].concat()).await
+}
+
+pub async fn pins(tx: &mut PgConnection) -> Result<Pins> {
+    let query =
+        "SELECT address, role_name, is_scope, user_id, source_file FROM rolesync.address_pins";
+    let rows = sqlx::query_as(query).fetch_all(tx).await?.into_iter();
+    Ok(rows
+        .map(|(address, role, is_scope, user, file)| {
+            (PinKey { address, role, is_scope }, Pin { user, file })
+        })
+        .collect())
+}
+
+pub async fn set_pins(tx: &mut PgConnection, pins: &Pins) -> Result<()> {
+    sqlx::query("DELETE FROM rolesync.address_pins").execute(&mut *tx).await?;
+    let (addresses, roles, are_scopes, users, files): (Vec<_>, Vec<_>, Vec<_>, Vec<_>, Vec<_>) =
+        pins.iter()
+            .map(|(key, pin)| {
+                (&*key.address, &*key.role, key.is_scope, pin.user, pin.file.as_deref())
+            })
+            .collect();
+    let query = "INSERT INTO rolesync.address_pins
+         SELECT * FROM unnest($1::text[], $2::text[], $3::boolean[], $4::bigint[], $5::text[])";
+    sqlx::query(query)
+        .bind(addresses)
+        .bind(roles)
+        .bind(are_scopes)
+        .bind(users)
+        .bind(files)
+        .execute(tx)
+        .await?;
+    Ok(())
+}

@@ -1,0 +1,50 @@
+//! Brings `active` in line with start and end dates as they pass. Decisions do not wait for this.
+//!
+//! It is no run: the guard has counted each date when a file stated it, and no rollback turns time back.
+
+use chrono_tz::Tz;
+
+use crate::model::{Actor, Event, User};
+use crate::store::events::{self, Ledger, Origin};
+use crate::store::locks::{self, Lock};
+use crate::store::users::{self, calendar};
+use crate::store::{self, Db};
+
+const BATCH: i64 = 5_000;
+
+/// Leaves the rest for the next call if a run is writing.
+pub async fn catch_up(db: &Db, zone: Tz) -> store::Result<()> {
+    let actor = &Actor("calendar".to_owned());
+    loop {
+        let mut tx = db.begin().await?;
+        calendar::set_timezone(&mut tx, zone).await?;
+        let today = calendar::today(&mut tx).await?;
+        let ids = calendar::overdue(&mut tx, today, BATCH).await?;
+        if ids.is_empty() || !locks::try_take(&mut tx, Lock::Write).await? {
+            return Ok(tx.commit().await?);
+        }
+        let (mut changed, mut after, mut happened) = (Vec::new(), Vec::<User>::new(), Vec::new());
+        for (id, before) in users::by_ids(&mut tx, &ids).await? {
+            let user =
+                before.clone().with_presence(before.presence().barred(before.is_barred(today)));
+            if user != before {
+                happened.push(Event::user(before.source, id, Some(&before), &user));
+                changed.push(id);
+                after.push(user);
+            }
+        }
+        users::update(&mut tx, &changed, &after).await?;
+        events::write(
+            &mut tx,
+            Ledger::Audit,
+            Origin { actor, run: None },
+            Box::new(happened.into_iter()),
+        )
+        .await?;
+        tx.commit().await?;
+        tracing::info!(users = changed.len(), "Start or end dates have passed");
+        if (changed.len() as i64) < BATCH {
+            return Ok(());
+        }
+    }
+}
