@@ -110,10 +110,11 @@ fn habits_are_put_up_with_and_no_check_is_loosened() {
         (json!({"nonce": "another"}), 502),
         (json!({"exp": 1}), 502),
         (json!({"email_verified": false}), 403),
+        (json!({"email_verified": "false"}), 403),
+        (json!({"email_verified": "true"}), 303),
     ] {
         assert_eq!(provider.sign_in(changes.clone()), status, "{changes}");
     }
-    assert_ne!(provider.sign_in(json!({"email_verified": "false"})), 303);
     assert_eq!(provider.sign_in_with_key("another", &json!({})), 502);
     provider.script.lock().unwrap().takes_only_post = true;
     assert_eq!(provider.sign_in(json!({})), 303);
