@@ -62,7 +62,8 @@ BEGIN
         JOIN rolesync.roles AS own ON own.id = assignment.role_id
         LEFT JOIN LATERAL rolesync.permissions_from(own.permissions) AS permission
             ON permission.entity = entity AND permission.action = action
-        WHERE assignment.user_id = asker.id AND (role IS NULL OR rolesync.fold(own.name) = rolesync.fold(role))
+        WHERE assignment.user_id = asker.id AND coalesce(assignment.valid_until > statement_timestamp(), true)
+          AND (role IS NULL OR rolesync.fold(own.name) = rolesync.fold(role))
         ORDER BY permission.implied_by NULLS FIRST, own.id
     LOOP
         IF NOT held.active OR NOT held.is_granted THEN
@@ -159,4 +160,5 @@ CROSS JOIN LATERAL (
         SELECT coalesce(jsonb_agg(entry.key ORDER BY entry.key), '[]') FROM jsonb_each(own.catalogs) AS entry
         WHERE NOT known.is_learning_object OR entry.value ? permission.action) END AS catalogs) AS reach
 WHERE holder.active AND rolesync.is_within(holder.start_date, holder.end_date, (SELECT rolesync.today()))
+  AND coalesce(assignment.valid_until > statement_timestamp(), true)
   AND own.active AND NOT (known.is_learning_object AND reach.catalogs = '[]');

@@ -50,9 +50,13 @@ impl Case<'_> {
         reasons.extend(
             rejected.map(|run| format!("These are the files of run {run}, which was rejected.")),
         );
-        reasons.extend(redone.iter().map(|(run, file)| {
-            format!("It would redo changes from the same files that run {run} rolled back: {file}.")
-        }));
+        for files in redone.chunk_by(|a, b| a.0 == b.0) {
+            let (run, names) =
+                (files[0].0, Vec::from_iter(files.iter().map(|it| &*it.1)).join(", "));
+            reasons.push(format!(
+                "It would redo changes from the same files that run {run} rolled back: {names}."
+            ));
+        }
         for (index, file) in (0..).zip(&self.wanted.files) {
             reasons.extend(self.cut_off(index, file));
             reasons.extend(self.lost_identifiers(index, file));

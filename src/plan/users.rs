@@ -114,7 +114,11 @@ fn update<'a>(
     {
         let change = UserChange::of_presence(stored, now, Owner::csv(file), today);
         let ends_sooner = stored.has_access(today) && term.ends_before(stored.term);
-        plan.changed_users.push(UserChange { details, is_removal: change.is_removal || ends_sooner, ..change });
+        plan.changed_users.push(UserChange {
+            details,
+            is_removal: change.is_removal || ends_sooner,
+            ..change
+        });
     } else if owner.file != Some(file) || was != now {
         plan.refiled_users.push((stored.id, file, now));
     }

@@ -1,11 +1,13 @@
 //! The files that a run works on: downloaded now, or kept by a held run.
 
-use chrono::{DateTime, Utc};
+use std::collections::BTreeSet;
+
+use chrono::{DateTime, SubsecRound, Utc};
 
 use super::{Failure, Runner};
 use crate::feed::Layout;
 use crate::source::{self, File, Selection, Snapshot};
-use crate::store::runs::{self, Run};
+use crate::store::runs::{self, Run, RunKind, RunStatus};
 use crate::store::{self, stored_files};
 
 pub struct Delivery {
@@ -49,7 +51,7 @@ impl Selection for Expecting {
 impl From<Snapshot> for Delivery {
     fn from(Snapshot { listing, files }: Snapshot) -> Self {
         let dated = |file: File| {
-            let modified = listing.modified(&file.path);
+            let modified = listing.modified(&file.path).map(|time| time.trunc_subsecs(6));
             (file, modified)
         };
         Self {
@@ -65,8 +67,19 @@ impl Delivery {
         let missing = || Failure::permanent("source.url is missing. Set it to the drop folder.");
         let source = runner.settings.source.as_ref().ok_or_else(missing)?;
         let layout = Layout::new(&runner.settings.files);
-        let known = runs::files::all(&mut *runner.db.snapshot().await?).await?;
-        let paths = known.into_iter().map(|it| it.path).filter(|path| layout.reads(path)).collect();
+        let mut tx = runner.db.snapshot().await?;
+        let last =
+            runs::latest(&mut tx, &[RunKind::Sync], &[RunStatus::Applied, RunStatus::Unchanged])
+                .await?;
+        let known = runs::files::all(&mut tx).await?.into_iter().map(|it| it.path);
+        drop(tx);
+        let known = known.chain(last.into_iter().flat_map(|run| run.files).map(|it| it.path));
+        let mut paths = BTreeSet::new();
+        for path in known.filter(|path| layout.reads(path)) {
+            paths.insert(format!("{}SHA256SUMS", path.trim_end_matches(|c| c != '/')));
+            paths.insert(path);
+        }
+        let paths = Vec::from_iter(paths);
         Ok(source::fetch(source, &Expecting { layout, paths }).await?.into())
     }
 

@@ -55,8 +55,10 @@ pub fn warn(
             problems.warn("stale_file", site, STALE_BY_SETTING, || message);
         }
         let applied = last.iter().find(|it| it.name == record.name).and_then(|it| it.modified_at);
-        if let Some((own, applied)) =
-            record.modified_at.zip(applied).filter(|(own, applied)| own < applied)
+        if let Some((own, applied)) = record
+            .modified_at
+            .zip(applied)
+            .filter(|(own, applied)| own.timestamp() < applied.timestamp())
         {
             problems.warn("stale_file", site, "", || {
                 format!(

@@ -1,6 +1,6 @@
 //! The work of a sync, a dry run and an approval: source → feed → plan → store.
 
-use chrono::Utc;
+use chrono::{SubsecRound, Utc};
 use sqlx::PgConnection;
 use tokio::task::{block_in_place, spawn_blocking};
 
@@ -59,7 +59,8 @@ pub async fn work(started: &Started, notes: &mut Notes) -> Result<LongTx, Failur
         files.clear();
     }
     let last = runs::files::all(&mut tx).await?;
-    let records = freshness::date(&wanted, &mut conclusion.files, &last, Utc::now());
+    let records =
+        freshness::date(&wanted, &mut conclusion.files, &last, Utc::now().trunc_subsecs(6));
     if let Some(source) = settings.source.as_ref().filter(|_| started.target.is_none()) {
         freshness::warn(&records, &last, source.max_age, Utc::now(), problems);
     }

@@ -197,7 +197,10 @@ fn every_kind_of_user_scope_decides_and_lists_alike() {
         world_of(&scopes.map(|(scope, _)| format!("report=READ; users={scope}")), columns, people);
     let mut sql = world.connect();
     sql.run(
-        "INSERT INTO rolesync.user_groups (name) VALUES ('AUTHORS');
+        "-- A sync drops such links, but an application may write them.
+         UPDATE rolesync.users SET manager_email = 'yang@example.com' WHERE name = 'yin';
+         UPDATE rolesync.users SET manager_email = 'yin@example.com' WHERE name = 'yang';
+         INSERT INTO rolesync.user_groups (name) VALUES ('AUTHORS');
          INSERT INTO rolesync.user_group_members SELECT 1, id FROM rolesync.users WHERE name = 'yin'",
     );
     for (user, (scope, expected)) in scopes.iter().enumerate() {

@@ -116,6 +116,8 @@ fn changed_files_are_not_held_after_a_rollback() {
     let world = synced_company();
     second_day(&world);
     world.run(&["rollback", "2"]).expect(0);
+    world.write_company();
+    world.remove(ORG_ROLES);
     world.write(USERS, users(["ada", "cy", "dee"]));
     assert_eq!(world.sync(0)["status"], "applied");
 }
@@ -142,12 +144,12 @@ fn old_runs_and_files_are_pruned_but_never_the_audit_trail() {
         (world.count("stored_files"), world.count("planned_events WHERE run_id = 2")),
         (2, 0)
     );
-    world.run(&["approve", "2"]).expect(1).says("retention.files");
+    world.run(&["approve", "2"]).expect(1).says("superseded");
     world.run(&["runs", "2"]).expect(0).says("no longer kept");
 
     world.configure("retention.runs = '1d'");
     world.sync(4);
     assert_eq!(world.sql("SELECT id FROM rolesync.sync_runs ORDER BY id"), ["1", "3", "4", "5"]);
     assert_eq!(world.count("audit_events"), 100);
-    world.run(&["approve", "3"]).expect(0);
+    world.run(&["approve", "5"]).expect(0);
 }

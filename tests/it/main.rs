@@ -2,6 +2,7 @@
 
 mod access;
 mod check;
+mod concurrency;
 mod config;
 mod console;
 mod daemon;
@@ -9,6 +10,7 @@ mod database;
 mod faults;
 mod first_steps;
 mod guard;
+mod identity;
 mod layers;
 mod leavers;
 mod monitoring;

@@ -90,7 +90,10 @@ fn permissions_and_holders_survive_renames_and_names_stay_unique() {
 
     world.remove(ASSIGNMENTS);
     feed(&world, ORG_ROLES, &["GAL/1/Medic", "GAL/2/Warden", "GAL/3/COACH"]);
-    assert_eq!(problems(&world.sync(3)), ["org_role.csv:4 name_clash"]);
+    assert_eq!(
+        problems(&world.sync(3)),
+        ["org_role.csv:4 name_clash", "user_role.csv:null absent_file"]
+    );
     assert_eq!(world.assignments(), ["ada|Medic|csv", "bob|Medic|ui"]);
     world.run(&["can", "bob@example.com", "read", "badge"]).expect(0).says("Medic");
 }

@@ -297,7 +297,7 @@ fn a_dry_run_shows_the_plan_and_changes_nothing() {
         "~ role \"Author\" updated: course WRITE → FULL\n\
          - user cy@example.com deactivated\n\
          + user dee@example.com created: name dee\n\
-         Dry run 2 would make these changes: 1 user created, 1 user deactivated, 1 role updated.\n"
+         People who gain access: 1. People who lose access: 0.\nDry run 2 would make these changes: 1 user created, 1 user deactivated, 1 role updated.\n"
     );
     assert_eq!(world.run(&["sync", "--dry-run", "--json"]).json()["status"], "dry_run");
     assert_eq!(world.state(), before);

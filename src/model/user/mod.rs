@@ -12,11 +12,10 @@ pub use fields::{Field, Storage, User};
 pub use presence::{InactiveBecause, Presence};
 pub use term::{Term, iso_date};
 
-use super::Owner;
-
 impl User {
-    pub fn owner(&self) -> Owner<'_> {
-        Owner { source: self.source, file: self.file.as_deref() }
+    #[cfg(test)]
+    pub fn owner(&self) -> super::Owner<'_> {
+        super::Owner { source: self.source, file: self.file.as_deref() }
     }
 
     pub fn presence(&self) -> Presence {

@@ -145,9 +145,13 @@ impl World {
         )
     }
 
-    /// Every row that a run may change, the audit trail included.
+    /// Every row that a run may change, the audit trail included, less what it only learns.
     pub fn state(&self) -> Vec<String> {
-        let select = |table| format!("SELECT '{table}', t::text FROM rolesync.{table} t");
+        let select = |table| {
+            format!(
+                "SELECT '{table}', (to_jsonb(t) - 'inactive_because')::text FROM rolesync.{table} t"
+            )
+        };
         self.sql(&format!(
             "{} ORDER BY 1, 2",
             ["users", "roles", "assignments", "orgs", "audit_events"]

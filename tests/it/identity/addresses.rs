@@ -1,0 +1,166 @@
+//! Addresses change, and change hands.
+
+use super::{by_id, people, state};
+use crate::support::World;
+use crate::support::files::*;
+use crate::support::fixtures::*;
+
+/// John leads Bob, and has everything that can hang on an address.
+fn john_the_lead(config: &str) -> World {
+    let world = by_id(config);
+    state(&world, "1,John,j@,,\n2,Bob,bob@,,1\n");
+    world.write(
+        ROLES,
+        roles(["Author; course=FULL", "Lead; user=WRITE; users=manager_org=j@example.com"]),
+    );
+    world.write(ASSIGNMENTS, assignments(["j=Author", "bob=Lead"]));
+    world.sync(0);
+    world.sql(
+        "INSERT INTO rolesync.roles (name, user_scope_kind, user_scope_value) VALUES ('Team', 'manager_direct', 'J@example.com');
+         INSERT INTO rolesync.users (email, name, manager_email) VALUES ('ui@example.com', 'UI', 'j@example.com')",
+    );
+    world.add_ui_assignment("j", "Team");
+    world.run(&["admin", "add", "j@example.com"]).expect(0);
+    world.run(&["sign-in-link", "j@example.com", "--url", "http://127.0.0.1"]).expect(0);
+    world
+}
+
+/// Everything besides the user's own row that names an address.
+fn mentions(world: &World) -> Vec<String> {
+    world.sql(
+        "SELECT DISTINCT lower(address) FROM (
+             SELECT user_scope_value FROM rolesync.roles UNION ALL SELECT manager_email FROM rolesync.users WHERE source = 'ui'
+             UNION ALL SELECT email FROM rolesync.administrators) AS mention (address) WHERE address IS NOT NULL",
+    )
+}
+
+#[test]
+fn a_rename_keeps_everything_and_a_rollback_takes_it_back() {
+    let world = john_the_lead("");
+    world.run(&["suspend", "1"]).expect(0);
+    state(&world, "1,John,john@,,\n2,Bob,bob@,,1\n");
+    assert_eq!(codes(&world.sync(0)), ["former_address"]);
+    assert_eq!(world.sync(0)["status"], "unchanged");
+    assert_eq!(people(&world)[1], "2|1|john|f");
+    world.run(&["resume", "john@example.com"]).expect(0);
+    assert_eq!(mentions(&world), ["john@example.com"]);
+    world.run(&["can", "1", "edit", "course"]).expect(0);
+    world
+        .run(&["audit", "--user", "john@example.com"])
+        .expect(0)
+        .says("Created user j@example.com");
+
+    world.run(&["rollback", "2"]).expect(0);
+    assert_eq!(
+        (mentions(&world), may(&world, "j", "edit course")),
+        (vec!["j@example.com".into()], true)
+    );
+}
+
+#[test]
+fn a_new_holder_inherits_nothing_however_the_old_one_left() {
+    for (mode, john) in
+        [("full", ""), ("full", "1,John,j@,DELETED,\n"), ("incremental", "1,,,DELETED,\n")]
+    {
+        let world = john_the_lead(&format!(
+            "files.mode = '{mode}'\nhttp = {{ listen = '127.0.0.1:0', administrators = ['j@example.com'] }}"
+        ));
+        state(&world, &format!("9,Jane,j@,,\n2,Bob,bob@,,9\n{john}"));
+        let report = world.sync(0);
+        assert!(
+            ["administrator_address", "former_address"]
+                .iter()
+                .all(|it| codes(&report).contains(it)),
+            "{report}"
+        );
+        assert_eq!(people(&world), ["1|2|bob|t", "2|1|j?|f", "3||ui|t", "4|9|j|t"]);
+        assert_eq!(
+            (world.count("assignments WHERE user_id = 4"), world.count("sign_in_links")),
+            (0, 0)
+        );
+        assert!(mentions(&world).iter().all(|it| it.ends_with(".invalid")));
+        assert_eq!(world.sync(0)["status"], "unchanged");
+
+        world.run(&["rollback", "2"]).expect(0);
+        assert_eq!(people(&world), ["1|2|bob|t", "2|1|j|t", "3||ui|t", "4|9|j?|f"]);
+        assert_eq!(mentions(&world), ["j@example.com"]);
+    }
+}
+
+#[test]
+fn a_row_stays_with_the_former_holder_until_it_is_removed_or_names_an_id() {
+    let world = john_the_lead("");
+    state(&world, "9,Jane,j@,,\n2,Bob,bob@,,9\n");
+    world.sync(0);
+    world.remove(ASSIGNMENTS);
+    world.sync(0);
+    world.write(ASSIGNMENTS, assignments(["j=Author"]));
+    world.sync(0);
+    assert!(!may(&world, "j", "edit course"));
+
+    world.write(ROLES, roles(["Author; course=FULL", "Lead; user=WRITE; users=manager_org=9"]));
+    world.write(ASSIGNMENTS, "Id,CustomRole\n9,Author\n");
+    assert_eq!(codes(&world.sync(0)), [""; 0]);
+    assert_eq!(
+        world.sql("SELECT user_scope_value FROM rolesync.roles WHERE name = 'Lead'"),
+        ["j@example.com"]
+    );
+    world.write(ASSIGNMENTS, assignments(["j=Author"]));
+    assert_eq!(
+        (world.sync(0)["status"].as_str(), may(&world, "j", "edit course")),
+        (Some("unchanged"), true)
+    );
+}
+
+#[test]
+fn two_people_may_swap_addresses() {
+    let world = john_the_lead("");
+    state(&world, "1,John,bob@,,\n2,Bob,j@,,1\n");
+    world.sync(0);
+    assert_eq!(people(&world)[..2], ["1|2|j|t", "2|1|bob|t"]);
+    assert_eq!(world.assignments(), ["bob|Author|csv", "bob|Team|ui", "j|Lead|csv"]);
+    assert_eq!(mentions(&world), ["bob@example.com"]);
+    world.run(&["rollback", "2"]).expect(0);
+    assert_eq!(people(&world)[..2], ["1|2|bob|t", "2|1|j|t"]);
+}
+
+#[test]
+fn nobody_takes_the_address_of_someone_who_is_still_there() {
+    for (mode, john, rejected) in
+        [("full", "1,John,j@,,\n", 2), ("incremental", "", 1), ("full", "1,John,john@,ACTIF,\n", 2)]
+    {
+        let world = john_the_lead(&format!("files.mode = '{mode}'"));
+        state(&world, &format!("9,Jane,j@,,\n2,Bob,bob@,,1\n{john}"));
+        let report = world.sync(3);
+        assert_eq!(
+            (&report["status"], &report["rejected_rows"]),
+            (&"unchanged".into(), &rejected.into()),
+            "{report}"
+        );
+    }
+}
+
+#[test]
+fn a_row_adopts_an_active_user_and_a_deactivated_one_only_under_the_same_name() {
+    let world = World::new();
+    world.write(USERS, "name,email,User State\nAnn,a@example.com,\nBob,b@example.com,DELETED\nCy,c@example.com,DELETED\nDi,d@example.com,\n");
+    world.sync(0);
+    world.configure("files.columns = { employee_id = 'Nr', manager_id = 'Boss' }");
+    state(&world, "007,Anne,a@,,\n7,BOB,b@,,\n8,Carl,c@,,\n9,Dora,d@,,\n4,Di,d@,DELETED,\n");
+    world.sync(0);
+    assert_eq!(
+        people(&world),
+        ["1|007|a|t", "2|7|b|t", "3||c?|f", "4|4|d?|f", "5|8|c|t", "6|9|d|t"]
+    );
+}
+
+#[test]
+fn without_ids_a_return_under_another_name_is_pointed_out() {
+    let world = synced_company();
+    world.add_ui_role("Admin");
+    world.add_ui_assignment("cy", "Admin");
+    world.write(USERS, users(["ada", "bob"]));
+    world.sync(0);
+    world.write(USERS, users(["ada", "bob"]) + "Cynthia,cy@example.com\n");
+    assert_eq!(problems(&world.sync(0)), ["user.csv:4 changed_person"]);
+}

@@ -1,0 +1,88 @@
+//! Nobody has access outside their start and end dates.
+
+use chrono::{Days, Utc};
+use chrono_tz::Tz;
+
+use crate::support::files::*;
+use crate::support::fixtures::*;
+use crate::support::{World, eventually};
+
+/// Its day is always one or two before that of [`EAST`].
+const WEST: Tz = Tz::Etc__GMTPlus12;
+const EAST: Tz = Tz::Pacific__Kiritimati;
+
+fn dated(rows: &str) -> String {
+    format!("name,email,From,Until\n{rows}")
+}
+
+fn site(config: &str) -> World {
+    let world = World::new();
+    world.configure(config);
+    world.configure("files.columns = { start_date = 'From', end_date = 'Until' }");
+    world
+}
+
+#[test]
+fn dates_decide_who_is_active_and_stand_ins_mean_no_end() {
+    let world = site("");
+    let rows = "a,a@x,2020-01-06,9999-12-31\nb,b@x,0,1900-01-01\nc,c@x,2022-05-02,2021-03-31\nd,d@x,,31.03.2021\ne,e@x,2099-01-01,\n";
+    world.write(USERS, dated(rows));
+    world.sync(0);
+    assert_eq!(world.active_users(), ["a", "b", "c"]);
+    assert_eq!(world.sync(0)["status"], "unchanged");
+
+    // One is past on either reading, and the other is not.
+    world.write(
+        USERS,
+        dated(&rows.replace("9999-12-31", "03/04/2021").replace("1900-01-01", "03/04/2121")),
+    );
+    world.run(&["sync"]).expect(3).says("files.date_format");
+    assert_eq!(world.active_users(), ["b", "c"]);
+}
+
+#[test]
+fn a_date_counts_the_moment_it_passes_and_the_daemon_follows_without_a_run() {
+    let world = site(&format!("files.mode = 'incremental'\nschedule.timezone = '{WEST}'"));
+    let first_day = Utc::now().with_timezone(&EAST).date_naive();
+    let last_day = first_day - Days::new(1);
+    world.write_company();
+    world.write(
+        USERS,
+        dated(&format!("ada,ada@example.com,,{last_day}\nbob,bob@example.com,{first_day},\n")),
+    );
+    world.sync(0);
+    assert_eq!(world.active_users(), ["ada"]);
+
+    world.sql(&format!("UPDATE rolesync.state SET timezone = '{EAST}'"));
+    assert_eq!(
+        (may(&world, "ada", "edit course"), world.count("effective_permissions")),
+        (false, 0)
+    );
+    world.configure(&format!("schedule.timezone = '{EAST}'"));
+    let daemon = world.daemon();
+    eventually("active follows the dates", || world.active_users() == ["bob"]);
+    assert_eq!(
+        (world.count("audit_events WHERE actor = 'calendar'"), world.statuses().len()),
+        (2, 1)
+    );
+    daemon.stop();
+}
+
+#[test]
+fn the_guard_counts_an_end_when_it_is_stated_or_brought_forward_and_not_when_it_passes() {
+    let world = site("");
+    let ending = |day: &str| {
+        world.write(USERS, dated(&rows_for(30, &format!("{{}},{{}}@example.com,,{day}"))))
+    };
+    ending("");
+    world.sync(0);
+    for (day, exit) in [("2090-01-01", 4), ("2091-01-01", 0), ("2089-01-01", 4)] {
+        ending(day);
+        assert_eq!(world.sync(exit)["removals"]["users"], if exit == 4 { 30 } else { 0 });
+        world.run(&["sync", "--force"]).expect(0);
+    }
+    world.sql("UPDATE rolesync.users SET end_date = '2020-01-01'");
+    ending("2020-01-01");
+    world.sync(0);
+    assert_eq!(world.active_users().len(), 0);
+}
