@@ -4,6 +4,7 @@ mod box_api;
 mod conformance;
 mod faults;
 mod ftp;
+mod hidden;
 mod odd_ftp;
 mod odd_sftp;
 mod proxy;
