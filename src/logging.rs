@@ -49,7 +49,7 @@ pub fn start(flags: Settings, config: Settings) {
             .boxed(),
         Format::Json => layer.json().flatten_event(true).boxed(),
     };
-    // Libraries are never heard, at any level: suppaftp logs passwords, and others log URLs and SQL.
+    // Libraries are never heard, at any level: they log passwords, URLs and SQL.
     let only_ours = filter_fn(|metadata| metadata.target().starts_with("rolesync"));
     let _ = tracing::subscriber::set_global_default(
         tracing_subscriber::registry().with(filter).with(only_ours).with(layer),
