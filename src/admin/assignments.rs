@@ -3,8 +3,11 @@
 use sqlx::PgConnection;
 
 use super::{Admin, AdminError, Result, Rules, administrators, roles, users};
+use crate::feed::parse_expiry;
 use crate::model::text::quoted;
-use crate::model::{Activity, Event, Named, Owner, Role, RoleId, Source, User, UserId};
+use crate::model::{
+    AssignmentFacts, Event, Expiry, Named, Owner, Role, RoleId, Source, User, UserId,
+};
 use crate::plan::AssignmentMode;
 use crate::store::access::{self, HeldRole};
 use crate::store::assignments;
@@ -78,20 +81,56 @@ fn check_revocable(user: &User, held: &HeldRole) -> Result<()> {
 }
 
 impl Admin {
+    /// For someone who holds the role already, it changes nothing.
     pub async fn assign(&self, user: UserId, role: RoleId) -> Result<Proposal> {
+        self.assign_with(user, role, None).await
+    }
+
+    /// `until` is typed as in user_role.csv, and blank for no end. It also replaces the end of a role that is held already.
+    pub async fn assign_until(&self, user: UserId, role: RoleId, until: &str) -> Result<Proposal> {
+        let until = parse_expiry(until, &self.rules.files)
+            .map_err(|why| AdminError::field("valid_until", why))?;
+        if until.is_some_and(|end| end.has_passed(chrono::Utc::now())) {
+            return Err(AdminError::field(
+                "valid_until",
+                "That has passed. Give a later date, or revoke the role.",
+            ));
+        }
+        self.assign_with(user, role, Some(until)).await
+    }
+
+    async fn assign_with(
+        &self,
+        user: UserId,
+        role: RoleId,
+        end: Option<Option<Expiry>>,
+    ) -> Result<Proposal> {
         let mut tx = self.begin().await?;
+        let mut events = Vec::from_iter(
+            assignments::delete_expired(&mut tx).await?.iter().map(|it| it.event(it.source)),
+        );
         let proposal = propose(&mut tx, &self.rules, user, role).await?;
-        if proposal.is_held_already {
+        let held = access::roles_of(&mut tx, user).await?.into_iter().find(|it| it.id == role);
+        let former = held.as_ref().map(|it| it.valid_until.map(Expiry::from));
+        let until = end.or(former).flatten();
+        if former == Some(until) {
             return Ok(proposal);
         }
-        let mut events = Vec::new();
+        held.iter().try_for_each(|it| check_revocable(&proposal.user, it))?;
         for replaced in &proposal.replaces {
             events.extend(remove(&mut tx, user, replaced.id).await?);
         }
-        assignments::insert(&mut tx, user, role).await?;
+        assignments::insert(&mut tx, user, role, until).await?;
         let (user, role) =
             (Named::new(user, &proposal.user.email), Named::new(role, proposal.role.name()));
-        events.push(Event::assignment(Source::Ui, Activity::Assigned, user, role, Owner::UI));
+        let facts = |until| AssignmentFacts::new(Owner::UI, until);
+        events.push(Event::assignment(
+            Source::Ui,
+            user,
+            role,
+            former.map(facts),
+            Some(facts(until)),
+        ));
         self.commit(tx, events).await.map(|()| proposal)
     }
 
@@ -105,5 +144,5 @@ impl Admin {
 
 async fn remove(tx: &mut PgConnection, user: UserId, role: RoleId) -> Result<Vec<Event>> {
     let removed = assignments::delete(tx, role, Some(user)).await?;
-    Ok(removed.iter().map(assignments::Removed::event).collect())
+    Ok(removed.iter().map(|it| it.event(Source::Ui)).collect())
 }

@@ -29,7 +29,7 @@ use crate::plan::Policy;
 use crate::store::events::{self, EventRange, Ledger, Origin};
 use crate::store::locks::{self, Lock};
 use crate::store::{Db, StoreError, Tx};
-use crate::{notify, sync};
+use crate::{feed, notify, sync};
 
 const LONGEST_PAUSE: Duration = Duration::from_millis(200);
 
@@ -41,6 +41,8 @@ pub struct Rules {
     pub administrators: Vec<Email>,
     pub may_override_schedule: bool,
     notify: notify::Settings,
+    /// For how dates are read.
+    files: feed::Settings,
 }
 
 impl Rules {
@@ -54,6 +56,7 @@ impl Rules {
             administrators: administrators.to_vec(),
             may_override_schedule: schedule.allow_override,
             notify: sync.notify.clone(),
+            files: sync.files.clone(),
         }
     }
 }

@@ -56,6 +56,7 @@ impl From<RoleDefinition> for RoleDraft {
             user_scope,
             folders,
             active,
+            ..
         } = role;
         Self { name, description, permissions, catalogs, user_scope, folders, active }
     }
@@ -75,6 +76,7 @@ impl RoleDraft {
             user_scope: self.user_scope,
             folders: errors.check("folders", folders(self.folders)).unwrap_or_default(),
             active: self.active,
+            assign_to: None,
         }
     }
 }

@@ -68,7 +68,7 @@ impl Admin {
         let mut tx = self.begin().await?;
         let role = find_editable(&mut tx, id).await?;
         let revoked = assignments::delete(&mut tx, id, None).await?;
-        let mut events: Vec<Event> = revoked.iter().map(assignments::Removed::event).collect();
+        let mut events: Vec<Event> = revoked.iter().map(|it| it.event(Source::Ui)).collect();
         events.push(Event::role(Source::Ui, Some(&role), None));
         store::roles::write(&mut tx, &[Change { before: Some(role.clone()), after: None }]).await?;
         self.commit(tx, events).await.map(|()| role)

@@ -141,7 +141,11 @@ impl<'a> Understood<'a> {
             object.as_object_mut()?.shift_remove(key);
             Some(object)
         };
-        let pair = |it: &WantedAssignment| json!({"email": wanted.emails.spelling(it.email), "role": wanted.role_names.spelling(it.role)});
+        let pair = |it: &WantedAssignment| {
+            let mut pair = json!({"email": wanted.emails.spelling(it.email), "role": wanted.role_names.spelling(it.role)});
+            it.until.into_iter().for_each(|until| pair["valid_until"] = json!(until));
+            pair
+        };
         let node = |it: &WantedNode| {
             Some(json!({"parent": it.parent, "customer_id": it.customer_id, "name": it.title}))
         };

@@ -10,7 +10,7 @@ use super::options::Output;
 use super::output::{self, STRONG};
 use super::session::Session;
 use crate::model::text::{counted, printable, quoted, suggest};
-use crate::model::{Entity, Role};
+use crate::model::{Entity, Expiry, Role};
 use crate::store::access::{self, EffectivePermission, Permission, Person, Stretch};
 use crate::store::{roles, users};
 
@@ -52,9 +52,10 @@ pub async fn user(session: &Session, email: &str, format: Output) -> Result<Exit
             state(it.active).to_owned(),
             it.source.to_string(),
             it.assigned_by.to_string(),
+            it.valid_until.map(|end| Expiry::from(end).to_string()).unwrap_or_default(),
         ]
     });
-    output::table(["role", "state", "source", "assigned by"], rows);
+    output::table(["role", "state", "source", "assigned by", "until"], rows);
     say!();
     let is_same_line = |a: &EffectivePermission, b: &EffectivePermission| {
         (&a.role, &a.catalogs) == (&b.role, &b.catalogs)
@@ -128,6 +129,7 @@ pub async fn role(
         ("Catalog scope", or_none(&definition.catalogs)),
         ("User scope", or_none(&definition.user_scope)),
         ("Folders", or_none(&definition.folders)),
+        ("Assign to", definition.assign_to.clone().map(String::from).unwrap_or_default()),
     ];
     about
         .iter()

@@ -4,7 +4,7 @@ use super::columns::Column;
 use super::rows::Row;
 use super::salvage::Salvage;
 use super::table::Table;
-use super::{Refusal, cells, contradiction};
+use super::{Refusal, Settings, cells, contradiction, parse_expiry};
 use crate::model::text::quoted;
 use crate::model::{Email, Label, Problems, Wanted, WantedAssignment};
 
@@ -12,12 +12,17 @@ use crate::model::{Email, Label, Problems, Wanted, WantedAssignment};
 const STATES: [(&str, bool); 4] =
     [("ACTIVE", false), ("DELETED", true), ("INACTIVE", true), ("REMOVED", true)];
 
-pub fn read(table: &mut Table<'_>, wanted: &mut Wanted) -> Result<(), Refusal> {
+pub fn read(
+    table: &mut Table<'_>,
+    settings: &Settings,
+    wanted: &mut Wanted,
+) -> Result<(), Refusal> {
     let [email_at, role_at, state_at, source_at] =
         [Column::Email, Column::Role, Column::State, Column::Source]
             .map(|it| table.header.position(it));
     let user_key = if wanted.has_ids { Column::EmailOrId } else { Column::Email };
     let check_user = if wanted.has_ids { Label::check } else { Email::check };
+    let (until_at, now) = (table.header.position(Column::ValidUntil), chrono::Utc::now());
     let (mut row, mut last_email) = (Row::default(), None);
     while table.next(&mut row)? {
         if cells::is_not_from_csv(row.cell(source_at)) {
@@ -27,6 +32,23 @@ pub fn read(table: &mut Table<'_>, wanted: &mut Wanted) -> Result<(), Refusal> {
             table.parse(&row, email_at, "bad_email", |cell| check_user(cell).map(|()| cell));
         let role = table.parse(&row, role_at, "bad_name", |cell| Label::check(cell).map(|()| cell));
         let revoke = table.parse(&row, state_at, "bad_state", |cell| cells::state(cell, &STATES));
+        let until = until_at
+            .and_then(|_| {
+                table.parse(&row, until_at, "bad_date", |cell| parse_expiry(cell, settings))
+            })
+            .flatten();
+        let has_expired = until.is_some_and(|until| until.has_passed(now));
+        // The end of a short row may have been its date.
+        if until.is_none()
+            && until_at.is_some()
+            && table.may_have_shifted()
+            && row.cells().skip(2).any(|it| parse_expiry(it, settings).is_ok_and(|it| it.is_some()))
+        {
+            table.reject("bad_date", until_at, "", || {
+                "The row has a date, but not in this column. Give it a cell for every column."
+                    .to_owned()
+            });
+        }
         let place = table.place();
         if let (Some(email), Some(role), Some(revoke), false) =
             (email, role, revoke, table.is_rejected())
@@ -36,7 +58,8 @@ pub fn read(table: &mut Table<'_>, wanted: &mut Wanted) -> Result<(), Refusal> {
             wanted.assignments.push(WantedAssignment {
                 email,
                 role,
-                revoke,
+                revoke: revoke || has_expired,
+                until,
                 place,
                 last_place: place,
             });
@@ -47,11 +70,14 @@ pub fn read(table: &mut Table<'_>, wanted: &mut Wanted) -> Result<(), Refusal> {
         for pair in meant {
             let (email, role) =
                 (wanted.emails.intern(&pair[0]), wanted.role_names.intern(&pair[1]));
-            if ended.as_ref().is_some_and(|(ended, _)| *ended == pair) {
+            if ended.as_ref().is_some_and(|(ended, _)| *ended == pair)
+                || (has_expired && !table.may_have_shifted())
+            {
                 wanted.assignments.push(WantedAssignment {
                     email,
                     role,
                     revoke: true,
+                    until: None,
                     place,
                     last_place: place,
                 });
@@ -77,6 +103,7 @@ pub fn finish(wanted: &mut Wanted, problems: &mut Problems) {
     }
     let pair =
         |it: &WantedAssignment| (wanted.emails.key(it.email), wanted.role_names.key(it.role));
+    let meaning = |it: &WantedAssignment| (!it.revoke).then_some(it.until);
     let mut order: Vec<_> =
         wanted.assignments.iter().zip(0_u32..).map(|(it, index)| (pair(it), index)).collect();
     order.sort_unstable();
@@ -90,7 +117,7 @@ pub fn finish(wanted: &mut Wanted, problems: &mut Problems) {
         let row = |entry: &(_, u32)| wanted.assignments[entry.1 as usize];
         let (first, last) = (row(&group[0]), row(&group[group.len() - 1]));
         group.iter().for_each(|entry| is_kept[entry.1 as usize] = false);
-        let differing = group.iter().map(row).find(|it| it.revoke != first.revoke);
+        let differing = group.iter().map(row).find(|it| meaning(it) != meaning(&first));
         let Some(dissent) = rejected_twin.or(differing.map(|it| it.place)) else {
             is_kept[group[0].1 as usize] = true;
             wanted.assignments[group[0].1 as usize].last_place = last.place;
@@ -99,7 +126,7 @@ pub fn finish(wanted: &mut Wanted, problems: &mut Problems) {
         for it in group.iter().map(row) {
             let (email, role) =
                 (wanted.emails.spelling(it.email), wanted.role_names.spelling(it.role));
-            let other = if it.revoke == first.revoke { dissent } else { first.place };
+            let other = if meaning(&it) == meaning(&first) { dissent } else { first.place };
             problems.reject("contradiction", wanted.name_site(it.place), role, || {
                 contradiction(&format!("{} for {email}", quoted(role)), &wanted.locate(other))
             });

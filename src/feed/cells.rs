@@ -160,7 +160,7 @@ pub fn state<T: Copy>(cell: &str, states: &[(&str, T)]) -> Result<T, String> {
 
 /// Whether a `Source` cell marks a row that an export holds for information only.
 pub fn is_not_from_csv(source: &str) -> bool {
-    !source.is_empty() && matches!(compact(source).as_str(), "adminui" | "orgfeed")
+    !source.is_empty() && matches!(compact(source).as_str(), "adminui" | "orgfeed" | "assignto")
 }
 
 /// Keeps a spreadsheet from running the text as a formula, by a leading apostrophe.

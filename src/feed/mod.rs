@@ -8,6 +8,7 @@ mod cells;
 mod columns;
 mod dates;
 mod decode;
+mod expiry;
 mod header;
 mod layout;
 mod orgs;
@@ -25,6 +26,7 @@ mod tests;
 mod users;
 
 pub use cells::{folder_cell, guard_formula};
+pub use expiry::parse_expiry;
 pub use layout::Layout;
 pub use settings::Settings;
 
@@ -94,7 +96,7 @@ pub fn read(
                 let read = match input.kind {
                     FileKind::User => users.read(table, &mut wanted),
                     FileKind::Role => roles.read(table, &mut wanted),
-                    FileKind::UserRole => assignments::read(table, &mut wanted),
+                    FileKind::UserRole => assignments::read(table, settings, &mut wanted),
                     FileKind::Org | FileKind::OrgRole => orgs::read(table, input.kind, &mut wanted),
                 };
                 table.conclude(&mut wanted);

@@ -139,7 +139,7 @@ proptest! {
         let header = ["Name", "Course", "Content Library", "Catalog Scope", "User Group", "Description"];
         let (settings, bytes) = style.save(&table(header, [row].into_iter()));
         let permissions = [(crate::model::Entity::Course, course), (crate::model::Entity::ContentLibrary, library)].into_iter().collect();
-        let expected = crate::model::RoleDefinition { name, description, permissions, catalogs, user_scope, folders, active: true };
+        let expected = crate::model::RoleDefinition { name, description, permissions, catalogs, user_scope, folders, active: true, assign_to: None };
         prop_assert_eq!(read_with(&settings, "role.csv", bytes).rows, json!([expected]));
     }
 

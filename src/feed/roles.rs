@@ -12,7 +12,7 @@ use super::{Refusal, cells, contradiction};
 use crate::model::text::{quoted, same};
 use crate::model::{
     Actions, CatalogScope, Entity, FolderScope, FullScopeFeatures, Key, Label, Name, Permissions,
-    Place, Problems, RoleDefinition, UserScope, Wanted, WantedRole,
+    Place, Problems, RoleDefinition, Rule, UserScope, Wanted, WantedRole,
 };
 
 /// From the least to the most drastic.
@@ -102,6 +102,9 @@ impl<'p> Reader<'p> {
         let [description_at, catalogs_at, users_at] =
             [Column::Description, Column::CatalogScope, Column::UserScope]
                 .map(|it| table.header.position(it));
+        let rule_at =
+            table.header.position(Column::AssignTo).filter(|at| !row.cell(Some(*at)).is_empty());
+        let user_scope = if has_ids { UserScope::parse_with_ids } else { UserScope::from_str };
         let (permissions, folders) = grants(table, row);
         let mut role = RoleDefinition {
             name: name.to_owned(),
@@ -111,13 +114,11 @@ impl<'p> Reader<'p> {
                 .parse(row, catalogs_at, "bad_catalog_scope", cells::catalog_scope)
                 .unwrap_or_default(),
             user_scope: table
-                .parse(
-                    row,
-                    users_at,
-                    "bad_user_scope",
-                    if has_ids { UserScope::parse_with_ids } else { UserScope::from_str },
-                )
+                .parse(row, users_at, "bad_user_scope", user_scope)
                 .unwrap_or_default(),
+            assign_to: rule_at.and_then(|_| {
+                table.parse(row, rule_at, "bad_rule", |cell| Rule::parse(cell, user_scope))
+            }),
             folders,
             active,
         };

@@ -8,7 +8,8 @@ use serde_json::{Map, Value};
 
 use super::text::printable;
 use super::{
-    Activity, Entity, Event, Field, FolderScope, Org, OrgId, OrgRef, Role, Source, Subject, User,
+    Activity, BY_RULE, Entity, Event, Field, FolderScope, Org, OrgId, OrgRef, Role, Rule, Source,
+    Subject, User,
 };
 
 /// Before and after.
@@ -131,6 +132,9 @@ impl Differences {
         if any(|role| role.definition.folders != FolderScope::All) {
             self.note("folders", &sides, |role| role.definition.folders.clone());
         }
+        self.note("assign to", &sides, |role| {
+            role.definition.assign_to.as_ref().map(Rule::to_string).unwrap_or_default()
+        });
         self.note_parent("org", &sides, |role| (role.org.as_ref(), role.feed_org_id));
     }
 
@@ -159,7 +163,16 @@ impl Differences {
         }
     }
 
-    fn of_assignment(&mut self, source: Source, (before, _): Sides<Value>) {
+    fn of_assignment(&mut self, source: Source, sides: Sides<Value>) {
+        let text = |key: &'static str| {
+            move |facts: &Value| facts[key].as_str().unwrap_or_default().to_owned()
+        };
+        self.note("valid until", &sides, text("valid_until"));
+        self.note("by the rule", &sides, text("rule"));
+        let (before, after) = sides;
+        if after.is_none() && before.as_ref().is_some_and(|it| it["file"] == BY_RULE) {
+            self.0.push("its rule no longer gives it".to_owned());
+        }
         if source != Source::Ui && before.is_some_and(|owner| owner["source"] == "ui") {
             self.0.push("it had been assigned in the UI".to_owned());
         }

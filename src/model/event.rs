@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::{Org, Owner, Presence, Role, RoleId, Source, User, UserDetails, UserId};
+use super::{Expiry, Org, Owner, Presence, Role, RoleId, Source, User, UserDetails, UserId};
 
 keyword_enum! {
     /// The kind of thing that changed.
@@ -82,6 +82,24 @@ impl<Id> Named<Id> {
     }
 }
 
+/// An assignment's before or after.
+#[derive(Debug, Clone, Copy, Serialize)]
+pub struct AssignmentFacts<'a> {
+    source: Source,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    file: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    valid_until: Option<Expiry>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rule: Option<&'a str>,
+}
+
+impl<'a> AssignmentFacts<'a> {
+    pub fn new(Owner { source, file }: Owner<'a>, valid_until: Option<Expiry>) -> Self {
+        Self { source, file, valid_until, rule: None }
+    }
+}
+
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Event {
     pub subject: Subject,
@@ -141,19 +159,19 @@ impl Event {
         Self { object, ..Self::between(source, Subject::Org, before, after) }
     }
 
-    /// `activity` is `Assigned` or `Revoked`; `owner` is the assignment's own.
     pub fn assignment(
         source: Source,
-        activity: Activity,
         user: Named<UserId>,
         role: Named<RoleId>,
-        owner: Owner<'_>,
+        before: Option<AssignmentFacts<'_>>,
+        after: Option<AssignmentFacts<'_>>,
     ) -> Self {
-        let (before, after) = match activity {
-            Activity::Revoked => (Some(&owner), None),
-            _ => (None, Some(&owner)),
+        let event = Self::between(source, Subject::Assignment, before.as_ref(), after.as_ref());
+        let activity = match event.activity {
+            Activity::Created => Activity::Assigned,
+            Activity::Deleted => Activity::Revoked,
+            other => other,
         };
-        let event = Self::between(source, Subject::Assignment, before, after);
         Self { activity, user: Some(user), role: Some(role), ..event }
     }
 

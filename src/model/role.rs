@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Actions, CatalogScope, Entity, FolderScope, OrgId, OrgRef, Owner, RoleId, Source, UserScope,
+    Actions, CatalogScope, Entity, FolderScope, OrgId, OrgRef, Owner, RoleId, Rule, Source,
+    UserScope,
 };
 
 /// Explicit grants. An entity with no grant has no entry.
@@ -46,12 +47,15 @@ pub struct RoleDefinition {
     pub folders: FolderScope,
     /// An inactive role is kept but grants nothing.
     pub active: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub assign_to: Option<Rule>,
 }
 
 impl RoleDefinition {
     /// The people whom it names.
     pub fn managers_mut(&mut self) -> impl Iterator<Item = &mut String> {
-        self.user_scope.manager_mut().into_iter()
+        let conditions = self.assign_to.iter_mut().flat_map(Rule::conditions_mut);
+        conditions.chain([&mut self.user_scope]).filter_map(UserScope::manager_mut)
     }
 
     /// A role that grants nothing.
@@ -64,6 +68,7 @@ impl RoleDefinition {
             user_scope: UserScope::Nobody,
             folders: FolderScope::All,
             active: true,
+            assign_to: None,
         }
     }
 }

@@ -6,7 +6,8 @@ use foldhash::{HashMap, HashSet};
 
 use super::text::quoted;
 use super::{
-    Digest, FeedFile, FileIndex, Key, Name, Names, PackedUser, RoleDefinition, Site, Span, Term,
+    Digest, Expiry, FeedFile, FileIndex, Key, Name, Names, PackedUser, RoleDefinition, Site, Span,
+    Term, UserDetails,
 };
 
 keyword_enum! {
@@ -105,7 +106,9 @@ pub struct WantedAssignment {
     /// Or an employee id, until the planner has settled who is who.
     pub email: Name,
     pub role: Name,
+    /// Also for a row that has expired.
     pub revoke: bool,
+    pub until: Option<Expiry>,
     pub place: Place,
     /// The last row that states it, if several do.
     pub last_place: Place,
@@ -139,6 +142,8 @@ pub struct Wanted {
     pub ids: Names,
     pub role_names: Names,
     pub users: Vec<WantedUser>,
+    /// Stored users whom no row describes, for rules to look at. Their state and place mean nothing.
+    pub bystanders: Vec<WantedUser>,
     pub user_text: String,
     pub roles: Vec<WantedRole>,
     pub assignments: Vec<WantedAssignment>,
@@ -169,6 +174,16 @@ impl Wanted {
             manager: user.manager.map_or("", |manager| self.emails.spelling(manager)),
             rest,
         })
+    }
+
+    pub fn add_bystander(&mut self, details: &UserDetails<'_>) {
+        let email = self.emails.intern(details.email);
+        self.bystanders.push(WantedUser {
+            manager: (!details.manager.is_empty()).then(|| self.emails.intern(details.manager)),
+            rest: Span::append(&mut self.user_text, |text| details.pack_rest(text)),
+            term: details.term(),
+            ..WantedUser::leaver(Doubted { id: None, email, place: Place { file: 0, line: 0 } })
+        });
     }
 
     pub fn revise(&mut self, user: usize, change: impl FnOnce(&mut WantedUser)) {

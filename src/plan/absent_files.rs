@@ -3,21 +3,13 @@
 use super::Inputs;
 use super::changes::Plan;
 use super::guard::Tally;
-use crate::model::{Mode, Owner, Problems, Site, Source};
+use crate::model::{Mode, Problems, Site};
 
 pub fn warn(inputs: Inputs<'_>, plan: &Plan<'_>, problems: &mut Problems) {
     let Inputs { wanted, current, rules, .. } = inputs;
-    let is_absent = |owner: &Owner<'_>| {
-        owner.source == Source::Csv
-            && owner.file.is_some_and(|key| wanted.files.iter().all(|file| file.key != key))
-    };
-    let mut files: Vec<&str> = (current.owners().chain(current.roles.iter().map(|it| it.owner())))
-        .filter(is_absent)
-        .filter_map(|owner| owner.file.filter(|_| rules.mode == Mode::Full))
-        .collect();
-    files.sort_unstable();
-    files.dedup();
-    for file in files {
+    let is_absent =
+        |key: &&str| rules.mode == Mode::Full && wanted.files.iter().all(|file| file.key != *key);
+    for file in current.files().into_iter().filter(is_absent) {
         let is_its = |tag| current.owner(tag).file == Some(file);
         let users = plan.unstated_users.iter().filter_map(|id| current.user(*id));
         let roles = current.roles.iter().filter(|role| role.file.as_deref() == Some(file));

@@ -3,7 +3,8 @@
 use foldhash::HashMap;
 
 use super::Inputs;
-use super::changes::{AssignmentChange, Plan};
+use super::by_rule::Matches;
+use super::changes::{AssignmentChange, Plan, Redating};
 use super::current::CurrentAssignment;
 use super::meanings::Meanings;
 use super::policy::AssignmentMode;
@@ -12,7 +13,9 @@ use super::roles::Roles;
 use super::seats::Seats;
 use super::users::Person;
 use crate::model::text::quoted;
-use crate::model::{FileKind, Owner, Problems, RoleId, Source, Wanted, WantedAssignment};
+use crate::model::{
+    BY_RULE, FileKind, Owner, Problems, RoleId, Source, Validity, Wanted, WantedAssignment,
+};
 
 pub fn plan<'a>(
     inputs: Inputs<'a>,
@@ -27,22 +30,32 @@ pub fn plan<'a>(
     let mut rows = resolve(inputs, people, roles, &meanings, problems);
     match_with_stored(&mut rows, &current.assignments);
 
+    let matches = match inputs.retired {
+        None => Matches::find(inputs, people, roles, problems),
+        Some(_) => Matches::default(),
+    };
+    let ends = |it: &Resolved<'_>| {
+        it.row.revoke || it.row.until.is_some_and(|end| end.has_passed(rules.now))
+    };
+
     let mut seats = Seats::new(current, rules.policy);
-    revoke(inputs, roles, &rows, &mut seats, plan, problems);
-    rows.retain(|it| !it.row.revoke);
-    if rules.policy.assignment_mode == AssignmentMode::Replace {
-        keep_last_row_of_each_user(wanted, &mut rows);
-    }
-    for it in &rows {
-        let Some(stored) = it.stored.map(|at| &current.assignments[at as usize]) else { continue };
-        seats.make_way(it.user, it.role);
-        let (owner, file) = (current.owner(stored.owner), inputs.file_key(it.row.last_place.file));
-        if owner.source == Source::Csv && owner.file != Some(file) {
-            plan.refiled_assignments.push((it.user, it.role, file));
+    let mut stating = rows.iter().filter_map(|it| Some((it.stored? as usize, it))).peekable();
+    for (at, is_ruled) in matches.of_stored(current).into_iter().enumerate() {
+        let row = stating.next_if(|(stated, _)| *stated == at).map(|(_, it)| (it.row, ends(it)));
+        if !stays(inputs, roles, &current.assignments[at], row, is_ruled, plan, problems) {
+            seats.revoke(at);
         }
     }
+    rows.retain(|it| !ends(it));
+    if rules.policy.assignment_mode == AssignmentMode::Replace {
+        keep_last_row_of_each_user(wanted, &mut rows);
+        rows.iter()
+            .filter(|it| it.stored.is_some())
+            .for_each(|it| seats.make_way(it.user, it.role));
+    }
     rows.retain(|it| it.stored.is_none());
-    grant(inputs, roles, rows, &mut seats, plan, problems);
+    grant(inputs, roles, rows, &matches, &mut seats, plan, problems);
+    matches.grant(inputs, roles, &mut seats, plan, problems);
     seats.finish(plan);
     plan.outdated_names = meanings.outdated(plan);
 }
@@ -81,43 +94,63 @@ fn match_with_stored(rows: &mut Vec<Resolved<'_>>, stored: &[CurrentAssignment])
     }
 }
 
-fn revoke(
-    inputs: Inputs<'_>,
+/// Whether a stored assignment stays. It does while its row or a rule states it, and then belongs
+/// to the row if there is one. `row` comes with whether it ends the assignment.
+fn stays<'a>(
+    inputs: Inputs<'a>,
     roles: &Roles,
-    rows: &[Resolved<'_>],
-    seats: &mut Seats<'_>,
-    plan: &mut Plan<'_>,
+    stored: &CurrentAssignment,
+    row: Option<(&WantedAssignment, bool)>,
+    is_ruled: bool,
+    plan: &mut Plan<'a>,
     problems: &mut Problems,
-) {
+) -> bool {
     let Inputs { wanted, current, .. } = inputs;
-    let mut stating = rows.iter().filter_map(|it| Some((it.stored? as usize, it.row))).peekable();
-    for (at, stored) in current.assignments.iter().enumerate() {
-        let owner = current.owner(stored.owner);
-        let goes = match stating.next_if(|(stated, _)| *stated == at) {
-            Some((_, row)) if row.revoke && owner.source != Source::Csv => {
-                let name = wanted.role_names.spelling(row.role);
-                problems.warn("ui_assignment", wanted.name_site(row.place), name, || {
-                    format!(
-                        "{} was assigned in the UI, so it stays. Revoke it there.",
-                        quoted(name)
-                    )
-                });
-                false
-            }
-            Some((_, row)) => row.revoke,
-            None => {
-                roles.deleted.contains(&stored.role)
-                    || inputs
-                        .absent_from(owner, FileKind::UserRole)
-                        .filter(|_| !was_rejected(inputs, stored, owner))
-                        .inspect(|file| plan.absences.entry(*file).or_default().assignments += 1)
-                        .is_some()
-            }
+    let (owner, validity) = (current.owner(stored.owner), current.validity(stored));
+    if let Some((row, true)) =
+        row.filter(|(row, _)| row.until.is_none() && (is_ruled || owner.source != Source::Csv))
+    {
+        let name = wanted.role_names.spelling(row.role);
+        let (code, why) = match is_ruled {
+            true => ("ruled_assignment", "is given by its rule, so it stays. Change \"Assign To\""),
+            false => ("ui_assignment", "was assigned in the UI, so it stays. Revoke it there"),
         };
-        if goes {
-            seats.revoke(at);
-        }
+        problems
+            .warn(code, wanted.name_site(row.place), name, || format!("{} {why}.", quoted(name)));
     }
+    if owner.source != Source::Csv || roles.deleted.contains(&stored.role) {
+        return !roles.deleted.contains(&stored.role);
+    }
+    let statement = match row {
+        Some((row, false)) => Some((Some(inputs.file_key(row.last_place.file)), row.until)),
+        Some((_, true)) => None,
+        None if owner.file == Some(BY_RULE) && inputs.retired.is_none() => None,
+        None => match inputs
+            .absent_from(owner, FileKind::UserRole)
+            .filter(|_| !was_rejected(inputs, stored, owner))
+        {
+            Some(file) => {
+                if !is_ruled {
+                    plan.absences.entry(file).or_default().assignments += 1;
+                }
+                None
+            }
+            None => Some((owner.file, validity.of_row())),
+        },
+    };
+    let statement =
+        statement.filter(|(_, until)| !until.is_some_and(|end| end.has_passed(inputs.rules.now)));
+    let Some((file, until)) = statement.or(is_ruled.then_some((Some(BY_RULE), None))) else {
+        return false;
+    };
+    if let Some(file) = file.filter(|_| file != owner.file) {
+        plan.refiled_assignments.push((stored.user, stored.role, file));
+    }
+    if Validity::of(until, is_ruled) != validity {
+        let stored = AssignmentChange::of_stored(stored, current);
+        plan.redated.push(Redating { stored, validity: Validity::of(until, is_ruled) });
+    }
+    true
 }
 
 /// Whether a rejected row may have been the one that stated this assignment.
@@ -146,6 +179,7 @@ fn grant<'a>(
     inputs: Inputs<'a>,
     roles: &Roles,
     mut waiting: Vec<Resolved<'a>>,
+    matches: &Matches<'_>,
     seats: &mut Seats<'a>,
     plan: &mut Plan<'a>,
     problems: &mut Problems,
@@ -168,6 +202,10 @@ fn grant<'a>(
         email: wanted.emails.spelling(it.row.email),
         role_name: names[&it.role],
         owner: Owner::csv(inputs.file_key(it.row.last_place.file)),
+        validity: Validity::of(
+            it.row.until,
+            it.row.until.is_some() && matches.contains(it.user, it.role),
+        ),
     };
     // A replacement frees a seat, which a row before it may be waiting for.
     loop {

@@ -3,17 +3,14 @@
 use std::collections::BTreeMap;
 
 use chrono::NaiveDate;
-use serde::{Deserialize, Serialize};
-use utoipa::ToSchema;
 
 use super::addresses::{Move, Pins};
 use super::contest::ContestedNames;
 use super::current::{Current, CurrentAssignment, CurrentUser};
 use super::guard::Tally;
-use crate::model::text::counted;
 use crate::model::{
-    Activity, Event, FileIndex, Named, Org, Owner, PackedUser, Presence, Role, RoleId, Source,
-    User, UserId,
+    AssignmentFacts, BY_RULE, Event, FileIndex, Named, Org, Owner, PackedUser, Presence, Role,
+    RoleId, Source, User, UserId, Validity,
 };
 
 /// Made if there is no `before`, deleted if there is no `after`.
@@ -115,6 +112,26 @@ pub struct AssignmentChange<'a> {
     pub email: &'a str,
     pub role_name: &'a str,
     pub owner: Owner<'a>,
+    pub validity: Validity,
+}
+
+/// An assignment that stays, with another end.
+#[derive(Debug, Clone, Copy)]
+pub struct Redating<'a> {
+    pub stored: AssignmentChange<'a>,
+    pub validity: Validity,
+}
+
+impl Redating<'_> {
+    pub fn is_visible(&self) -> bool {
+        self.stored.validity.until != self.validity.until
+    }
+
+    pub fn ends_sooner(&self) -> bool {
+        self.validity
+            .until
+            .is_some_and(|end| self.stored.validity.until.is_none_or(|former| end < former))
+    }
 }
 
 impl<'a> AssignmentChange<'a> {
@@ -125,13 +142,22 @@ impl<'a> AssignmentChange<'a> {
             email: current.user(stored.user).map_or("", |user| current.email(user)),
             role_name: current.role(stored.role).map_or("", Role::name),
             owner: current.owner(stored.owner),
+            validity: current.validity(stored),
         }
     }
 
-    pub fn event(&self, activity: Activity) -> Event {
+    fn facts(&self) -> AssignmentFacts<'a> {
+        AssignmentFacts::new(self.owner, self.validity.until)
+    }
+
+    fn event(
+        &self,
+        before: Option<AssignmentFacts<'_>>,
+        after: Option<AssignmentFacts<'_>>,
+    ) -> Event {
         let (user, role) =
             (Named::new(self.user, self.email), Named::new(self.role, self.role_name));
-        Event::assignment(Source::Csv, activity, user, role, self.owner)
+        Event::assignment(Source::Csv, user, role, before, after)
     }
 }
 
@@ -144,6 +170,9 @@ pub struct Plan<'a> {
     pub changed_users: Vec<UserChange<'a>>,
     pub granted: Vec<AssignmentChange<'a>>,
     pub revoked: Vec<AssignmentChange<'a>>,
+    pub redated: Vec<Redating<'a>>,
+    /// The rule of each role that gains holders by it.
+    pub reasons: foldhash::HashMap<RoleId, String>,
     /// Rows that mean the same, but now belong to another file or are inactive for another reason.
     pub refiled_users: Vec<(UserId, &'a str, Presence)>,
     pub refiled_assignments: Vec<(UserId, RoleId, &'a str)>,
@@ -178,6 +207,27 @@ impl Plan<'_> {
         )
     }
 
+    pub fn assignment_events(&self) -> impl Iterator<Item = Event> + Send {
+        let revoked = self.revoked.iter().map(|it| it.event(Some(it.facts()), None));
+        let redated = self.redated.iter().filter(|it| it.is_visible()).map(
+            |Redating { stored, validity }| {
+                stored.event(
+                    Some(stored.facts()),
+                    Some(AssignmentFacts::new(stored.owner, validity.until)),
+                )
+            },
+        );
+        let granted = self.granted.iter().map(|it| {
+            let mut facts = it.facts();
+            facts.rule = (it.owner.file == Some(BY_RULE))
+                .then(|| self.reasons.get(&it.role))
+                .flatten()
+                .map(|it| &**it);
+            it.event(None, Some(facts))
+        });
+        revoked.chain(redated).chain(granted)
+    }
+
     /// Equal for two plans that make the same changes.
     pub fn digest(&self) -> String {
         use std::hash::Hash;
@@ -189,8 +239,13 @@ impl Plan<'_> {
             .for_each(|it| (it.id, it.details, &it.readdressing, it.was, it.now).hash(&mut hasher));
         for assignments in [&self.granted, &self.revoked] {
             assignments.len().hash(&mut hasher);
-            assignments.iter().for_each(|it| (it.email, it.role_name).hash(&mut hasher));
+            assignments
+                .iter()
+                .for_each(|it| (it.email, it.role_name, it.validity).hash(&mut hasher));
         }
+        self.redated
+            .iter()
+            .for_each(|it| (it.stored.user, it.stored.role, it.validity).hash(&mut hasher));
         format!("{:x}", hasher.digest128())
     }
 
@@ -200,109 +255,5 @@ impl Plan<'_> {
             .iter()
             .filter(|it| it.is_removal && matches!(it.now, Presence::Left | Presence::Withheld))
             .count()
-    }
-
-    pub fn counts(&self) -> Counts {
-        let turning = |from, to| {
-            self.changed_users
-                .iter()
-                .filter(|it| (it.was.is_active(), it.now.is_active()) == (from, to))
-                .count()
-        };
-        let (deactivated, reactivated) = (turning(true, false), turning(false, true));
-        Counts {
-            users: UserCounts {
-                created: self.new_users.len(),
-                updated: self.changed_users.len() - deactivated - reactivated,
-                deactivated,
-                reactivated,
-            },
-            roles: RowCounts::of(self.roles.iter().filter(|change| change.is_visible())),
-            assignments: AssignmentCounts {
-                created: self.granted.len(),
-                revoked: self.revoked.len(),
-            },
-            orgs: RowCounts::of(self.orgs.iter().filter(|change| change.is_visible())),
-        }
-    }
-}
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
-#[serde(default)]
-pub struct Counts {
-    pub users: UserCounts,
-    pub roles: RowCounts,
-    pub assignments: AssignmentCounts,
-    pub orgs: RowCounts,
-}
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
-pub struct UserCounts {
-    pub created: usize,
-    pub updated: usize,
-    pub deactivated: usize,
-    pub reactivated: usize,
-}
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
-pub struct RowCounts {
-    pub created: usize,
-    pub updated: usize,
-    pub deleted: usize,
-}
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
-pub struct AssignmentCounts {
-    pub created: usize,
-    pub revoked: usize,
-}
-
-impl RowCounts {
-    fn of<'a, T: 'a>(changes: impl Iterator<Item = &'a Change<T>>) -> Self {
-        let mut counts = Self::default();
-        for change in changes {
-            match (&change.before, &change.after) {
-                (None, _) => counts.created += 1,
-                (_, None) => counts.deleted += 1,
-                _ => counts.updated += 1,
-            }
-        }
-        counts
-    }
-}
-
-impl Counts {
-    /// Every kind of thing and of change, with its count.
-    pub fn entries(&self) -> [(&'static str, &'static str, usize); 12] {
-        let Self { users, roles, assignments, orgs } = self;
-        [
-            ("user", "created", users.created),
-            ("user", "updated", users.updated),
-            ("user", "deactivated", users.deactivated),
-            ("user", "reactivated", users.reactivated),
-            ("role", "created", roles.created),
-            ("role", "updated", roles.updated),
-            ("role", "deleted", roles.deleted),
-            ("assignment", "created", assignments.created),
-            ("assignment", "revoked", assignments.revoked),
-            ("org", "created", orgs.created),
-            ("org", "updated", orgs.updated),
-            ("org", "deleted", orgs.deleted),
-        ]
-    }
-
-    pub fn total(&self) -> usize {
-        self.entries().iter().map(|(.., count)| count).sum()
-    }
-}
-
-/// `3 users created, 1 role deleted`.
-impl std::fmt::Display for Counts {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let happened = self.entries().into_iter().filter(|(.., count)| *count > 0);
-        let parts: Vec<_> = happened
-            .map(|(noun, verb, count)| format!("{} {verb}", counted(count, noun)))
-            .collect();
-        f.pad(&if parts.is_empty() { "no changes".to_owned() } else { parts.join(", ") })
     }
 }

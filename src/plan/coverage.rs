@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 
 use crate::model::text::{fold, quoted};
-use crate::model::{Field, Place, Problems, UserDetails, UserScope, Wanted};
+use crate::model::{Attributes, Field, Place, Problems, UserDetails, UserScope, Wanted};
 
 /// Crosses scopes off as active users are shown to it.
 pub struct ScopeSearch<'a> {
@@ -49,9 +49,9 @@ impl<'a> ScopeSearch<'a> {
             self.cross_off(field.key(), "", user.field(field));
         }
         if self.wants_attributes {
-            user.attribute_map()
-                .iter()
-                .for_each(|(name, value)| self.cross_off("attribute", name, value));
+            Attributes::visit(user.attributes, |name, value| {
+                self.cross_off("attribute", name, value)
+            });
         }
     }
 

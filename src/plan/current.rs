@@ -8,8 +8,8 @@ use super::addresses::Pins;
 use super::contest::ContestedNames;
 use crate::model::text::fold;
 use crate::model::{
-    Digest, Field, Org, OrgId, Owner, Presence, Role, RoleId, Source, Span, Term, UserDetails,
-    UserId,
+    BY_RULE, Digest, Field, Org, OrgId, Owner, Presence, Role, RoleId, Source, Span, Term,
+    UserDetails, UserId, Validity,
 };
 
 /// Equal for two spellings of a person's name.
@@ -77,6 +77,8 @@ pub struct Current {
     pub orgs: Vec<Org>,
     pub next_ids: NextIds,
     pub pins: Pins,
+    /// Of the assignments that have an end.
+    pub validities: foldhash::HashMap<(UserId, RoleId), Validity>,
     /// Whether the config maps employee ids.
     pub expects_ids: bool,
     pub contested: ContestedNames,
@@ -160,9 +162,20 @@ impl Current {
         Owner { source: *source, file: file.as_deref() }
     }
 
+    /// The files that own rows.
+    pub fn files(&self) -> Vec<&str> {
+        let owners = self.owners().chain(self.roles.iter().map(Role::owner));
+        let files = owners.filter(|it| it.source == Source::Csv).filter_map(|it| it.file);
+        Vec::from_iter(std::collections::BTreeSet::from_iter(files.filter(|file| *file != BY_RULE)))
+    }
+
     /// Of users and assignments.
     pub fn owners(&self) -> impl Iterator<Item = Owner<'_>> {
         (0..self.owners.len()).map(|index| self.owner(OwnerTag(index as u32)))
+    }
+
+    pub fn validity(&self, assignment: &CurrentAssignment) -> Validity {
+        self.validities.get(&(assignment.user, assignment.role)).copied().unwrap_or_default()
     }
 
     pub fn assignment(&self, user: UserId, role: RoleId) -> Option<&CurrentAssignment> {

@@ -60,7 +60,8 @@ impl Tally {
             tallies.entry(role.file.as_deref()).or_default().roles += 1;
         }
         let is_active = |user| current.user(user).is_some_and(|user| user.presence.is_active());
-        for revoked in plan.revoked.iter().filter(|it| is_active(it.user)) {
+        let shortened = plan.redated.iter().filter(|it| it.ends_sooner()).map(|it| &it.stored);
+        for revoked in plan.revoked.iter().chain(shortened).filter(|it| is_active(it.user)) {
             tallies.entry(revoked.owner.file).or_default().assignments += 1;
         }
         tallies

@@ -63,6 +63,7 @@ impl Case<'_> {
             reasons.extend(self.returning_leavers(index, file));
         }
         reasons.extend(self.history.clearings.iter().filter_map(|it| self.cleared_column(it)));
+        reasons.extend(self.lifted_ends());
         reasons.extend(self.removals());
         reasons.extend(self.people());
         reasons
@@ -132,6 +133,20 @@ impl Case<'_> {
             format!(
                 "The column {} of {} is gone or blank in every row, which would clear it for {losing} of the {having} people who have it.",
                 quoted(detail.header()),
+                printable(file),
+            )
+        })
+    }
+
+    fn lifted_ends(&self) -> Option<String> {
+        let lifted = self.plan.redated.iter().filter(|it| it.validity.of_row().is_none());
+        let mut lifted = lifted.filter_map(|it| it.stored.owner.file).peekable();
+        let (file, count, having) =
+            (*lifted.peek()?, lifted.count(), self.current.validities.len());
+        let is_lost = self.wanted.assignments.iter().all(|row| row.until.is_none());
+        (is_lost && count > self.guard.min_removals && count * 2 > having).then(|| {
+            format!(
+                "The column \"Valid Until\" of {} is gone or blank in every row, which would make {count} assignments last for ever.",
                 printable(file),
             )
         })

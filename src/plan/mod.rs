@@ -6,8 +6,10 @@
 mod absent_files;
 mod addresses;
 mod assignments;
+pub mod by_rule;
 mod changes;
 mod contest;
+mod counts;
 mod coverage;
 mod current;
 pub mod cycles;
@@ -33,8 +35,9 @@ mod users;
 
 pub use absent_files::describe as describe_absent_file;
 pub use addresses::{Move, Pin, PinKey, Pins};
-pub use changes::{AssignmentChange, Change, Counts, NewUser, Plan};
+pub use changes::{AssignmentChange, Change, NewUser, Plan, Redating};
 pub use contest::ContestedNames;
+pub use counts::Counts;
 pub use coverage::ScopeSearch;
 pub use current::{Current, NextIds};
 pub use guard::{Guard, Tally};
@@ -48,7 +51,7 @@ pub use undo::Undo;
 
 use std::sync::LazyLock;
 
-use chrono::NaiveDate;
+use chrono::{DateTime, NaiveDate, Utc};
 
 use crate::model::{FeedFile, FileIndex, FileKind, Mode, Owner, Problems, Role, Source, Wanted};
 
@@ -58,6 +61,7 @@ pub struct Rules<'a> {
     pub mode: Mode,
     pub policy: &'a Policy,
     pub org: &'a OrgSettings,
+    pub now: DateTime<Utc>,
     pub today: NaiveDate,
 }
 

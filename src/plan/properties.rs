@@ -9,9 +9,7 @@ use proptest::test_runner::RngSeed;
 use super::*;
 use crate::feed::{self, Input};
 use crate::model::text::fold;
-use crate::model::{
-    Activity, Event, Org, OrgId, Role, RoleDefinition, RoleId, User, UserDetails, UserId,
-};
+use crate::model::{Event, Org, OrgId, Role, RoleDefinition, RoleId, User, UserDetails, UserId};
 
 #[derive(Debug, Clone, Default, PartialEq)]
 struct Database {
@@ -104,12 +102,11 @@ impl Database {
                 &after,
             ));
         }
+        events.extend(plan.assignment_events());
         for it in &plan.revoked {
-            events.push(it.event(Activity::Revoked));
             assert!(self.assignments.remove(&(it.user, it.role)).is_some());
         }
         for it in &plan.granted {
-            events.push(it.event(Activity::Assigned));
             assert!(
                 self.assignments
                     .insert((it.user, it.role), (it.owner.source, it.owner.file.map(str::to_owned)))
@@ -173,7 +170,8 @@ impl Database {
         let wanted = feed::read(&inputs, &settings, &policy.full_scope_features, &mut problems);
         assert_eq!(problems.refusal(), None);
         let (current, org) = (self.current(), OrgSettings::default());
-        let rules = Rules { mode, policy, org: &org, today: NaiveDate::default() };
+        let rules =
+            Rules { mode, policy, org: &org, now: Default::default(), today: NaiveDate::default() };
         self.apply(&plan(&wanted, &Identities::default(), &current, rules, &mut problems))
     }
 

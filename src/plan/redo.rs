@@ -42,7 +42,11 @@ impl Topic {
         let deleted = plan.roles.iter().filter(|it| it.after.is_none());
         let deleted: foldhash::HashSet<_> =
             deleted.filter_map(|it| Some(it.before.as_ref()?.id)).collect();
-        let assignments = plan.granted.iter().chain(&plan.revoked);
+        let assignments = plan
+            .granted
+            .iter()
+            .chain(&plan.revoked)
+            .chain(plan.redated.iter().map(|it| &it.stored));
         let assignments =
             assignments.filter(|it| it.owner.file == Some(file) && !deleted.contains(&it.role));
         let orgs = plan.orgs.iter().filter(|it| it.is_visible() && file == "org.csv");

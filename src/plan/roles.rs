@@ -15,6 +15,13 @@ pub struct Roles {
     pub deleted: HashSet<RoleId>,
     /// The names that gain no holder, each with the file whose row for it was rejected.
     pub contested: HashMap<Key, String>,
+    contested_names: HashSet<String>,
+}
+
+impl Roles {
+    pub fn is_contested(&self, name: &str) -> bool {
+        self.contested_names.contains(&*crate::model::text::fold(name))
+    }
 }
 
 pub fn plan<'a>(
@@ -67,8 +74,9 @@ pub fn plan<'a>(
     let keyed =
         |(name, file): &(String, String)| Some((wanted.role_names.find(name)?, file.clone()));
     let contested = contest.names.iter().filter_map(keyed).collect();
+    let contested_names = contest.names.iter().map(|(name, _)| name.clone()).collect();
     plan.contested = (contest.names != current.contested).then_some(contest.names);
-    Roles { names, deleted, contested }
+    Roles { names, deleted, contested, contested_names }
 }
 
 fn delete<'a>(inputs: Inputs<'a>, plan: &mut Plan<'a>) -> HashSet<RoleId> {

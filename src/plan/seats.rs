@@ -56,10 +56,14 @@ impl<'a> Seats<'a> {
         }
     }
 
+    /// With the new ones.
+    pub fn held_by(&self, user: UserId) -> u32 {
+        self.kept_by(user) + self.new_roles_of_user.get(&user).copied().unwrap_or_default()
+    }
+
     /// What stands in the way of a new assignment.
     pub fn limit_reached(&self, user: UserId, role: RoleId) -> Option<Limit> {
-        let gained = self.new_roles_of_user.get(&user).copied().unwrap_or_default();
-        self.policy.limit_reached(self.kept_by(user) + gained, self.kept_of(role))
+        self.policy.limit_reached(self.held_by(user), self.kept_of(role))
     }
 
     pub fn take(&mut self, user: UserId, role: RoleId) {
@@ -77,6 +81,12 @@ impl<'a> Seats<'a> {
             .filter(|(_, is_revoked)| **is_revoked);
         plan.revoked =
             revoked.map(|(stored, _)| AssignmentChange::of_stored(stored, self.current)).collect();
+        let revoked = &plan.revoked;
+        let stays = |user, role| {
+            revoked.binary_search_by_key(&(user, role), |it| (it.user, it.role)).is_err()
+        };
+        plan.redated.retain(|it| stays(it.stored.user, it.stored.role));
+        plan.refiled_assignments.retain(|(user, role, _)| stays(*user, *role));
         plan.granted.sort_unstable_by_key(|it| (it.user, it.role));
     }
 }

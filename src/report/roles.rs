@@ -7,7 +7,7 @@ use tokio::io::{AsyncWrite, AsyncWriteExt};
 use super::Result;
 use super::sheet::{BYTE_ORDER_MARK, Sheet};
 use crate::feed::folder_cell;
-use crate::model::{Entity, Role};
+use crate::model::{BY_RULE, Entity, Expiry, Role, RoleDefinition, Rule};
 use crate::store;
 
 pub async fn write_roles(tx: &mut PgConnection, mut output: impl AsyncWrite + Unpin) -> Result<()> {
@@ -20,15 +20,19 @@ pub async fn write_roles(tx: &mut PgConnection, mut output: impl AsyncWrite + Un
         "User Group Scope",
         "Description",
     ]);
-    // ALM's report has no such column, so it appears only when it has something to say.
-    if roles.iter().any(|role| !role.definition.active) {
-        header.push("Role State");
-    }
+    // ALM's report has no such columns, so each appears only when it has something to say.
+    let has_state = roles.iter().any(|role| !role.definition.active);
+    let has_rule = roles.iter().any(|role| role.definition.assign_to.is_some());
+    header.extend(has_state.then_some("Role State").into_iter().chain(has_rule.then_some(BY_RULE)));
     output.write_all(BYTE_ORDER_MARK).await?;
     let mut sheet = Sheet::new(output);
     sheet.row(&header).await?;
     for role in &roles {
-        sheet.row(&cells(role)[..header.len()]).await?;
+        let RoleDefinition { active, assign_to, .. } = &role.definition;
+        let mut cells = cells(role);
+        cells.extend(has_state.then(|| if *active { "ACTIVE" } else { "INACTIVE" }.to_owned()));
+        cells.extend(has_rule.then(|| assign_to.as_ref().map(Rule::to_string).unwrap_or_default()));
+        sheet.row(&cells).await?;
     }
     Ok(sheet.finish().await?)
 }
@@ -40,13 +44,11 @@ fn cells(Role { definition, source, .. }: &Role) -> Vec<String> {
         actions => actions.to_string(),
     }));
     let user_scope = definition.user_scope.to_string();
-    let state = if definition.active { "ACTIVE" } else { "INACTIVE" };
     cells.extend([
         definition.catalogs.to_string(),
         user_scope.clone(),
         user_scope,
         definition.description.clone(),
-        state.to_owned(),
     ]);
     cells
 }
@@ -57,10 +59,15 @@ pub async fn write_assignments(
 ) -> Result<()> {
     output.write_all(BYTE_ORDER_MARK).await?;
     let mut sheet = Sheet::new(output);
-    sheet.row(&["Id", "CustomRole", "Source"]).await?;
-    let mut assignments = store::access::all_assignments(tx);
-    while let Some((email, role, source)) = assignments.try_next().await? {
-        sheet.row(&[&email, &role, source.label()]).await?;
+    let width = if store::assignments::validities(tx).await?.is_empty() { 3 } else { 4 };
+    sheet.row(&["Id", "CustomRole", "Source", "Valid Until"][..width]).await?;
+    let mut assignments = store::assignments::all(tx);
+    while let Some(it) = assignments.try_next().await? {
+        // The reader skips such a row, so a rule's holders never freeze into rows.
+        let source =
+            it.source_file.as_deref().filter(|file| *file == BY_RULE).unwrap_or(it.source.label());
+        let until = it.valid_until.map(|end| Expiry::from(end).to_string()).unwrap_or_default();
+        sheet.row(&[&*it.email, &it.role, source, &until][..width]).await?;
     }
     Ok(sheet.finish().await?)
 }

@@ -1,6 +1,6 @@
 //! Access decisions and look-ups. The rules themselves are SQL functions.
 
-use futures_util::{Stream, TryStreamExt};
+use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use sqlx::{AssertSqlSafe, FromRow, PgConnection};
@@ -106,13 +106,16 @@ pub struct HeldRole {
     pub source: Source,
     /// The source of the assignment, which may differ from the role's.
     pub assigned_by: Source,
+    /// The first instant at which it no longer holds.
+    pub valid_until: Option<DateTime<Utc>>,
 }
 
 pub async fn roles_of(tx: &mut PgConnection, user: UserId) -> Result<Vec<HeldRole>> {
     Ok(sqlx::query_as(
-        "SELECT id, name, active, roles.source, assignments.source AS assigned_by
+        "SELECT id, name, active, roles.source, assignments.source AS assigned_by,
+                CASE WHEN isfinite(valid_until) THEN valid_until END AS valid_until
          FROM rolesync.assignments JOIN rolesync.roles ON id = role_id
-         WHERE user_id = $1 ORDER BY rolesync.fold(name) COLLATE \"C\"",
+         WHERE user_id = $1 AND coalesce(valid_until > statement_timestamp(), true) ORDER BY rolesync.fold(name) COLLATE \"C\"",
     )
     .bind(user)
     .fetch_all(tx)
@@ -182,17 +185,4 @@ pub async fn holder_counts(tx: &mut PgConnection) -> Result<Vec<(RoleId, i64)>> 
     Ok(sqlx::query_as("SELECT role_id, count(*) FROM rolesync.assignments GROUP BY role_id")
         .fetch_all(tx)
         .await?)
-}
-
-/// Every assignment as email, role name and source.
-pub fn all_assignments(
-    tx: &mut PgConnection,
-) -> impl Stream<Item = Result<(String, String, Source)>> + Send + Unpin {
-    sqlx::query_as(
-        "SELECT email, roles.name, assignments.source
-         FROM rolesync.assignments JOIN rolesync.users ON users.id = user_id JOIN rolesync.roles ON roles.id = role_id
-         ORDER BY user_id, role_id",
-    )
-    .fetch(tx)
-    .err_into()
 }

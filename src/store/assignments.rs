@@ -1,10 +1,14 @@
 //! The assignments table.
 
+use chrono::{DateTime, Utc};
+use futures_util::{Stream, TryStreamExt};
 use sqlx::{FromRow, PgConnection};
 
 use super::{Result, copy};
-use crate::model::{Activity, Event, Named, Owner, RoleId, Source, UserId};
-use crate::plan::AssignmentChange;
+use crate::model::{
+    AssignmentFacts, Event, Expiry, Named, Owner, RoleId, Source, UserId, Validity,
+};
+use crate::plan::{AssignmentChange, Redating};
 
 #[derive(Debug, FromRow)]
 pub struct Removed {
@@ -12,22 +16,86 @@ pub struct Removed {
     email: String,
     role_id: RoleId,
     role_name: String,
-    source: Source,
+    pub source: Source,
     source_file: Option<String>,
+    valid_until: Option<DateTime<Utc>>,
 }
 
 impl Removed {
-    pub fn event(&self) -> Event {
+    pub fn event(&self, source: Source) -> Event {
         let user = Named::new(self.user_id, &self.email);
         let role = Named::new(self.role_id, &self.role_name);
         let owner = Owner { source: self.source, file: self.source_file.as_deref() };
-        Event::assignment(Source::Ui, Activity::Revoked, user, role, owner)
+        Event::assignment(
+            source,
+            user,
+            role,
+            Some(AssignmentFacts::new(owner, self.valid_until.map(Expiry::from))),
+            None,
+        )
     }
 }
 
-pub async fn insert(tx: &mut PgConnection, user: UserId, role: RoleId) -> Result<()> {
-    let query = "INSERT INTO rolesync.assignments (user_id, role_id) VALUES ($1, $2)";
-    sqlx::query(query).bind(user).bind(role).execute(tx).await?;
+/// Of one that exists, it sets the end.
+pub async fn insert(
+    tx: &mut PgConnection,
+    user: UserId,
+    role: RoleId,
+    until: Option<Expiry>,
+) -> Result<()> {
+    let query =
+        "INSERT INTO rolesync.assignments (user_id, role_id, valid_until) VALUES ($1, $2, $3)
+         ON CONFLICT (user_id, role_id) DO UPDATE SET valid_until = excluded.valid_until";
+    sqlx::query(query).bind(user).bind(role).bind(until.map(Expiry::instant)).execute(tx).await?;
+    Ok(())
+}
+
+pub async fn has_expired(tx: &mut PgConnection) -> Result<bool> {
+    let query = "SELECT EXISTS (SELECT FROM rolesync.assignments WHERE valid_until <= statement_timestamp())";
+    Ok(sqlx::query_scalar(query).fetch_one(tx).await?)
+}
+
+pub async fn delete_expired(tx: &mut PgConnection) -> Result<Vec<Removed>> {
+    let query = "DELETE FROM rolesync.assignments USING rolesync.users, rolesync.roles
+         WHERE users.id = user_id AND roles.id = role_id AND valid_until <= statement_timestamp()
+         RETURNING user_id, email, role_id, roles.name AS role_name, assignments.source, assignments.source_file,
+             valid_until";
+    Ok(sqlx::query_as(query).fetch_all(tx).await?)
+}
+
+pub async fn validities(
+    tx: &mut PgConnection,
+) -> Result<foldhash::HashMap<(UserId, RoleId), Validity>> {
+    type Ends = Option<DateTime<Utc>>;
+    // An application may have stored infinity.
+    let query = "SELECT user_id, role_id,
+                CASE WHEN valid_until IS NOT NULL THEN least(greatest(valid_until, 'epoch'), '2200-01-01Z') END, stated_until
+         FROM rolesync.assignments WHERE valid_until IS NOT NULL OR stated_until IS NOT NULL";
+    let rows: Vec<(UserId, RoleId, Ends, Ends)> = sqlx::query_as(query).fetch_all(tx).await?;
+    let entry = |(user, role, until, stated): (_, _, Ends, Ends)| {
+        (
+            (user, role),
+            Validity { until: until.map(Expiry::from), stated: stated.map(Expiry::from) },
+        )
+    };
+    Ok(rows.into_iter().map(entry).collect())
+}
+
+pub(super) async fn redate(tx: &mut PgConnection, redated: &[Redating<'_>]) -> Result<()> {
+    let (users, roles, until, stated): (Vec<_>, Vec<_>, Vec<_>, Vec<_>) = (redated.iter())
+        .map(|it| {
+            (
+                it.stored.user,
+                it.stored.role,
+                it.validity.until.map(Expiry::instant),
+                it.validity.stated.map(Expiry::instant),
+            )
+        })
+        .collect();
+    let query = "UPDATE rolesync.assignments SET valid_until = new.until, stated_until = new.stated
+         FROM unnest($1::bigint[], $2::bigint[], $3::timestamptz[], $4::timestamptz[]) AS new (user_id, role_id, until, stated)
+         WHERE (assignments.user_id, assignments.role_id) = (new.user_id, new.role_id)";
+    sqlx::query(query).bind(users).bind(roles).bind(until).bind(stated).execute(tx).await?;
     Ok(())
 }
 
@@ -39,7 +107,8 @@ pub async fn delete(
 ) -> Result<Vec<Removed>> {
     let query = "DELETE FROM rolesync.assignments USING rolesync.users, rolesync.roles
          WHERE users.id = user_id AND roles.id = role_id AND role_id = $1 AND ($2::bigint IS NULL OR user_id = $2)
-         RETURNING user_id, email, role_id, roles.name AS role_name, assignments.source, assignments.source_file";
+         RETURNING user_id, email, role_id, roles.name AS role_name, assignments.source, assignments.source_file,
+             valid_until";
     Ok(sqlx::query_as(query).bind(role).bind(user).fetch_all(tx).await?)
 }
 
@@ -53,9 +122,10 @@ pub(super) async fn insert_all(
     tx: &mut PgConnection,
     granted: &[AssignmentChange<'_>],
 ) -> Result<()> {
-    let columns = ["user_id", "role_id", "source", "source_file"];
+    let columns = ["user_id", "role_id", "source", "source_file", "valid_until", "stated_until"];
     copy::write(tx, "assignments", &columns, granted.iter(), |it, row| {
         row.bigint(it.user.0).bigint(it.role.0).text(it.owner.source.as_str()).text(it.owner.file);
+        row.instant(it.validity.until).instant(it.validity.stated);
     })
     .await
 }
@@ -80,4 +150,22 @@ pub(super) async fn refile(tx: &mut PgConnection, moved: &[(UserId, RoleId, &str
          WHERE (assignments.user_id, assignments.role_id) = (moved.user_id, moved.role_id)";
     sqlx::query(query).bind(users).bind(roles).bind(files).execute(tx).await?;
     Ok(())
+}
+
+/// An assignment as an export shows it.
+#[derive(Debug, FromRow)]
+pub struct Listed {
+    pub email: String,
+    pub role: String,
+    pub source: Source,
+    pub source_file: Option<String>,
+    pub valid_until: Option<DateTime<Utc>>,
+}
+
+pub fn all(tx: &mut PgConnection) -> impl Stream<Item = Result<Listed>> + Send + Unpin {
+    let query = "SELECT email, roles.name AS role, assignments.source, assignments.source_file,
+                CASE WHEN isfinite(valid_until) THEN valid_until ELSE stated_until END AS valid_until
+         FROM rolesync.assignments JOIN rolesync.users ON users.id = user_id JOIN rolesync.roles ON roles.id = role_id
+         ORDER BY user_id, role_id";
+    sqlx::query_as(query).fetch(tx).err_into()
 }

@@ -5,15 +5,16 @@ use futures_util::TryStreamExt;
 use sqlx::PgConnection;
 
 use super::{Result, StoreError};
-use crate::model::Owner;
+use crate::model::{Expiry, Owner};
 
 /// The signature, no flags and no extension.
 const HEADER: &[u8] = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0";
 const TRAILER: i16 = -1;
 const NULL: i32 = -1;
 const TEXT_OID: i32 = 25;
-/// Postgres counts days from 2000-01-01.
+/// Postgres counts days and time from 2000-01-01.
 const DAYS_TO_2000: i32 = 730_120;
+const SECONDS_TO_2000: i64 = 946_684_800;
 const JSONB_VERSION: u8 = 1;
 /// Small enough that the server works on one batch while the next is encoded.
 const BATCH_BYTES: usize = 64 * 1024;
@@ -32,6 +33,10 @@ impl Encoder {
 
     pub fn text<'a>(&mut self, value: impl Into<Option<&'a str>>) -> &mut Self {
         self.field(value.into().map(str::as_bytes))
+    }
+
+    pub fn instant(&mut self, value: Option<Expiry>) -> &mut Self {
+        self.bigint(value.map(|it| (it.instant().timestamp() - SECONDS_TO_2000) * 1_000_000))
     }
 
     pub fn date(&mut self, value: Option<NaiveDate>) -> &mut Self {

@@ -3,7 +3,7 @@
 use sqlx::PgConnection;
 
 use super::locks::{self, Lock};
-use super::{Result, copy, orgs, roles, users};
+use super::{Result, assignments, copy, orgs, roles, users};
 use crate::model::{RoleId, UserId};
 use crate::plan::{Current, NextIds};
 
@@ -23,6 +23,7 @@ pub async fn lock_and_load(tx: &mut PgConnection, expects_ids: bool) -> Result<C
     current.roles = roles::all(tx).await?;
     current.contested = roles::names::contested(tx).await?;
     current.former_names = roles::names::former(tx).await?;
+    current.validities = assignments::validities(tx).await?;
     current.pins = users::addresses::pins(tx).await?;
     current.orgs = orgs::all(tx).await?;
     let (user, role, org) = sqlx::query_as(include_str!("sql/next_ids.sql")).fetch_one(tx).await?;

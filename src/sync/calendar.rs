@@ -1,4 +1,5 @@
-//! Brings `active` in line with start and end dates as they pass. Decisions do not wait for this.
+//! Brings `active` in line with start and end dates as they pass, and revokes assignments that have
+//! expired. Decisions do not wait for this.
 //!
 //! It is no run: the guard has counted each date when a file stated it, and no rollback turns time back.
 
@@ -8,7 +9,7 @@ use crate::model::{Actor, Event, User};
 use crate::store::events::{self, Ledger, Origin};
 use crate::store::locks::{self, Lock};
 use crate::store::users::{self, calendar};
-use crate::store::{self, Db};
+use crate::store::{self, Db, assignments};
 
 const BATCH: i64 = 5_000;
 
@@ -20,7 +21,8 @@ pub async fn catch_up(db: &Db, zone: Tz) -> store::Result<()> {
         calendar::set_timezone(&mut tx, zone).await?;
         let today = calendar::today(&mut tx).await?;
         let ids = calendar::overdue(&mut tx, today, BATCH).await?;
-        if ids.is_empty() || !locks::try_take(&mut tx, Lock::Write).await? {
+        let is_due = !ids.is_empty() || assignments::has_expired(&mut tx).await?;
+        if !is_due || !locks::try_take(&mut tx, Lock::Write).await? {
             return Ok(tx.commit().await?);
         }
         let (mut changed, mut after, mut happened) = (Vec::new(), Vec::<User>::new(), Vec::new());
@@ -33,6 +35,8 @@ pub async fn catch_up(db: &Db, zone: Tz) -> store::Result<()> {
                 after.push(user);
             }
         }
+        let expired = assignments::delete_expired(&mut tx).await?;
+        happened.extend(expired.iter().map(|it| it.event(it.source)));
         users::update(&mut tx, &changed, &after).await?;
         events::write(
             &mut tx,
@@ -42,7 +46,7 @@ pub async fn catch_up(db: &Db, zone: Tz) -> store::Result<()> {
         )
         .await?;
         tx.commit().await?;
-        tracing::info!(users = changed.len(), "Start or end dates have passed");
+        tracing::info!(users = changed.len(), assignments = expired.len(), "Dates have passed");
         if (changed.len() as i64) < BATCH {
             return Ok(());
         }

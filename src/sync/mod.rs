@@ -58,7 +58,7 @@ pub struct Settings {
 impl Settings {
     pub fn rules(&self, now: DateTime<Utc>) -> Rules<'_> {
         let today = now.with_timezone(&self.files.timezone).date_naive();
-        Rules { mode: self.files.mode, policy: &self.policy, org: &self.org, today }
+        Rules { mode: self.files.mode, policy: &self.policy, org: &self.org, now, today }
     }
 }
 

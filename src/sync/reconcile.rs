@@ -82,6 +82,11 @@ pub async fn work(started: &Started, notes: &mut Notes) -> Result<LongTx, Failur
     identities
         .follow_managers(store::users::addresses::reports_of(&mut tx, &identities.moves).await?);
     history::cut_cycles(&mut tx, &mut wanted, &identities.moves, problems).await?;
+    let bystanders = block_in_place(|| plan::by_rule::bystanders(&wanted, &identities, &current));
+    store::users::visit(&mut tx, &bystanders, |id, user| {
+        identities.add_bystander(id, user, &mut wanted)
+    })
+    .await?;
     let (wanted, current) = (&wanted, &current);
     let mut plan = block_in_place(|| plan::plan(wanted, &identities, current, rules, problems));
     history::warn_of_empty_scopes(&mut tx, wanted, &plan, problems).await?;

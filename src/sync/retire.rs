@@ -17,8 +17,7 @@ pub async fn work(started: &Started, typed: &str, notes: &mut Notes) -> Result<L
     let mut tx = started.runner.db.begin_long().await?;
     let current = store::current::lock_and_load(&mut tx, false).await?;
     let records = runs::files::all(&mut tx).await?;
-    let mut known: Vec<&str> = (current.owners().filter_map(|owner| owner.file))
-        .chain(current.roles.iter().filter_map(|role| role.file.as_deref()))
+    let mut known: Vec<&str> = (current.files().into_iter())
         .chain(current.contested.iter().map(|(_, file)| &**file))
         .chain(records.iter().map(|record| &*record.name))
         .collect();

@@ -33,6 +33,8 @@ pub struct RoleView {
     /// The org feed's id for an `org` role.
     pub customer_id: Option<String>,
     pub org: Option<OrgRef>,
+    /// The rule by which a `csv` role is assigned.
+    pub assign_to: Option<String>,
 }
 
 pub async fn role(tx: &mut PgConnection, id: RoleId) -> Result<RoleView> {
@@ -44,6 +46,7 @@ pub async fn role(tx: &mut PgConnection, id: RoleId) -> Result<RoleView> {
         scope_revision: role.scope_revision,
         effective_permissions: access::permissions_from(tx, &role.definition.permissions).await?,
         holder_count: assignments::count_holders(tx, id).await?,
+        assign_to: role.definition.assign_to.clone().map(String::from),
         definition: role.definition.into(),
         file: role.file,
         customer_id: role.customer_id,

@@ -19,6 +19,7 @@ mod orgs;
 mod reconcile;
 mod released;
 mod reports;
+mod rules;
 mod schema;
 mod sources;
 mod support;

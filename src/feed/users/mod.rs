@@ -151,6 +151,7 @@ impl<'s> Reader<'s> {
                 email,
                 role,
                 revoke: false,
+                until: None,
                 place,
                 last_place: place,
             });

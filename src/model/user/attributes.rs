@@ -15,6 +15,23 @@ impl Attributes {
         (name.len(), name.as_bytes())
     }
 
+    /// Calls `see` with each name and value of such a text.
+    pub fn visit(json: &str, mut see: impl FnMut(&str, &str)) {
+        // Without escapes or other types, quotes alone take it apart.
+        let parts = json.split('"');
+        let is_plain = !json.contains('\\')
+            && parts.clone().step_by(2).all(|it| matches!(it, "{" | ": " | ", " | "}" | "{}"));
+        if is_plain {
+            let mut texts = parts.skip(1).step_by(2);
+            while let Some((name, value)) = texts.next().zip(texts.next()) {
+                see(name, value);
+            }
+        } else {
+            let details = super::UserDetails { attributes: json, ..Default::default() };
+            details.attribute_map().iter().for_each(|(name, value)| see(name, value));
+        }
+    }
+
     /// `pairs` must come in [`Self::order`].
     pub fn write<'p>(&mut self, pairs: impl Iterator<Item = (&'p str, &'p str)>) -> &str {
         self.0.clear();

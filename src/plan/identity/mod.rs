@@ -13,7 +13,7 @@ use super::Inputs;
 use super::addresses::{Move, Pins};
 use super::current::Current;
 use crate::model::text::{fold, quoted, same};
-use crate::model::{Email, Key, Name, Problems, UserId, Wanted};
+use crate::model::{Email, Key, Name, Problems, UserDetails, UserId, Wanted};
 use matching::Matching;
 
 /// The default is that of a drop without ids.
@@ -62,6 +62,16 @@ impl Identities {
         let follow =
             |(user, manager): (UserId, String)| Some((user, (*to.get(&fold(&manager))?).clone()));
         self.reports = reports.into_iter().filter_map(follow).collect();
+    }
+
+    /// A stored user's details, with the addresses of after the run.
+    pub fn add_bystander(&self, user: UserId, stored: &UserDetails<'_>, wanted: &mut Wanted) {
+        let email = self
+            .moves
+            .binary_search_by_key(&user, |it| it.user)
+            .map_or(stored.email, |at| &self.moves[at].to);
+        let manager = self.reports.get(&user).map_or(stored.manager, |it| it);
+        wanted.add_bystander(&UserDetails { email, manager, ..*stored });
     }
 
     /// The address after the run of someone stored.

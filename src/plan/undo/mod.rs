@@ -7,7 +7,7 @@ use foldhash::{HashMap, HashSet};
 use serde::Deserialize;
 
 use super::addresses;
-use super::changes::{AssignmentChange, Change, Plan};
+use super::changes::{AssignmentChange, Change, Plan, Redating};
 use super::current::Current;
 use super::policy::{AssignmentMode, Policy};
 use super::role_names::{Holder, RoleNames};
@@ -15,14 +15,15 @@ use super::seats::Seats;
 use crate::model::graph::nodes_on_cycles;
 use crate::model::text::quoted;
 use crate::model::{
-    Activity, Event, Named, Org, OrgId, Owner, Problems, Role, RoleId, Site, Source, Subject,
-    UserId,
+    Activity, Event, Expiry, Named, Org, OrgId, Owner, Problems, Role, RoleId, Site, Source,
+    Subject, UserId, Validity,
 };
 
 #[derive(Debug, Deserialize)]
 struct StoredOwner {
     source: Source,
     file: Option<String>,
+    valid_until: Option<Expiry>,
 }
 
 impl StoredOwner {
@@ -39,6 +40,7 @@ pub struct Undo {
     users: users::Users,
     assigned: Vec<(UserId, RoleId)>,
     revoked: Vec<(Named<UserId>, Named<RoleId>, StoredOwner)>,
+    redated: Vec<(UserId, RoleId, Option<Expiry>)>,
     users_assigned_since: HashSet<UserId>,
     roles_assigned_since: HashSet<RoleId>,
 }
@@ -55,6 +57,10 @@ impl Undo {
             (Subject::User, _) => self.users.add(&event)?,
             (Subject::Assignment, Activity::Assigned) => {
                 self.assigned.push((event.user?.id, event.role?.id))
+            }
+            (Subject::Assignment, Activity::Updated) => {
+                let before: StoredOwner = event.snapshots().0?;
+                self.redated.push((event.user?.id, event.role?.id, before.valid_until));
             }
             (Subject::Assignment, _) => {
                 let owner = event.snapshots().0?;
@@ -114,6 +120,7 @@ impl Undo {
                 continue;
             }
             if roles.contains(&role.id) && self.has_room(user.id, role.id, policy, &mut seats) {
+                let validity = Validity::of(owner.valid_until, false);
                 let (email, role_name, owner) = (&*user.name, &*role.name, owner.borrowed());
                 plan.granted.push(AssignmentChange {
                     user: user.id,
@@ -121,6 +128,7 @@ impl Undo {
                     email,
                     role_name,
                     owner,
+                    validity,
                 });
             } else {
                 kept(format!(
@@ -129,6 +137,13 @@ impl Undo {
                     quoted(&role.name)
                 ));
             }
+        }
+        for (user, role, until) in &self.redated {
+            let stored =
+                current.assignment(*user, *role).map(|it| AssignmentChange::of_stored(it, current));
+            plan.redated.extend(
+                stored.map(|stored| Redating { stored, validity: Validity::of(*until, false) }),
+            );
         }
         seats.finish(&mut plan);
         self.undo_orgs(current, &mut plan, &mut kept);

@@ -6,7 +6,7 @@ use sqlx::PgConnection;
 
 use super::events::{self, EventRange, Ledger, Origin};
 use super::{Result, StoreError, assignments, orgs, roles, users};
-use crate::model::{Activity, Event, Source, UserId};
+use crate::model::{Event, Source, UserId};
 use crate::plan::Plan;
 
 /// Bounds the memory for rows that are sent as arrays.
@@ -58,9 +58,7 @@ pub async fn write(
         .new_users
         .iter()
         .map(|user| Event::new_user(user.id, &user.details.unpack(), user.presence, user.file));
-    let revoked = plan.revoked.iter().map(|it| it.event(Activity::Revoked));
-    let granted = plan.granted.iter().map(|it| it.event(Activity::Assigned));
-    events::write(tx, ledger, origin, Box::new(created.chain(revoked).chain(granted))).await?;
+    events::write(tx, ledger, origin, Box::new(created.chain(plan.assignment_events()))).await?;
     let last = events::next_id(tx, ledger).await? - 1;
     Ok((first <= last).then_some(EventRange { ledger, first, last }))
 }
@@ -82,6 +80,9 @@ async fn change_rows(tx: &mut PgConnection, plan: &Plan<'_>) -> Result<()> {
     orgs::delete(tx, &deleted_orgs).await?;
     users::insert_all(tx, &plan.new_users).await?;
     assignments::insert_all(tx, &plan.granted).await?;
+    for redated in plan.redated.chunks(BATCH) {
+        assignments::redate(tx, redated).await?;
+    }
     for refiled in plan.refiled_users.chunks(BATCH) {
         users::refile(tx, refiled).await?;
     }

@@ -34,6 +34,7 @@ struct RoleRow {
     org_customer_id: Option<String>,
     feed_org_id: Option<OrgId>,
     shared_title: Option<String>,
+    assign_to: Option<String>,
 }
 
 impl From<RoleRow> for Role {
@@ -54,6 +55,7 @@ impl From<RoleRow> for Role {
             ),
             folders: parsed(&row.folders).unwrap_or(FolderScope::Only(Vec::new())),
             active: row.active,
+            assign_to: row.assign_to.and_then(|rule| rule.try_into().ok()),
         };
         Self {
             id: row.id,
@@ -136,7 +138,7 @@ fn columns(role: &Role) -> Value {
         "user_scope_kind": kind, "user_scope_attribute": attribute, "user_scope_value": value,
         "scope_revision": role.scope_revision, "customer_id": role.customer_id,
         "org_id": role.org.as_ref().map(|org| org.id), "feed_org_id": role.feed_org_id,
-        "shared_title": role.shared_title,
+        "shared_title": role.shared_title, "assign_to": definition.assign_to,
     })
 }
 

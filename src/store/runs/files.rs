@@ -4,7 +4,7 @@ use sqlx::PgConnection;
 use sqlx::types::Json;
 
 use super::RunFile;
-use crate::model::{FileRecord, RunId};
+use crate::model::{BY_RULE, FileRecord, RunId};
 use crate::plan::Tally;
 use crate::store::Result;
 use crate::store::events::{EventRange, Ledger};
@@ -37,8 +37,9 @@ pub async fn owners(tx: &mut PgConnection) -> Result<Vec<(String, Tally)>> {
          FROM (SELECT 1, source, source_file FROM rolesync.users WHERE active OR inactive_because = 'withheld'
                UNION ALL SELECT 2, source, source_file FROM rolesync.roles
                UNION ALL SELECT 3, source, source_file FROM rolesync.assignments) AS owned (kind)
-         WHERE source = 'csv' AND source_file IS NOT NULL GROUP BY 1 ORDER BY 1";
-    let rows: Vec<(String, i64, i64, i64)> = sqlx::query_as(query).fetch_all(tx).await?;
+         WHERE source = 'csv' AND source_file <> $1 GROUP BY 1 ORDER BY 1";
+    let rows: Vec<(String, i64, i64, i64)> =
+        sqlx::query_as(query).bind(BY_RULE).fetch_all(tx).await?;
     let owner = |(file, users, roles, assignments): (String, i64, i64, i64)| {
         (
             file,

@@ -26,11 +26,57 @@ fn each_field(pattern: &str) -> String {
 
 /// Streams every user into `current`.
 pub(super) async fn load(tx: &mut PgConnection, current: &mut Current) -> Result<()> {
+    let state = ", active, inactive_because, suspension IS NOT NULL, source, source_file";
+    stream(tx, state, "", |id, details, mut row| {
+        let (active, because) = (row.boolean()?, row.text()?);
+        let because = InactiveBecause::ALL.iter().copied().find(|it| it.as_str() == because);
+        current.add_user(
+            id,
+            details,
+            Presence::stored(active, because),
+            row.boolean()?,
+            row.owner()?,
+        );
+        Some(())
+    })
+    .await
+}
+
+/// `ids` ascend.
+pub async fn visit(
+    tx: &mut PgConnection,
+    ids: &[UserId],
+    mut see: impl FnMut(UserId, &UserDetails<'_>),
+) -> Result<()> {
+    const MOST_LOOKED_UP: usize = 50_000;
+    let filter = match ids.len() {
+        0 => return Ok(()),
+        MOST_LOOKED_UP.. => String::new(),
+        _ => format!(
+            "WHERE id = ANY('{{{}}}')",
+            Vec::from_iter(ids.iter().map(UserId::to_string)).join(",")
+        ),
+    };
+    stream(tx, "", &filter, |id, details, _| {
+        if ids.binary_search(&id).is_ok() {
+            see(id, details);
+        }
+        Some(())
+    })
+    .await
+}
+
+/// `see` also gets the fields of `more_columns`.
+async fn stream(
+    tx: &mut PgConnection,
+    more_columns: &str,
+    filter: &str,
+    mut see: impl FnMut(UserId, &UserDetails<'_>, copy::Fields<'_>) -> Option<()>,
+) -> Result<()> {
     let query = format!(
         "SELECT id, email, name, manager_email,
-                CASE WHEN cardinality(groups) > 0 THEN array_to_string(groups, '|') END, attributes,
-                {}, active, inactive_because, suspension IS NOT NULL, source, source_file
-         FROM rolesync.users",
+                CASE WHEN cardinality(groups) > 0 THEN array_to_string(groups, '|') END, attributes, {}{more_columns}
+         FROM rolesync.users {filter}",
         each_field("{}::text")
     );
     copy::read(tx, &query, |mut row| {
@@ -46,16 +92,7 @@ pub(super) async fn load(tx: &mut PgConnection, current: &mut Current) -> Result
         for field in &mut details.fields {
             *field = row.text()?;
         }
-        let (active, because) = (row.boolean()?, row.text()?);
-        let because = InactiveBecause::ALL.iter().copied().find(|it| it.as_str() == because);
-        current.add_user(
-            id,
-            &details,
-            Presence::stored(active, because),
-            row.boolean()?,
-            row.owner()?,
-        );
-        Some(())
+        see(id, &details, row)
     })
     .await
 }

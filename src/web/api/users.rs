@@ -17,7 +17,7 @@ use crate::store::access::{self, EffectivePermission};
 use crate::store::users::{self, UserFilter, UserSummary};
 use crate::store::{Page, Window};
 use crate::web::views::{self, UserView};
-use crate::web::{App, Result};
+use crate::web::{App, Problem, Result};
 
 pub fn routes() -> Routes {
     Routes::new()
@@ -41,6 +41,22 @@ struct Suspension {
     /// For the audit trail.
     #[serde(default)]
     reason: String,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct Assignment {
+    /// A day in `schedule.timezone`, through which it holds, or an instant. Null or empty is no end.
+    /// Left out, a role that is held already keeps its end.
+    #[serde(default, deserialize_with = "null_as_empty")]
+    #[schema(example = "2027-03-31")]
+    valid_until: Option<String>,
+}
+
+fn null_as_empty<'de, D: serde::Deserializer<'de>>(
+    given: D,
+) -> std::result::Result<Option<String>, D::Error> {
+    Ok(Some(Option::<String>::deserialize(given)?.unwrap_or_default()))
 }
 
 /// List or search users by email
@@ -124,12 +140,22 @@ async fn list_permissions(
 /// Assign a UI or org role
 #[utoipa::path(put, path = "/users/{id}/roles/{role_id}", tag = "users",
     params(("id" = i64, Path), ("role_id" = i64, Path)),
+    request_body = Option<Assignment>,
     responses((status = NO_CONTENT, description = "The user holds the role")))]
 async fn assign_role(
     admin: Admin,
     Path((user, role)): Path<(UserId, RoleId)>,
+    body: bytes::Bytes,
 ) -> Result<StatusCode> {
-    admin.assign(user, role).await?;
+    // Whatever its content type: released callers may send any with an empty body.
+    let body = Some(body).filter(|it| !it.is_empty() && &it[..] != b"null");
+    match body.map(|it| Json::<Assignment>::from_bytes(&it)).transpose() {
+        Ok(Some(Json(Assignment { valid_until: Some(until) }))) => {
+            admin.assign_until(user, role, &until).await?
+        }
+        Ok(_) => admin.assign(user, role).await?,
+        Err(fault) => return Err(Problem::new(fault.status(), fault.body_text())),
+    };
     Ok(StatusCode::NO_CONTENT)
 }
 

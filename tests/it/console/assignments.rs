@@ -78,3 +78,19 @@ fn an_assignment_queues_one_mail_however_often_it_is_asked_for() {
     assert_eq!(mails, ["cy@example.com|[\"Helper\"]"]);
     assert_eq!(site.audit().len(), 3);
 }
+
+#[test]
+fn an_assignment_may_be_given_an_end_and_lose_it_again() {
+    let site = Site::new("");
+    let api = site.api();
+    create_role(&api, "Helper");
+    let assign = |until| api.api("PUT /users/3/roles/4", serde_json::json!({"valid_until": until}));
+    let end = || api.call("GET /users/3").json()["roles"][0]["valid_until"].clone();
+    assign(Some("2020-01-31")).expect(422).says("has passed");
+    assign(Some("2091-01-31")).expect(204);
+    api.call("PUT /users/3/roles/4").expect(204);
+    assert_eq!(end(), "2091-02-01T00:00:00Z");
+    assign(None).expect(204);
+    assert!(end().is_null());
+    assert_eq!(site.world.count("audit_events WHERE subject = 'assignment' AND source = 'ui'"), 2);
+}

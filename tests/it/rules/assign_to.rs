@@ -1,0 +1,115 @@
+//! role.csv's `Assign To`.
+
+use super::{HEADER, holders, office, ruled};
+use crate::support::files::*;
+use crate::support::fixtures::*;
+
+#[test]
+fn each_kind_of_condition_gives_the_role_to_the_active_people_whom_files_state() {
+    let cases = [
+        ("department=SALES & Location=Bonn", "bob"),
+        ("Department=R&D|Location=KÖLN", "ada cy"),
+        ("Department=\"Sales & Marketing\"", "cy"),
+        ("All Managers", "ada bob"),
+        ("Location=Bonn & All Managers & manager_org=ada@example.com", "bob"),
+        ("manager_org=ada@example.com", "bob cy"),
+        ("manager_direct=ada@example.com", "bob"),
+        ("Mentors", "bob"),
+        ("All Learners", "ada bob cy"),
+    ];
+    let names: Vec<String> = numbered(cases.len()).collect();
+    let world =
+        office(&Vec::from_iter(names.iter().zip(cases).map(|(name, (rule, _))| (&**name, rule))));
+    world.run(&["migrate"]).expect(0);
+    world.sql(
+        "INSERT INTO rolesync.users (email, name, manager_email) VALUES ('ui@example.com', 'UI', 'cy@example.com');
+         INSERT INTO rolesync.user_groups (name) VALUES ('Mentors')",
+    );
+    world
+        .run(&["sync", "--dry-run"])
+        .expect(0)
+        .says("bob@example.com → \"u7\" assigned: by the rule Mentors");
+    world.sync(0);
+    world.sql("INSERT INTO rolesync.user_group_members SELECT 1, id FROM rolesync.users");
+    assert_eq!(world.sync(0)["status"], "unchanged");
+    for (name, (rule, expected)) in names.iter().zip(cases) {
+        assert_eq!(holders(&world, name), expected, "{rule}");
+    }
+}
+
+#[test]
+fn a_rule_that_could_be_misread_is_rejected_and_one_that_matches_nobody_warns() {
+    let world = office(&[("A", "Department=Sales & Marketing"), ("B", "Departmnt=Sales")]);
+    assert_eq!(problems(&world.sync(3)), ["role.csv:2 bad_rule", "role.csv:3 empty_rule"]);
+    assert_eq!(world.assignments(), [""; 0]);
+}
+
+#[test]
+fn the_stored_rule_follows_a_delta_also_for_people_whom_it_does_not_name() {
+    let world = office(&[("Seller", "Department=Sales"), ("Lead", "All Managers")]);
+    world.configure("files.mode = 'incremental'");
+    world.sync(0);
+    world.remove(ROLES);
+    world.write(USERS, format!("{HEADER}cy,cy@example.com,ada@example.com,,Sales,Köln,\n"));
+    world.sync(0);
+    assert_eq!([holders(&world, "Seller"), holders(&world, "Lead")], ["bob cy", "ada"]);
+    world.run(&["rollback", "2"]).expect(0);
+    assert_eq!([holders(&world, "Seller"), holders(&world, "Lead")], ["bob", "ada bob"]);
+
+    world.write(USERS, format!("{HEADER},bob@example.com,,,,,DELETED\n"));
+    world.sync(0);
+    assert_eq!(world.assignments(), [""; 0]);
+}
+
+#[test]
+fn an_assignment_stays_while_its_row_or_its_rule_states_it() {
+    let world = office(&[("Seller", "Department=Sales")]);
+    for (rule, rows, expected) in [
+        ("Department=Sales", &["bob=Seller"][..], "bob"),
+        ("", &["bob=Seller"], "bob"),
+        ("Department=Sales", &[], "bob"),
+        ("", &[], ""),
+    ] {
+        world.write(ROLES, ruled(&[("Seller", rule)]));
+        world.write(ASSIGNMENTS, assignments(rows));
+        assert_eq!(
+            (codes(&world.sync(0)).len(), holders(&world, "Seller")),
+            (0, expected.to_owned())
+        );
+    }
+    assert_eq!(world.count("audit_events WHERE subject = 'assignment'"), 2);
+}
+
+#[test]
+fn a_rule_that_would_pass_a_limit_gains_nobody() {
+    let world = office(&[("Local", "Location=Köln")]);
+    world.configure("policy.max_users_per_role = 2");
+    world.sync(0);
+    world.write(ROLES, ruled(&[("Local", "FULL")]));
+    world.run(&["sync"]).expect(3).says("policy.max_users_per_role (2)");
+    assert_eq!(holders(&world, "Local"), "cy");
+}
+
+#[test]
+fn in_replace_mode_a_rule_yields_to_any_other_role() {
+    let world = office(&[("Local", "Location=Bonn"), ("Other", "")]);
+    world.configure("policy.assignment_mode = 'replace'");
+    world.sync(0);
+    world.write(ASSIGNMENTS, assignments(["bob=Other"]));
+    world.sync(0);
+    assert_eq!(world.sync(0)["status"], "unchanged");
+    assert_eq!(world.assignments(), ["ada|Local|csv", "bob|Other|csv"]);
+}
+
+#[test]
+fn rules_are_under_the_guard_and_an_export_freezes_none_of_their_holders() {
+    let world = office(&[("Seller", "Department=Sales")]);
+    world.write(USERS, staff(0, ""));
+    world.sync(0);
+    world.run(&["export", "drop/import/user/internal/user_role"]).expect(0);
+    assert_eq!(world.sync(0)["status"], "unchanged");
+    world.write(USERS, staff(0, "").replace("Sales", "Revenue"));
+    world.run(&["sync"]).expect(4).says("100 of 100 assignments");
+    world.run(&["approve", "3"]).expect(0);
+    assert_eq!(world.assignments(), [""; 0]);
+}

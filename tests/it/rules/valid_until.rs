@@ -1,0 +1,89 @@
+//! Assignments that end.
+
+use super::{holders, office, ruled};
+use crate::support::files::*;
+use crate::support::fixtures::*;
+use crate::support::{World, eventually};
+
+fn until(world: &World, rows: &str) {
+    world.write(ASSIGNMENTS, format!("Id,CustomRole,Valid Until\n{rows}"));
+}
+
+fn ends(world: &World) -> Vec<String> {
+    world.sql(
+        "SELECT valid_until AT TIME ZONE 'UTC' FROM rolesync.assignments ORDER BY user_id, role_id",
+    )
+}
+
+#[test]
+fn an_end_is_stored_changed_audited_exported_and_rolled_back() {
+    let world = World::with_company();
+    world.configure("schedule.timezone = 'Europe/Berlin'");
+    until(
+        &world,
+        "ada@example.com,Author,2091-01-31\nbob@example.com,Coach,2091-01-31T12:00:00Z\ncy@example.com,Coach,2020-01-31\n",
+    );
+    world.sync(0);
+    let first = ["2091-01-31 23:00:00", "2091-01-31 12:00:00"];
+    assert_eq!(ends(&world), first);
+    world.run(&["export", "drop/import/user/internal/user_role"]).expect(0);
+    assert_eq!(world.sync(0)["status"], "unchanged");
+
+    until(&world, "ada@example.com,Author,\nbob@example.com,Coach,2020-01-31\n");
+    assert_eq!(
+        world.sync(0)["counts"]["assignments"],
+        serde_json::json!({"created": 0, "revoked": 1, "updated": 1})
+    );
+    world.run(&["audit"]).expect(0).says("valid until 2091-01-31T23:00:00Z → (none)");
+    world.run(&["rollback", "3"]).expect(0);
+    assert_eq!(ends(&world), first);
+}
+
+#[test]
+fn decisions_honour_an_end_at_once_and_the_daemon_then_revokes_it() {
+    let world = synced_company();
+    world.sql("UPDATE rolesync.assignments SET valid_until = now()");
+    assert_eq!(
+        (may(&world, "ada", "edit course"), world.count("effective_permissions")),
+        (false, 0)
+    );
+    let daemon = world.daemon();
+    eventually("both are revoked", || world.assignments().is_empty());
+    assert_eq!(world.count("audit_events WHERE activity = 'revoked' AND actor = 'calendar'"), 2);
+    daemon.stop();
+}
+
+#[test]
+fn a_rule_keeps_an_assignment_without_an_end_and_its_row_still_has_one() {
+    let world = office(&[("Seller", "Department=Sales")]);
+    until(&world, "bob@example.com,Seller,2091-01-31\n");
+    world.sync(0);
+    assert_eq!(ends(&world), [""]);
+    world.remove(ASSIGNMENTS);
+    world.write(ROLES, ruled(&[("Seller", "")]));
+    world.sync(0);
+    assert_eq!(
+        (holders(&world, "Seller"), ends(&world).concat()),
+        ("bob".into(), "2091-02-01 00:00:00".into())
+    );
+}
+
+#[test]
+fn a_doubtful_end_grants_nothing_and_a_lost_column_is_held() {
+    let world = hundred_authors("");
+    until(&world, &rows_for(100, "{}@example.com,Author,2091-01-31"));
+    world.run(&["sync"]).expect(4).says("100 of 100 assignments");
+    world.run(&["approve", "2"]).expect(0);
+    world.write(ASSIGNMENTS, assignments(numbered(100).map(|it| format!("{it}=Author"))));
+    world.run(&["sync"]).expect(4).says("\"Valid Until\" of user_role.csv");
+
+    let world = World::with_company();
+    until(
+        &world,
+        "ada@example.com,Author,03/04/2091\nbob@example.com,Coach,2091-01-01\nbob@example.com,Coach,\n",
+    );
+    assert_eq!(
+        (codes(&world.sync(3)), world.assignments().len()),
+        (vec!["bad_date", "contradiction"], 0)
+    );
+}
