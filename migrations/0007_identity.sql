@@ -29,6 +29,8 @@ CREATE TABLE rolesync.address_pins (
     is_scope boolean,
     user_id bigint NOT NULL REFERENCES rolesync.users ON DELETE CASCADE,
     source_file text,
+    -- A run has seen the row go. The pin is kept in case that run is rolled back.
+    is_lifted boolean NOT NULL,
     PRIMARY KEY (address, role_name, is_scope)
 );
 

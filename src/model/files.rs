@@ -121,6 +121,6 @@ pub struct FileRecord {
     /// When a run first saw this content.
     pub changed_at: DateTime<Utc>,
     pub unidentified_rows: i64,
-    /// The last that it had.
+    /// For a user file, the last that it ever had.
     pub state_header: String,
 }

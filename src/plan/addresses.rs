@@ -36,6 +36,8 @@ impl PinKey {
 pub struct Pin {
     pub user: UserId,
     pub file: Option<String>,
+    /// A run has seen the row go. It counts again if that run is rolled back.
+    pub is_lifted: bool,
 }
 
 pub type Pins = BTreeMap<PinKey, Pin>;
@@ -52,6 +54,29 @@ pub fn stand_in(address: &str, employee_id: &str, user: UserId) -> String {
     }
 }
 
+/// An earlier holder's pin stands.
+pub fn add_pin(pins: &mut Pins, key: PinKey, user: UserId, file: Option<&str>) {
+    if pins.get(&key).is_none_or(|pin| pin.is_lifted) {
+        pins.insert(key, Pin { user, file: file.map(str::to_owned), is_lifted: false });
+    }
+}
+
+/// For a rollback: a row that comes back is pinned as it was.
+pub fn restore_pins(pins: &mut Pins, plan: &Plan<'_>) {
+    for (key, pin) in pins.iter_mut().filter(|(_, pin)| pin.is_lifted) {
+        let start = plan.granted.partition_point(|it| it.user < pin.user);
+        let mut granted = plan.granted[start..].iter().take_while(|it| it.user == pin.user);
+        pin.is_lifted = match key.is_scope {
+            true => !plan
+                .roles
+                .iter()
+                .filter_map(|it| it.after.as_ref())
+                .any(|role| same(role.name(), &key.role)),
+            false => !granted.any(|it| same(it.role_name, &key.role)),
+        };
+    }
+}
+
 /// The stored pins, with one for each row that may name an address that moves.
 pub fn pins_after(moves: &[Move], current: &Current) -> Pins {
     let mut pins = current.pins.clone();
@@ -64,8 +89,7 @@ pub fn pins_after(moves: &[Move], current: &Current) -> Pins {
     }
     for Move { user, from, .. } in moves {
         let mut pin = |role: &str, is_scope, file: Option<&str>| {
-            let pin = Pin { user: *user, file: file.map(str::to_owned) };
-            pins.entry(PinKey::new(from, role, is_scope)).or_insert(pin);
+            add_pin(&mut pins, PinKey::new(from, role, is_scope), *user, file);
         };
         for held in &current.assignments[current.assignments_of(*user)] {
             let former = current.former_names_of(*user, held.role);

@@ -9,8 +9,8 @@ use super::contest::ContestedNames;
 use super::current::{Current, CurrentAssignment, CurrentUser};
 use super::guard::Tally;
 use crate::model::{
-    AssignmentFacts, BY_RULE, Event, FileIndex, Named, Org, Owner, PackedUser, Presence, Role,
-    RoleId, Source, User, UserId, Validity,
+    AssignmentFacts, BY_RULE, Digest, Event, FileIndex, Named, Org, Owner, PackedUser, Presence,
+    Role, RoleId, Source, User, UserId, Validity,
 };
 
 /// Made if there is no `before`, deleted if there is no `after`.
@@ -46,6 +46,7 @@ impl Change<Org> {
 pub struct NewUser<'a> {
     pub id: UserId,
     pub details: PackedUser<'a>,
+    pub digest: Digest,
     pub presence: Presence,
     pub file: &'a str,
 }
@@ -182,6 +183,8 @@ pub struct Plan<'a> {
     pub absences: BTreeMap<FileIndex, Tally>,
     /// How many stated leavers each file brings back without saying that they are active.
     pub unconfirmed_returns: BTreeMap<FileIndex, usize>,
+    /// How many each file brings back by dropping an end date, without a new start.
+    pub lost_end_dates: BTreeMap<FileIndex, usize>,
     /// `None` if they are as stored.
     pub contested: Option<ContestedNames>,
     /// Assignments whose role's former names no row needs any more.

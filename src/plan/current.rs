@@ -8,9 +8,33 @@ use super::addresses::Pins;
 use super::contest::ContestedNames;
 use crate::model::text::fold;
 use crate::model::{
-    BY_RULE, Digest, Field, Org, OrgId, Owner, Presence, Role, RoleId, Source, Span, Term,
-    UserDetails, UserId, Validity,
+    BY_RULE, Digest, Org, OrgId, Owner, Presence, Role, RoleId, Source, Span, Term, UserId,
+    Validity,
 };
+
+/// A table scan gives long runs with a few rows out of place. Those are taken out, sorted and merged
+/// back in, which needs no second copy of the list, as the stable sort would.
+fn sort_nearly_sorted<T: Copy, K: Ord + Copy>(rows: &mut [T], key: impl Fn(&T) -> K) {
+    let (mut kept, mut strays) = (0, Vec::new());
+    for at in 0..rows.len() {
+        let row = rows[at];
+        if kept > 0 && key(&rows[kept - 1]) > key(&row) {
+            // Either of the two may be the one that is out of place.
+            kept -= 1;
+            strays.extend([rows[kept], row]);
+        } else {
+            rows[kept] = row;
+            kept += 1;
+        }
+    }
+    strays.sort_unstable_by_key(&key);
+    while let Some(stray) = strays.pop() {
+        let place = rows[..kept].partition_point(|row| key(row) <= key(&stray));
+        rows.copy_within(place..kept, place + strays.len() + 1);
+        rows[place + strays.len()] = stray;
+        kept = place;
+    }
+}
 
 /// Equal for two spellings of a person's name.
 pub fn name_key(name: &str) -> u32 {
@@ -36,7 +60,7 @@ impl OwnerTag {
     }
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Copy)]
 pub struct CurrentUser {
     pub id: UserId,
     /// Followed by a NUL and the employee id, if they have one.
@@ -48,6 +72,19 @@ pub struct CurrentUser {
     pub presence: Presence,
     pub is_suspended: bool,
     pub owner: OwnerTag,
+}
+
+pub struct StoredUser<'a> {
+    pub id: UserId,
+    pub email: &'a str,
+    pub employee_id: &'a str,
+    /// May be left empty for an active user, unless ids are expected, and for one who has an id.
+    pub name: &'a str,
+    pub term: Term,
+    pub digest: Digest,
+    pub presence: Presence,
+    pub is_suspended: bool,
+    pub owner: Owner<'a>,
 }
 
 impl CurrentUser {
@@ -77,6 +114,8 @@ pub struct Current {
     pub orgs: Vec<Org>,
     pub next_ids: NextIds,
     pub pins: Pins,
+    /// The users whose stored digest no longer counts.
+    pub unstamped: Vec<UserId>,
     /// Of the assignments that have an end.
     pub validities: foldhash::HashMap<(UserId, RoleId), Validity>,
     /// Whether the config maps employee ids.
@@ -86,30 +125,28 @@ pub struct Current {
     pub former_names: Vec<(UserId, RoleId, String)>,
     emails: String,
     owners: Vec<(Source, Option<String>)>,
-    scratch: String,
 }
 
 impl Current {
-    pub fn add_user(
-        &mut self,
-        id: UserId,
-        details: &UserDetails<'_>,
-        presence: Presence,
-        is_suspended: bool,
-        owner: Owner<'_>,
-    ) {
-        let employee_id = details.field(Field::EmployeeId);
+    pub fn add_user(&mut self, user: StoredUser<'_>) {
+        let StoredUser {
+            id,
+            email,
+            employee_id,
+            name,
+            term,
+            digest,
+            presence,
+            is_suspended,
+            owner,
+        } = user;
         let identity = Span::append(&mut self.emails, |text| {
-            text.push_str(details.email);
+            text.push_str(email);
             if !employee_id.is_empty() {
                 text.extend(["\0", employee_id]);
             }
         });
-        let needs_name = employee_id.is_empty() && (self.expects_ids || !presence.is_listed());
-        let (name_key, term) =
-            (if needs_name { name_key(details.name) } else { 0 }, details.term());
-        let digest = details.digest(&mut self.scratch);
-        let owner = self.tag(owner);
+        let (name_key, owner) = (if name.is_empty() { 0 } else { name_key(name) }, self.tag(owner));
         self.users.push(CurrentUser {
             id,
             identity,
@@ -122,15 +159,27 @@ impl Current {
         });
     }
 
-    pub fn add_assignment(&mut self, user: UserId, role: RoleId, owner: Owner<'_>) {
-        let owner = self.tag(owner);
-        self.assignments.push(CurrentAssignment { user, role, owner });
+    pub fn set_digest(&mut self, id: UserId, digest: Digest) {
+        if let Ok(at) = self.users.binary_search_by_key(&id, |user| user.id) {
+            self.users[at].digest = digest;
+        }
     }
 
-    /// The stable sorts are linear on what a table scan gives: long runs with a few updated rows.
+    pub fn add_assignments(
+        &mut self,
+        pairs: impl Iterator<Item = (UserId, RoleId)>,
+        owner: Owner<'_>,
+    ) {
+        let owner = self.tag(owner);
+        self.assignments.extend(pairs.map(|(user, role)| CurrentAssignment { user, role, owner }));
+    }
+
+    pub fn sort_users(&mut self) {
+        sort_nearly_sorted(&mut self.users, |user| user.id);
+    }
+
     pub fn sort(&mut self) {
-        self.users.sort_by_key(|user| user.id);
-        self.assignments.sort_by_key(|it| (it.user, it.role));
+        sort_nearly_sorted(&mut self.assignments, |it| (it.user, it.role));
         self.roles.sort_by_key(|role| role.id);
         self.orgs.sort_by_key(|org| org.id);
     }
@@ -209,5 +258,22 @@ impl Current {
             self.owners.len() - 1
         });
         OwnerTag(index as u32)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: proptest::test_runner::RngSeed::Fixed(4), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn any_list_is_sorted(mut rows in prop::collection::vec(0..30, 0..40)) {
+            let mut expected = rows.clone();
+            expected.sort_unstable();
+            super::sort_nearly_sorted(&mut rows, |it| *it);
+            prop_assert_eq!(rows, expected);
+        }
     }
 }

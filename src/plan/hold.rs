@@ -6,9 +6,10 @@ use super::changes::Plan;
 use super::current::Current;
 use super::guard::{Guard, Tally};
 use super::impact::Impact;
-use crate::model::text::{counted, printable, quoted};
+use crate::model::text::{counted, fold, printable, quoted};
 use crate::model::{
-    Detail, FeedFile, FileEnd, FileIndex, FileKind, FileRecord, Problems, RunId, UserId, Wanted,
+    Detail, FeedFile, FileEnd, FileIndex, FileKind, FileRecord, Mode, Owner, Problems, Role, RunId,
+    UserId, Wanted,
 };
 
 /// A detail that no row of a file has, though some of its users do.
@@ -34,6 +35,7 @@ pub struct History {
 
 pub struct Case<'a> {
     pub guard: &'a Guard,
+    pub mode: Mode,
     pub wanted: &'a Wanted,
     pub current: &'a Current,
     pub plan: &'a Plan<'a>,
@@ -61,9 +63,12 @@ impl Case<'_> {
             reasons.extend(self.cut_off(index, file));
             reasons.extend(self.lost_identifiers(index, file));
             reasons.extend(self.returning_leavers(index, file));
+            reasons.extend(self.lost_end_dates(index, file));
+            reasons.extend(self.lost_states(file));
         }
         reasons.extend(self.history.clearings.iter().filter_map(|it| self.cleared_column(it)));
         reasons.extend(self.lifted_ends());
+        reasons.extend(self.shuffled_addresses());
         reasons.extend(self.removals());
         reasons.extend(self.people());
         reasons
@@ -136,6 +141,63 @@ impl Case<'_> {
                 printable(file),
             )
         })
+    }
+
+    fn lost_end_dates(&self, index: FileIndex, file: &FeedFile) -> Option<String> {
+        let count = *self
+            .plan
+            .lost_end_dates
+            .get(&index)
+            .filter(|count| **count > self.guard.min_removals)?;
+        Some(format!(
+            "{count} people whose end date has passed would return, only because the column \"end_date\" of {} is blank for them.",
+            printable(&file.name),
+        ))
+    }
+
+    /// Nothing remembers which assignments and roles a state had ended, so all that the file grants count.
+    fn lost_states(&self, file: &FeedFile) -> Option<String> {
+        let former = &self.record(file).filter(|it| !it.state_header.is_empty())?.state_header;
+        let is_its = |owner: Owner<'_>| owner.file == Some(&file.key);
+        let grants = |role: &Option<Role>| {
+            role.as_ref().is_some_and(|it| it.definition.active && is_its(it.owner()))
+        };
+        let (count, noun) = match file.kind {
+            _ if !file.state_header.is_empty() || self.mode == Mode::Incremental => return None,
+            FileKind::UserRole => {
+                (self.plan.granted.iter().filter(|it| is_its(it.owner)).count(), "assignment")
+            }
+            FileKind::Role => (
+                self.plan
+                    .roles
+                    .iter()
+                    .filter(|it| grants(&it.after) && !grants(&it.before))
+                    .count(),
+                "role",
+            ),
+            _ => return None,
+        };
+        (count > self.guard.min_removals).then(|| {
+            format!(
+                "The column {} of {} is gone, and {} that it may have ended would be granted.",
+                quoted(former),
+                printable(&file.name),
+                counted(count, noun),
+            )
+        })
+    }
+
+    /// As after sorting one column of a sheet on its own.
+    fn shuffled_addresses(&self) -> Option<String> {
+        let moves = &self.plan.moves;
+        let vacated: foldhash::HashSet<_> = moves.iter().map(|it| fold(&it.from)).collect();
+        let count = moves.iter().filter(|it| vacated.contains(&fold(&it.to))).count();
+        let file = self.wanted.files.first().filter(|_| count > self.guard.min_removals)?;
+        Some(format!(
+            "In the column {} of {}, {count} people would get an address that is someone else's today.",
+            quoted(&file.email_header),
+            printable(&file.name),
+        ))
     }
 
     fn lifted_ends(&self) -> Option<String> {

@@ -39,7 +39,7 @@ pub use changes::{AssignmentChange, Change, NewUser, Plan, Redating};
 pub use contest::ContestedNames;
 pub use counts::Counts;
 pub use coverage::ScopeSearch;
-pub use current::{Current, NextIds};
+pub use current::{Current, NextIds, StoredUser};
 pub use guard::{Guard, Tally};
 pub use identity::Identities;
 pub use impact::{Impact, Impacts};

@@ -48,16 +48,23 @@ impl Database {
     fn current(&self) -> Current {
         let mut current = Current::default();
         for (id, user) in &self.users {
-            current.add_user(
-                *id,
-                &user.pack(&mut String::new()).unpack(),
-                user.presence(),
-                false,
-                user.owner(),
-            );
+            current.add_user(StoredUser {
+                id: *id,
+                email: &user.email,
+                employee_id: "",
+                name: &user.name,
+                term: user.term(),
+                digest: user.digest(),
+                presence: user.presence(),
+                is_suspended: false,
+                owner: user.owner(),
+            });
         }
         for ((user, role), (source, file)) in &self.assignments {
-            current.add_assignment(*user, *role, Owner { source: *source, file: file.as_deref() });
+            current.add_assignments(
+                [(*user, *role)].into_iter(),
+                Owner { source: *source, file: file.as_deref() },
+            );
         }
         (current.roles, current.orgs) =
             (self.roles.values().cloned().collect(), self.orgs.values().cloned().collect());

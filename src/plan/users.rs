@@ -3,7 +3,9 @@
 use super::changes::{NewUser, Plan, Readdressing, UserChange};
 use super::current::{CurrentUser, name_key};
 use super::{Inputs, Rules};
-use crate::model::{FileKind, Owner, Presence, Problems, RowState, Source, UserId, WantedUser};
+use crate::model::{
+    FileEnd, FileKind, Owner, Presence, Problems, RowState, Source, Term, UserId, WantedUser,
+};
 
 /// A user as they will be after the run.
 #[derive(Debug, Clone, Copy)]
@@ -56,6 +58,7 @@ pub fn plan<'a>(
         plan.new_users.push(NewUser {
             id,
             details,
+            digest: row.digest,
             presence,
             file: inputs.file_key(row.last_file),
         });
@@ -75,16 +78,28 @@ fn update<'a>(
     problems: &mut Problems,
 ) -> Presence {
     let Inputs { wanted, current, rules: Rules { today, .. }, .. } = inputs;
-    match (stored.presence, row.state) {
+    let file = wanted.file(row.place.file);
+    let may_be_cut = |end: &FileEnd| matches!(end, FileEnd::Open { line, column } if *line == row.place.line && *column == file.state_header);
+    let state = if row.state == RowState::Blank && may_be_cut(&file.end) {
+        RowState::Unsure
+    } else {
+        row.state
+    };
+    match (stored.presence, state) {
         (Presence::Left, RowState::Blank) if !row.term.is_over(today) => {
             *plan.unconfirmed_returns.entry(row.place.file).or_default() += 1
         }
+        (Presence::Withheld, RowState::Blank | RowState::Active | RowState::Unsure)
+            if stored.term.is_over(today) && row.term == (Term { end: None, ..stored.term }) =>
+        {
+            *plan.lost_end_dates.entry(row.place.file).or_default() += 1
+        }
         (Presence::Left, RowState::Unsure) => {
             let email = current.email(stored);
-            problems.reject("doubtful_return", wanted.email_site(row.place), email, || {
+            problems.reject("doubtful_return", wanted.email_site(row.place).column(&file.state_header), email, || {
                 format!(
-                    "{email} was stated as gone, and this row's cells may have shifted, so it does not bring \
-                     them back. Give it a cell for every column."
+                    "{email} was stated as gone, and this row's cells may have shifted or been cut off, so it does not bring \
+                     them back. Write ACTIVE, and give it a cell for every column."
                 )
             });
             if !inputs.identities.addresses.contains_key(&stored.id) {
@@ -96,7 +111,7 @@ fn update<'a>(
     let (owner, file) = (current.owner(stored.owner), inputs.file_key(row.last_file));
     let details = (row.digest != stored.digest).then(|| wanted.packed(row)).flatten();
     let term = if details.is_some() { row.term } else { stored.term };
-    let is_unsure = (stored.presence, row.state) == (Presence::Left, RowState::Unsure);
+    let is_unsure = (stored.presence, state) == (Presence::Left, RowState::Unsure);
     let (was, now) = (
         stored.presence,
         if is_unsure { Presence::Left } else { stated(row).barred(stored.is_barred(term, today)) },

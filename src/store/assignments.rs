@@ -8,7 +8,7 @@ use super::{Result, copy};
 use crate::model::{
     AssignmentFacts, Event, Expiry, Named, Owner, RoleId, Source, UserId, Validity,
 };
-use crate::plan::{AssignmentChange, Redating};
+use crate::plan::{AssignmentChange, Current, Redating};
 
 #[derive(Debug, FromRow)]
 pub struct Removed {
@@ -61,6 +61,23 @@ pub async fn delete_expired(tx: &mut PgConnection) -> Result<Vec<Removed>> {
          RETURNING user_id, email, role_id, roles.name AS role_name, assignments.source, assignments.source_file,
              valid_until";
     Ok(sqlx::query_as(query).fetch_all(tx).await?)
+}
+
+/// As arrays, which is several times quicker than a message for each row.
+pub(super) async fn load(tx: &mut PgConnection, current: &mut Current) -> Result<()> {
+    let query = "SELECT source, source_file, array_agg(user_id), array_agg(role_id) FROM rolesync.assignments
+         GROUP BY source, source_file, user_id >> 16 ORDER BY user_id >> 16";
+    // Sorting a million rows in order to group them would take longer than all the rest.
+    sqlx::raw_sql("SET LOCAL enable_sort = off; SET LOCAL work_mem = '64MB'; SET LOCAL max_parallel_workers_per_gather = 0").execute(&mut *tx).await?;
+    let mut groups =
+        sqlx::query_as::<_, (Source, Option<String>, Vec<i64>, Vec<i64>)>(query).fetch(&mut *tx);
+    while let Some((source, file, users, roles)) = groups.try_next().await? {
+        let pairs = users.into_iter().map(UserId).zip(roles.into_iter().map(RoleId));
+        current.add_assignments(pairs, Owner { source, file: file.as_deref() });
+    }
+    drop(groups);
+    sqlx::raw_sql("SET LOCAL enable_sort TO DEFAULT").execute(tx).await?;
+    Ok(())
 }
 
 pub async fn validities(

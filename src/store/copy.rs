@@ -5,7 +5,7 @@ use futures_util::TryStreamExt;
 use sqlx::PgConnection;
 
 use super::{Result, StoreError};
-use crate::model::{Expiry, Owner};
+use crate::model::Expiry;
 
 /// The signature, no flags and no extension.
 const HEADER: &[u8] = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0";
@@ -33,6 +33,10 @@ impl Encoder {
 
     pub fn text<'a>(&mut self, value: impl Into<Option<&'a str>>) -> &mut Self {
         self.field(value.into().map(str::as_bytes))
+    }
+
+    pub fn integer(&mut self, value: i32) -> &mut Self {
+        self.field(Some(&value.to_be_bytes()))
     }
 
     pub fn instant(&mut self, value: Option<Expiry>) -> &mut Self {
@@ -112,6 +116,21 @@ impl<'a> Fields<'a> {
         Some(i64::from_be_bytes(self.bytes()?.try_into().ok()?))
     }
 
+    pub fn nullable_bigint(&mut self) -> Option<Option<i64>> {
+        Some(self.bytes()?.try_into().ok().map(i64::from_be_bytes))
+    }
+
+    /// Infinity, which an application may have stored, reads as the furthest day.
+    pub fn date(&mut self) -> Option<Option<NaiveDate>> {
+        let date = |days: i32| {
+            let furthest = if days < 0 { NaiveDate::MIN } else { NaiveDate::MAX };
+            NaiveDate::from_num_days_from_ce_opt(days.saturating_add(DAYS_TO_2000))
+                .unwrap_or(furthest)
+        };
+        Some(self.bytes()?.try_into().ok().map(i32::from_be_bytes).map(date))
+    }
+
+    /// NULL reads as false.
     pub fn boolean(&mut self) -> Option<bool> {
         Some(self.bytes()? == [1])
     }
@@ -123,12 +142,6 @@ impl<'a> Fields<'a> {
 
     pub fn jsonb(&mut self) -> Option<&'a str> {
         str::from_utf8(self.bytes()?.strip_prefix(&[JSONB_VERSION])?).ok()
-    }
-
-    /// A `source` and a `source_file`.
-    pub fn owner(&mut self) -> Option<Owner<'a>> {
-        let source = self.text()?.parse().ok()?;
-        Some(Owner { source, file: Some(self.text()?).filter(|file| !file.is_empty()) })
     }
 
     fn bytes(&mut self) -> Option<&'a [u8]> {

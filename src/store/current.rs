@@ -3,23 +3,16 @@
 use sqlx::PgConnection;
 
 use super::locks::{self, Lock};
-use super::{Result, assignments, copy, orgs, roles, users};
-use crate::model::{RoleId, UserId};
+use super::{Result, assignments, orgs, roles, users};
 use crate::plan::{Current, NextIds};
-
-const ASSIGNMENTS: &str = "SELECT user_id, role_id, source, source_file FROM rolesync.assignments";
 
 /// Takes the write lock first, so the state stays as it was read until the transaction ends.
 pub async fn lock_and_load(tx: &mut PgConnection, expects_ids: bool) -> Result<Current> {
     locks::take(tx, Lock::Write).await?;
     let mut current = Current::default();
     current.expects_ids = expects_ids;
-    users::load(tx, &mut current).await?;
-    copy::read(tx, ASSIGNMENTS, |mut row| {
-        current.add_assignment(UserId(row.bigint()?), RoleId(row.bigint()?), row.owner()?);
-        Some(())
-    })
-    .await?;
+    users::digests::load(tx, &mut current).await?;
+    assignments::load(tx, &mut current).await?;
     current.roles = roles::all(tx).await?;
     current.contested = roles::names::contested(tx).await?;
     current.former_names = roles::names::former(tx).await?;

@@ -32,7 +32,7 @@ pub fn date(
                 false => last.map_or(0, |it| it.unidentified_rows),
             },
             state_header: match (&*read.state_header, last) {
-                ("", Some(last)) => last.state_header.clone(),
+                ("", Some(last)) if read.kind == FileKind::User => last.state_header.clone(),
                 (header, _) => header.to_owned(),
             },
         })

@@ -37,11 +37,12 @@ pub async fn work(started: &Started, notes: &mut Notes) -> Result<LongTx, Failur
 
     // The files are parsed on one core while the database streams its state to the other.
     progress.enter(Phase::Reading);
+    let mut tx = db.begin_long().await?;
+    store::users::digests::adopt_seed(&mut tx).await?;
     let shared = settings.clone();
     let reading = spawn_blocking(move || {
         Reading::of(delivery, &shared.files, &shared.policy.full_scope_features)
     });
-    let mut tx = db.begin_long().await?;
     let current = store::current::lock_and_load(&mut tx, settings.files.maps_ids()).await?;
     let Reading { mut wanted, problems: found, mut files, descriptions, digest } = reading.await?;
     *problems = found;
@@ -111,8 +112,16 @@ pub async fn work(started: &Started, notes: &mut Notes) -> Result<LongTx, Failur
             has_assigned_roles: guard.max_people_gaining.is_some()
                 && history::has_assigned_roles(&mut tx, current).await?,
         };
-        let case =
-            Case { guard, wanted, current, plan: &plan, problems, impact_on_the_active, history };
+        let case = Case {
+            guard,
+            mode: rules.mode,
+            wanted,
+            current,
+            plan: &plan,
+            problems,
+            impact_on_the_active,
+            history,
+        };
         reasons.extend(case.reasons_to_hold());
     }
     conclusion.message = (!reasons.is_empty()).then(|| reasons.join(" "));
@@ -127,6 +136,7 @@ pub async fn work(started: &Started, notes: &mut Notes) -> Result<LongTx, Failur
         RunStatus::Held
     } else {
         drop(files);
+        store::users::digests::renew(&mut tx, current).await?;
         store::apply::ids::reserve_for(&mut tx, &mut plan, current.next_ids).await?;
         conclusion.events =
             store::apply::write(&mut tx, &plan, Ledger::Audit, started.origin()).await?;

@@ -15,6 +15,7 @@ pub async fn work(started: &Started, typed: &str, notes: &mut Notes) -> Result<L
     let Notes { conclusion, progress, .. } = notes;
     progress.enter(Phase::Reading);
     let mut tx = started.runner.db.begin_long().await?;
+    store::users::digests::adopt_seed(&mut tx).await?;
     let current = store::current::lock_and_load(&mut tx, false).await?;
     let records = runs::files::all(&mut tx).await?;
     let mut known: Vec<&str> = (current.files().into_iter())

@@ -21,6 +21,7 @@ pub async fn work(started: &Started, target: &Run, notes: &mut Notes) -> Result<
 
     progress.enter(Phase::Reading);
     let mut tx = started.runner.db.begin_long().await?;
+    store::users::digests::adopt_seed(&mut tx).await?;
     let current = store::current::lock_and_load(&mut tx, false).await?;
     let mut undo = Undo::default();
     let mut expected = target.counts.total();

@@ -42,3 +42,19 @@ fn a_run_that_loses_a_deadlock_tries_again() {
     run.wait_for_log("lost a deadlock");
     assert_eq!(world.statuses(), ["applied", "applied"]);
 }
+
+#[test]
+fn a_stored_digest_hides_no_drift_even_with_triggers_off() {
+    let world = World::new();
+    world.write(USERS, users(numbered(2500)));
+    world.sync(0);
+    let stamped = "users WHERE xmin = digest_xid";
+    assert_eq!(world.count(stamped), 2500);
+    crate::support::postgres::Sql::connect(&world.superuser_url).run(
+        "SET session_replication_role = replica;
+         UPDATE rolesync.users SET name = CASE WHEN id = 7 THEN 'Drifted' ELSE name END",
+    );
+    assert_eq!(world.count(stamped), 0);
+    assert_eq!(world.sync(0)["counts"]["users"]["updated"], 1);
+    assert_eq!((world.count(stamped), world.sync(0)["status"].as_str()), (2500, Some("unchanged")));
+}

@@ -1,8 +1,7 @@
 //! A user's details without an allocation of their own: borrowed, packed or as a digest.
 
 use std::collections::BTreeMap;
-use std::hash::{BuildHasher, RandomState};
-use std::sync::LazyLock;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use serde_json::Value;
 
@@ -28,8 +27,22 @@ pub struct UserDetails<'a> {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Digest(u64);
 
-/// Random, so that nobody can choose two texts whose change would go unseen. Digests are never stored.
-static DIGEST_SEED: LazyLock<u64> = LazyLock::new(|| RandomState::new().hash_one(0));
+/// The database's, where there is one.
+static DIGEST_SEED: AtomicU64 = AtomicU64::new(0);
+
+impl Digest {
+    pub fn use_seed(seed: u64) {
+        DIGEST_SEED.store(seed, Ordering::Relaxed);
+    }
+
+    pub fn from_stored(value: i64) -> Self {
+        Self(value as u64)
+    }
+
+    pub fn to_stored(self) -> i64 {
+        self.0 as i64
+    }
+}
 
 impl<'a> UserDetails<'a> {
     pub fn field(&self, field: Field) -> &'a str {
@@ -49,7 +62,10 @@ impl<'a> UserDetails<'a> {
         scratch.clear();
         scratch.extend([self.email, "\0", self.manager, "\0"]);
         self.pack_rest(scratch);
-        Digest(xxhash_rust::xxh3::xxh3_64_with_seed(scratch.as_bytes(), *DIGEST_SEED))
+        Digest(xxhash_rust::xxh3::xxh3_64_with_seed(
+            scratch.as_bytes(),
+            DIGEST_SEED.load(Ordering::Relaxed),
+        ))
     }
 
     pub fn group_names(&self) -> impl Iterator<Item = &'a str> + Clone + use<'a> {

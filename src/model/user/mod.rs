@@ -13,6 +13,10 @@ pub use presence::{InactiveBecause, Presence};
 pub use term::{Term, iso_date};
 
 impl User {
+    pub fn digest(&self) -> Digest {
+        self.pack(&mut String::new()).unpack().digest(&mut String::new())
+    }
+
     #[cfg(test)]
     pub fn owner(&self) -> super::Owner<'_> {
         super::Owner { source: self.source, file: self.file.as_deref() }

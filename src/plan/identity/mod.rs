@@ -4,6 +4,7 @@
 //! the drop to those addresses. From there on, an email names one person, as it does without ids.
 
 mod claims;
+mod doubts;
 mod matching;
 mod references;
 
@@ -12,7 +13,7 @@ use foldhash::HashMap;
 use super::Inputs;
 use super::addresses::{Move, Pins};
 use super::current::Current;
-use crate::model::text::{fold, quoted, same};
+use crate::model::text::fold;
 use crate::model::{Email, Key, Name, Problems, UserDetails, UserId, Wanted};
 use matching::Matching;
 
@@ -42,6 +43,7 @@ impl Identities {
         }
         let mut matching = Matching::of(wanted, current, rules.today);
         let changes = claims::settle(Inputs::new(wanted, current, rules), &mut matching, problems);
+        doubts::warn(wanted, current, &matching, rules.today, problems);
         let addresses = changes.apply(wanted, current, &mut matching);
         let mut moves: Vec<Move> = (addresses.iter())
             .filter_map(|(user, to)| {
@@ -50,7 +52,14 @@ impl Identities {
             })
             .collect();
         moves.sort_by_key(|it| it.user);
-        warn_of_administrators(wanted, current, &matching, &moves, administrators, problems);
+        doubts::warn_of_administrators(
+            wanted,
+            current,
+            &matching,
+            &moves,
+            administrators,
+            problems,
+        );
         let mut identities = Self { moves, addresses, ..Self::default() };
         references::rewrite(wanted, current, rules, &matching, &mut identities, problems);
         identities
@@ -77,34 +86,5 @@ impl Identities {
     /// The address after the run of someone stored.
     pub(super) fn key_of(&self, user: UserId, stored: Option<Key>, wanted: &Wanted) -> Option<Key> {
         self.addresses.get(&user).map(|name| wanted.emails.key(*name)).or(stored)
-    }
-}
-
-/// No file can change the config, so that right stays with the address.
-fn warn_of_administrators(
-    wanted: &Wanted,
-    current: &Current,
-    matching: &Matching,
-    moves: &[Move],
-    administrators: &[Email],
-    problems: &mut Problems,
-) {
-    for address in administrators.iter().map(Email::as_str).filter(|_| !current.users.is_empty()) {
-        let key = wanted.emails.find(address);
-        let mut rows = wanted.users.iter().zip(&matching.person_of_row);
-        let row = rows.find(|(row, _)| Some(wanted.emails.key(row.email)) == key);
-        let is_taken_over = row.is_some_and(|(_, person)| {
-            person.is_none_or(|at| !same(current.email(&current.users[at as usize]), address))
-        });
-        if is_taken_over || moves.iter().any(|it| same(&it.from, address)) {
-            let file = crate::model::Site::file(&wanted.files[0].name);
-            let site = row.map_or(file, |(row, _)| wanted.email_site(row.place));
-            problems.warn("administrator_address", site, address, || {
-                format!(
-                    "{} changes hands, and http.administrators makes whoever has it an administrator. Check that line of the config.",
-                    quoted(address)
-                )
-            });
-        }
     }
 }

@@ -10,7 +10,7 @@ use super::matching::Matching;
 use crate::model::text::{fold, quoted, same};
 use crate::model::{Email, FileKind, Key, Mode, Name, Place, Problems, UserId, Wanted};
 use crate::plan::Rules;
-use crate::plan::addresses::{self, PinKey, Pins};
+use crate::plan::addresses::{self, Move, PinKey, Pins};
 use crate::plan::current::Current;
 
 struct Directory<'a> {
@@ -45,7 +45,7 @@ impl Directory<'_> {
         wanted: &mut Wanted,
     ) -> Option<Name> {
         let key = PinKey::new(address, role, is_scope);
-        let user = self.pins.get(&key)?.user;
+        let user = self.pins.get(&key).filter(|pin| !pin.is_lifted)?.user;
         self.used.insert(key);
         self.of_user(user, wanted)
     }
@@ -65,7 +65,14 @@ pub fn rewrite(
             .into_iter()
             .for_each(|id| address_of_id[wanted.ids.key(id).index()] = Some(user.email));
     }
-    let pins = addresses::pins_after(&identities.moves, current);
+    let mut pins = addresses::pins_after(&identities.moves, current);
+    let unsettled =
+        unsettled_rows(wanted, current, !pins.is_empty() || !identities.moves.is_empty());
+    for Move { user, from, .. } in &identities.moves {
+        for (role, file) in unsettled.get(&*fold(from)).into_iter().flatten() {
+            addresses::add_pin(&mut pins, PinKey::new(from, role, false), *user, Some(file));
+        }
+    }
     let mut directory = Directory {
         current,
         addresses: &identities.addresses,
@@ -79,7 +86,7 @@ pub fn rewrite(
     scopes(wanted, &mut directory, problems);
 
     let Directory { mut pins, used, .. } = directory;
-    pins.retain(|key, pin| {
+    for (key, pin) in pins.iter_mut().filter(|(key, _)| !used.contains(*key)) {
         let role = wanted.role_names.find(&key.role);
         let kind = if key.is_scope { FileKind::Role } else { FileKind::UserRole };
         let is_its_file = |file: &crate::model::FeedFile| {
@@ -95,9 +102,42 @@ pub fn rewrite(
                 role.is_some_and(|role| rewritten.contains(&(pin.user, role)))
             }
         };
-        used.contains(key) || !was_seen
-    });
+        // A row for that address that is in doubt today may be this one, mistyped.
+        pin.is_lifted |= was_seen && (key.is_scope || !unsettled.contains_key(&key.address));
+    }
     identities.pins = (pins != current.pins).then_some(pins);
+}
+
+/// By folded address, the role and the file of each row that no run can have granted yet: it is
+/// rejected, or its role is not there.
+fn unsettled_rows(
+    wanted: &Wanted,
+    current: &Current,
+    is_needed: bool,
+) -> HashMap<String, Vec<(String, String)>> {
+    let mut rows: HashMap<String, Vec<_>> = HashMap::default();
+    if !is_needed {
+        return rows;
+    }
+    let mut settled: HashSet<Key> =
+        current.roles.iter().filter_map(|it| wanted.role_names.find(it.name())).collect();
+    settled.retain(|key| {
+        current.contested.iter().all(|(name, _)| name != wanted.role_names.folded(*key))
+    });
+    let stated = wanted.assignments.iter().filter(|it| !it.revoke);
+    let stated =
+        stated.map(|it| (wanted.emails.key(it.email), wanted.role_names.key(it.role), it.place));
+    let rejected = wanted
+        .rejected_assignments
+        .iter()
+        .map(|((email, role), (place, _))| (*email, *role, *place));
+    for (email, role, place) in
+        stated.filter(|(_, role, _)| !settled.contains(role)).chain(rejected)
+    {
+        let row = (wanted.role_names.folded(role).to_owned(), wanted.file(place.file).key.clone());
+        rows.entry(wanted.emails.folded(email).to_owned()).or_default().push(row);
+    }
+    rows
 }
 
 fn managers(wanted: &mut Wanted, directory: &Directory<'_>, problems: &mut Problems) {
@@ -144,9 +184,8 @@ fn assignments(
         if revoke {
             directory.used.remove(&PinKey::new(&address, &name, false));
             rewritten.extend(pinned.get(&wanted.emails.key(former)).map(|user| (*user, role)));
-        } else {
-            warn(wanted.email_site(place), &address, wanted.emails.spelling(former), problems);
         }
+        warn(wanted.email_site(place), &address, wanted.emails.spelling(former), problems);
         former
     };
     for at in 0..wanted.assignments.len() {

@@ -111,8 +111,6 @@ impl Undo {
             |role| role.source == Source::Csv && restored.contains(&role.id),
             &mut plan,
         );
-        plan.pins =
-            Some(addresses::pins_after(&moves, current)).filter(|pins| *pins != current.pins);
         for (user, role, owner) in &self.revoked {
             if current.user(user.id).is_none()
                 || position(user.id, role.id).is_some_and(|at| !seats.is_revoked(at))
@@ -146,6 +144,9 @@ impl Undo {
             );
         }
         seats.finish(&mut plan);
+        let mut pins = addresses::pins_after(&moves, current);
+        addresses::restore_pins(&mut pins, &plan);
+        plan.pins = (pins != current.pins).then_some(pins);
         self.undo_orgs(current, &mut plan, &mut kept);
         plan
     }

@@ -24,6 +24,7 @@ struct Updated {
     /// An index into [`Users::owners`].
     owner: u32,
     digest_after: Digest,
+    presence_after: Presence,
 }
 
 #[derive(Debug, Default)]
@@ -43,7 +44,7 @@ impl Users {
         }
         let (Some(before), Some(after)) = event.snapshots::<User>() else { return None };
         let mut buffer = String::new();
-        let digest_after = after.pack(&mut buffer).unpack().digest(&mut String::new());
+        let digest_after = after.digest();
         let PackedUser { email, manager, rest } = before.pack(&mut buffer);
         let [email, manager, rest] =
             [email, manager, rest].map(|it| Span::append(&mut self.text, |text| text.push_str(it)));
@@ -62,6 +63,7 @@ impl Users {
             presence,
             owner,
             digest_after,
+            presence_after: after.presence(),
         });
         Some(())
     }
@@ -83,8 +85,10 @@ impl Users {
             let is_restored = stored.digest == user.digest_after
                 && (same(email, current.email(stored)) || is_moving(user.id));
             let details = is_restored.then_some(PackedUser { email, manager, rest });
-            let now = user
-                .presence
+            // A later file may have said of someone absent that they have left.
+            let has_left_since =
+                stored.presence == Presence::Left && user.presence_after != Presence::Left;
+            let now = if has_left_since { Presence::Left } else { user.presence }
                 .barred(stored.is_barred(if is_restored { user.term } else { stored.term }, today));
             if is_restored || stored.presence != now {
                 let (source, file) = &self.owners[user.owner as usize];

@@ -48,7 +48,8 @@ pub async fn write(
             .map(|((id, old), new)| Event::user(Source::Csv, *id, Some(old), new));
         events::write(tx, ledger, origin, Box::new(happened)).await?;
         if ledger == Ledger::Audit {
-            users::update(tx, &ids, &after).await?;
+            let stamp = users::digests::stamp(tx).await?;
+            users::update_stamped(tx, &ids, &after, Some(stamp)).await?;
         }
     }
     if ledger == Ledger::Audit {
@@ -78,7 +79,8 @@ async fn change_rows(tx: &mut PgConnection, plan: &Plan<'_>) -> Result<()> {
     orgs::upsert(tx, &saved_orgs).await?;
     roles::write(tx, &plan.roles).await?;
     orgs::delete(tx, &deleted_orgs).await?;
-    users::insert_all(tx, &plan.new_users).await?;
+    let stamp = users::digests::stamp(tx).await?;
+    users::insert_all(tx, &plan.new_users, stamp).await?;
     assignments::insert_all(tx, &plan.granted).await?;
     for redated in plan.redated.chunks(BATCH) {
         assignments::redate(tx, redated).await?;

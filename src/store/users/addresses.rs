@@ -40,32 +40,39 @@ pub async fn vacate(tx: &mut PgConnection, moves: &[Move]) -> Result<()> {
 }
 
 pub async fn pins(tx: &mut PgConnection) -> Result<Pins> {
-    let query =
-        "SELECT address, role_name, is_scope, user_id, source_file FROM rolesync.address_pins";
+    let query = "SELECT address, role_name, is_scope, user_id, source_file, is_lifted FROM rolesync.address_pins";
     let rows = sqlx::query_as(query).fetch_all(tx).await?.into_iter();
     Ok(rows
-        .map(|(address, role, is_scope, user, file)| {
-            (PinKey { address, role, is_scope }, Pin { user, file })
+        .map(|(address, role, is_scope, user, file, is_lifted)| {
+            (PinKey { address, role, is_scope }, Pin { user, file, is_lifted })
         })
         .collect())
 }
 
 pub async fn set_pins(tx: &mut PgConnection, pins: &Pins) -> Result<()> {
     sqlx::query("DELETE FROM rolesync.address_pins").execute(&mut *tx).await?;
-    let (addresses, roles, are_scopes, users, files): (Vec<_>, Vec<_>, Vec<_>, Vec<_>, Vec<_>) =
-        pins.iter()
-            .map(|(key, pin)| {
-                (&*key.address, &*key.role, key.is_scope, pin.user, pin.file.as_deref())
-            })
-            .collect();
+    let (addresses, roles, are_scopes, users, files, are_lifted): (
+        Vec<_>,
+        Vec<_>,
+        Vec<_>,
+        Vec<_>,
+        Vec<_>,
+        Vec<_>,
+    ) = pins
+        .iter()
+        .map(|(key, pin)| {
+            (&*key.address, &*key.role, key.is_scope, pin.user, pin.file.as_deref(), pin.is_lifted)
+        })
+        .collect();
     let query = "INSERT INTO rolesync.address_pins
-         SELECT * FROM unnest($1::text[], $2::text[], $3::boolean[], $4::bigint[], $5::text[])";
+         SELECT * FROM unnest($1::text[], $2::text[], $3::boolean[], $4::bigint[], $5::text[], $6::boolean[])";
     sqlx::query(query)
         .bind(addresses)
         .bind(roles)
         .bind(are_scopes)
         .bind(users)
         .bind(files)
+        .bind(are_lifted)
         .execute(tx)
         .await?;
     Ok(())

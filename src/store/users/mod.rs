@@ -2,6 +2,7 @@
 
 pub mod addresses;
 pub mod calendar;
+pub mod digests;
 mod search;
 mod surveys;
 
@@ -13,33 +14,17 @@ pub use search::{UserFilter, UserSummary, search};
 
 pub use surveys::{details_had, links_above};
 
+use digests::Stamp;
+
 use super::{Result, copy};
 use crate::model::{
     Field, InactiveBecause, Owner, Presence, Source, Storage, User, UserDetails, UserId, iso_date,
 };
-use crate::plan::{Current, NewUser};
+use crate::plan::NewUser;
 
 /// `pattern` for each field, with `{}` as its column, joined by commas.
 fn each_field(pattern: &str) -> String {
     Field::ALL.map(|field| pattern.replace("{}", field.key())).join(", ")
-}
-
-/// Streams every user into `current`.
-pub(super) async fn load(tx: &mut PgConnection, current: &mut Current) -> Result<()> {
-    let state = ", active, inactive_because, suspension IS NOT NULL, source, source_file";
-    stream(tx, state, "", |id, details, mut row| {
-        let (active, because) = (row.boolean()?, row.text()?);
-        let because = InactiveBecause::ALL.iter().copied().find(|it| it.as_str() == because);
-        current.add_user(
-            id,
-            details,
-            Presence::stored(active, because),
-            row.boolean()?,
-            row.owner()?,
-        );
-        Some(())
-    })
-    .await
 }
 
 /// `ids` ascend.
@@ -57,25 +42,9 @@ pub async fn visit(
             Vec::from_iter(ids.iter().map(UserId::to_string)).join(",")
         ),
     };
-    stream(tx, "", &filter, |id, details, _| {
-        if ids.binary_search(&id).is_ok() {
-            see(id, details);
-        }
-        Some(())
-    })
-    .await
-}
-
-/// `see` also gets the fields of `more_columns`.
-async fn stream(
-    tx: &mut PgConnection,
-    more_columns: &str,
-    filter: &str,
-    mut see: impl FnMut(UserId, &UserDetails<'_>, copy::Fields<'_>) -> Option<()>,
-) -> Result<()> {
     let query = format!(
         "SELECT id, email, name, manager_email,
-                CASE WHEN cardinality(groups) > 0 THEN array_to_string(groups, '|') END, attributes, {}{more_columns}
+                CASE WHEN cardinality(groups) > 0 THEN array_to_string(groups, '|') END, attributes, {}
          FROM rolesync.users {filter}",
         each_field("{}::text")
     );
@@ -92,7 +61,10 @@ async fn stream(
         for field in &mut details.fields {
             *field = row.text()?;
         }
-        see(id, &details, row)
+        if ids.binary_search(&id).is_ok() {
+            see(id, &details);
+        }
+        Some(())
     })
     .await
 }
@@ -154,10 +126,14 @@ pub async fn insert(tx: &mut PgConnection, user: &User) -> Result<UserId> {
     update(tx, &[id], std::slice::from_ref(user)).await.map(|()| id)
 }
 
-pub(super) async fn insert_all(tx: &mut PgConnection, users: &[NewUser<'_>]) -> Result<()> {
+pub(super) async fn insert_all(
+    tx: &mut PgConnection,
+    users: &[NewUser<'_>],
+    stamp: Stamp,
+) -> Result<()> {
     let columns = [
         &["id", "email", "name", "manager_email", "groups", "attributes"][..],
-        &["active", "inactive_because", "source", "source_file"],
+        &["active", "inactive_because", "source", "source_file", "digest", "digest_xid"],
         &Field::ALL.map(Field::key),
     ];
     copy::write(tx, "users", &columns.concat(), users.iter(), |user, row| {
@@ -171,7 +147,9 @@ pub(super) async fn insert_all(tx: &mut PgConnection, users: &[NewUser<'_>]) -> 
             .boolean(user.presence.is_active())
             .text(user.presence.because().map(InactiveBecause::as_str))
             .text(Source::Csv.as_str())
-            .text(user.file);
+            .text(user.file)
+            .bigint(user.digest.to_stored())
+            .integer(stamp.0);
         for (field, value) in Field::ALL.into_iter().zip(details.fields) {
             match field.storage() {
                 Storage::Text => row.text(value),
@@ -193,20 +171,37 @@ fn assignment(field: Field) -> String {
 }
 
 pub async fn update(tx: &mut PgConnection, ids: &[UserId], users: &[User]) -> Result<()> {
+    update_stamped(tx, ids, users, None).await
+}
+
+/// With a stamp, nothing later in this transaction may change their details.
+pub(super) async fn update_stamped(
+    tx: &mut PgConnection,
+    ids: &[UserId],
+    users: &[User],
+    stamp: Option<Stamp>,
+) -> Result<()> {
+    let digests: Vec<i64> = users.iter().map(|user| user.digest().to_stored()).collect();
     let query = format!(
         "UPDATE rolesync.users
          SET email = new.email, name = new.name, manager_email = new.manager,
              groups = coalesce(new.groups, '{{}}'), attributes = new.attributes, {},
              active = new.active, inactive_because = new.inactive_because, suspension = new.suspension,
-             source = new.source, source_file = new.file
-         FROM ROWS FROM (unnest($1::bigint[]), jsonb_to_recordset($2) AS (
+             source = new.source, source_file = new.file, digest = new.digest, digest_xid = $4
+         FROM ROWS FROM (unnest($1::bigint[]), unnest($3::bigint[]), jsonb_to_recordset($2) AS (
              email text, name text, manager text, groups text[], attributes jsonb, {},
-             active boolean, inactive_because text, suspension text, source text, file text)) AS new (id)
+             active boolean, inactive_because text, suspension text, source text, file text)) AS new (id, digest)
          WHERE users.id = new.id",
         Field::ALL.map(assignment).join(", "),
         each_field("{} text"),
     );
-    sqlx::query(AssertSqlSafe(query)).bind(ids).bind(Json(users)).execute(tx).await?;
+    sqlx::query(AssertSqlSafe(query))
+        .bind(ids)
+        .bind(Json(users))
+        .bind(digests)
+        .bind(stamp.map(|it| it.0))
+        .execute(tx)
+        .await?;
     Ok(())
 }
 

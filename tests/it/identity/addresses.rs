@@ -164,3 +164,45 @@ fn without_ids_a_return_under_another_name_is_pointed_out() {
     world.write(USERS, users(["ada", "bob"]) + "Cynthia,cy@example.com\n");
     assert_eq!(problems(&world.sync(0)), ["user.csv:4 changed_person"]);
 }
+
+#[test]
+fn a_pin_outlasts_a_typo_and_a_rolled_back_export_and_covers_a_row_that_was_never_granted() {
+    let world = john_the_lead("");
+    let rows = assignments(["j=Author", "j=Later"]);
+    world.write(ASSIGNMENTS, &rows);
+    state(&world, "9,Jane,j@,,\n2,Bob,bob@,,9\n");
+    world.sync(3);
+    world.write(ASSIGNMENTS, assignments(["j=Autor", "j=Later"]));
+    world.sync(3);
+    world.write(ROLES, roles(["Author; course=FULL", "Later"]));
+    world.write(ASSIGNMENTS, &rows);
+    world.sync(0);
+    world.write(ASSIGNMENTS, assignments([""; 0]));
+    world.sync(0);
+    world.run(&["rollback", "5"]).expect(0);
+    world.write(ASSIGNMENTS, &rows);
+    assert_eq!(
+        (world.sync(0)["status"].as_str(), world.count("assignments WHERE user_id = 4")),
+        (Some("unchanged"), 0)
+    );
+}
+
+#[test]
+fn an_email_column_that_was_sorted_on_its_own_is_held_and_a_new_domain_is_not() {
+    let world = by_id("");
+    let staff = |shift: usize, domain: &str| {
+        let rows = (0..20).map(|it| format!("{it},N{it},u{}@{domain},,\n", (it + shift) % 20));
+        state(&world, &rows.collect::<String>());
+    };
+    for (shift, domain, exit) in [(0, "old", 0), (0, "new", 0), (1, "new", 4)] {
+        staff(shift, domain);
+        world.sync(exit);
+    }
+}
+
+#[test]
+fn a_leavers_row_with_an_unknown_id_is_pointed_out() {
+    let world = john_the_lead("files.mode = 'incremental'");
+    state(&world, "01,John,j@,DELETED,\n");
+    assert_eq!(codes(&world.sync(0)), ["doubtful_id"]);
+}

@@ -86,3 +86,16 @@ fn the_guard_counts_an_end_when_it_is_stated_or_brought_forward_and_not_when_it_
     world.sync(0);
     assert_eq!(world.active_users().len(), 0);
 }
+
+#[test]
+fn leavers_do_not_return_in_bulk_because_their_end_dates_are_blank() {
+    let world = site("");
+    for (day, exit) in [("2020-01-01", 0), ("0", 4)] {
+        world.write(
+            USERS,
+            dated(&(rows_for(12, &format!("{{}},{{}}@x,,{day}")) + "z,z@x,,2099-01-01\n")),
+        );
+        world.sync(exit);
+    }
+    assert_eq!(world.active_users(), ["z"]);
+}

@@ -103,3 +103,26 @@ fn the_limits_on_people_spare_joiners_and_the_first_roles() {
     let loss = reason(&world, ROLES, roles(["Author; course=READ"]));
     assert_eq!(loss, "40 active users would lose access (guard.max_people_losing is 5).");
 }
+
+#[test]
+fn revoked_assignments_do_not_return_because_their_state_column_is_gone() {
+    let world = hundred_authors("guard.max_removal_percent = 100");
+    world.write(
+        ASSIGNMENTS,
+        format!("Id,CustomRole,User Role State\n{}", rows_for(12, "{}@example.com,Author,DELETED")),
+    );
+    world.sync(0);
+    let rows = format!("Id,CustomRole\n{}", rows_for(12, "{}@example.com,Author"));
+    assert!(
+        reason(&world, ASSIGNMENTS, rows).contains("\"User Role State\" of user_role.csv is gone")
+    );
+}
+
+#[test]
+fn a_file_that_is_cut_just_before_a_leavers_state_is_held() {
+    let world = World::new();
+    let whole = "name,email,User State\nA,a@x,\nB,b@x,DELETED\nC,c@x,\n";
+    world.write(USERS, whole);
+    world.sync(0);
+    assert!(reason(&world, USERS, &whole[..whole.find("DELETED").unwrap()]).contains("is cut off"));
+}

@@ -126,3 +126,14 @@ fn watch_looks_again_after_an_approval() {
     crate::support::eventually("the delta is applied", || world.active_users().len() == 76);
     daemon.stop();
 }
+
+#[test]
+fn a_rollback_brings_back_nobody_of_whom_a_later_file_said_that_they_have_left() {
+    let world = hundred_authors("");
+    for rows in ["", "u0,u0@example.com,DELETED,Sales\n"] {
+        world.write(USERS, staff(2, rows));
+        world.sync(0);
+    }
+    world.run(&["rollback", "2"]).expect(0);
+    assert_eq!(["u0", "u1"].map(|it| may(&world, it, "edit course")), [false, true]);
+}
