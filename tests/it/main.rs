@@ -21,5 +21,6 @@ mod released;
 mod reports;
 mod rules;
 mod schema;
+mod simulation;
 mod sources;
 mod support;
