@@ -42,6 +42,8 @@ pub enum Command {
         #[command(flatten)]
         output: Output,
     },
+    /// Print the [files] config that reads an HR system's export
+    Map { file: PathBuf },
     /// List runs, or show one with its changes and problems
     Runs(runs::RunsArgs),
     /// Apply exactly the files of a held run
@@ -98,6 +100,9 @@ pub enum Command {
     Init {
         #[arg(default_value = ".")]
         dir: PathBuf,
+        /// Set the site up for this export of an HR system, as `map` proposes
+        #[arg(long, value_name = "FILE")]
+        from: Option<PathBuf>,
     },
     /// Sync a small company for two days on a private database
     Demo(demo::DemoArgs),

@@ -1,20 +1,19 @@
 //! `check`: what rolesync understands of a file or a drop folder.
 
-use std::io::Read;
 use std::path::Path;
 
 use anyhow::Result;
+use chrono::NaiveDate;
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
 use super::options::Output;
-use super::{Exit, UsageError, output};
+use super::{Exit, UsageError, lone_file, output};
 use crate::config::Config;
 use crate::feed::{self, Input, Layout};
 use crate::model::text::counted;
 use crate::model::{Owner, Problems, Site, Wanted, WantedAssignment, WantedNode};
 use crate::report::ProblemSummary;
-use crate::source::MAX_FILE_BYTES;
 use crate::sync::{Reading, Settings};
 use crate::{plan, source};
 
@@ -40,16 +39,17 @@ pub async fn run(config: &Config, path: &Path, format: Output) -> Result<Exit> {
     if is_refused {
         wanted = Wanted::default();
     }
-    plan::review_without_database(
-        &mut wanted,
-        settings.rules(chrono::Utc::now()),
-        is_folder,
-        &mut problems,
-    );
+    let rules = settings.rules(chrono::Utc::now());
+    plan::review_without_database(&mut wanted, rules, is_folder, &mut problems);
 
     let report = problems.into_report();
     if format.json {
-        output::json(&Understood::of(&wanted, (&report).into(), report.rejected_rows))?;
+        output::json(&Understood::of(
+            &wanted,
+            rules.today,
+            (&report).into(),
+            report.rejected_rows,
+        ))?;
     } else {
         output::problems(&report);
         if is_refused {
@@ -86,19 +86,8 @@ async fn read_folder(path: &Path, settings: &Settings) -> Result<(Wanted, Proble
 }
 
 fn read_file(path: &Path, settings: &Settings) -> Result<(Wanted, Problems)> {
-    let file = std::fs::File::open(path)?;
-    let mut bytes = Vec::new();
-    // The second test is for a file that grows, or a pipe.
-    if file.metadata()?.len() > MAX_FILE_BYTES
-        || file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_FILE_BYTES
-    {
-        anyhow::bail!("The file is larger than 1 GiB, which is the limit. Split it into sets");
-    }
-    let input = Input::lone(
-        &path.file_name().unwrap_or_default().to_string_lossy(),
-        &bytes,
-        &settings.files,
-    );
+    let file = lone_file::read(path)?;
+    let input = Input::lone(&file.name, &file.bytes, &settings.files);
     let mut problems = Problems::default();
     Ok((
         feed::read(&[input], &settings.files, &settings.policy.full_scope_features, &mut problems),
@@ -136,7 +125,12 @@ struct Understood<'a> {
 }
 
 impl<'a> Understood<'a> {
-    fn of(wanted: &'a Wanted, problems: ProblemSummary, rejected_rows: u64) -> Self {
+    fn of(
+        wanted: &'a Wanted,
+        today: NaiveDate,
+        problems: ProblemSummary,
+        rejected_rows: u64,
+    ) -> Self {
         let without = |mut object: Value, key: &str| {
             object.as_object_mut()?.shift_remove(key);
             Some(object)
@@ -152,7 +146,11 @@ impl<'a> Understood<'a> {
         Self {
             users: Lazy::of(&wanted.users, move |user| match wanted.packed(user) {
                 Some(packed) => without(
-                    json!(packed.unpack().to_user(user.state.is_active(), Owner::UI)),
+                    json!(
+                        packed
+                            .unpack()
+                            .to_user(user.state.is_active() && user.term.covers(today), Owner::UI)
+                    ),
                     "source",
                 ),
                 None => Some(

@@ -8,6 +8,8 @@ use std::path::Path;
 use anyhow::{Context, Result, bail};
 
 use super::Exit;
+use super::map::Proposal;
+use crate::feed;
 
 /// The three files of a drop folder under `config/`, each with its path in the drop.
 macro_rules! drop_folder {
@@ -22,7 +24,7 @@ pub(super) use drop_folder;
 
 const CONFIG: &str = include_str!("../../config/rolesync.toml");
 
-pub fn run(dir: &Path) -> Result<Exit> {
+pub fn run(dir: &Path, export: Option<&Path>) -> Result<Exit> {
     let config = dir.join("rolesync.toml");
     if config.exists() {
         bail!(
@@ -30,11 +32,27 @@ pub fn run(dir: &Path) -> Result<Exit> {
             config.display()
         );
     }
+    let proposal = export.map(|path| Proposal::of(path, &feed::Settings::default())).transpose()?;
     let failed =
         || format!("Cannot write to {}; name a folder that you may write to", dir.display());
     for (path, text) in drop_folder!("templates") {
         let path = dir.join("drop").join(path);
-        match create(&path, text, 0o666) {
+        let created = match &proposal {
+            None => create(&path, text, 0o666),
+            Some(proposal) if path.ends_with("user.csv") => {
+                if fs::read(&path).is_ok_and(|there| there != proposal.file.bytes) {
+                    bail!(
+                        "{} exists, and is not this export. Name another folder, or remove it first.",
+                        path.display()
+                    );
+                }
+                // It may hold what must not be kept.
+                create(&path, &proposal.file.bytes, 0o600)
+            }
+            // The templates' rows are about people whom the export does not have.
+            Some(_) => create(&path, text.split_inclusive('\n').next().unwrap_or(text), 0o666),
+        };
+        match created {
             Err(error) if error.kind() == ErrorKind::AlreadyExists => {
                 say!("Kept  {}", path.display())
             }
@@ -42,8 +60,16 @@ pub fn run(dir: &Path) -> Result<Exit> {
         }
     }
     // It may come to hold passwords.
-    create(&config, CONFIG, 0o600).with_context(failed)?;
-    say!("Wrote {}\n\nNext:", config.display());
+    let text = proposal.as_ref().map_or(CONFIG.to_owned(), |it| config_with(&it.toml));
+    create(&config, text, 0o600).with_context(failed)?;
+    say!("Wrote {}", config.display());
+    if let Some(proposal) = &proposal {
+        say!(
+            "\n{}\nRead the guesses under [files] in the config, and set schedule.timezone.",
+            proposal.understood
+        );
+    }
+    say!("\nNext:");
     if dir != Path::new(".") {
         say!("  cd {}", dir.display());
     }
@@ -52,15 +78,23 @@ pub fn run(dir: &Path) -> Result<Exit> {
     say!("  rolesync sync --dry-run    see the plan");
     say!("  rolesync sync              apply it");
     say!("  rolesync run               keep it in sync");
-    Ok(Exit::Done)
+    Ok(if proposal.is_some_and(|it| it.is_refused) { Exit::Failed } else { Exit::Done })
 }
 
-pub fn create(path: &Path, text: &str, mode: u32) -> io::Result<()> {
+/// The template, with these tables in place of its `[files]`.
+fn config_with(tables: &str) -> String {
+    let (before, rest) = CONFIG.split_once("[files]\n").expect("the template has [files]");
+    let (mode, rest) = rest.split_once('\n').expect("[files] starts with its mode");
+    let after = &rest[rest.find("\n[policy]").expect("[policy] follows [files]")..];
+    [before, &tables.replacen('\n', &format!("\n{mode}\n"), 1), after].concat()
+}
+
+pub fn create(path: &Path, content: impl AsRef<[u8]>, mode: u32) -> io::Result<()> {
     path.parent().map(fs::create_dir_all).transpose()?;
     OpenOptions::new()
         .write(true)
         .create_new(true)
         .mode(mode)
         .open(path)?
-        .write_all(text.as_bytes())
+        .write_all(content.as_ref())
 }

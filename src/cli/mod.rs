@@ -12,7 +12,9 @@ mod doctor;
 mod export;
 mod init;
 mod intervene;
+mod lone_file;
 mod lookup;
+mod map;
 mod options;
 mod runs;
 mod session;
@@ -106,6 +108,7 @@ async fn dispatch(global: &Global, command: Command) -> Result<Exit> {
         Command::Check { path, output } => {
             check::run(&global.load(Need::Files)?, &path, output).await
         }
+        Command::Map { file } => map::run(&file, &global.load(Need::Files)?.sync.files),
         Command::Runs(args) => global.query(async |it| runs::run(it, args).await).await,
         Command::Can(args) => global.query(async |it| can::run(it, args).await).await,
         Command::User { email, output } => {
@@ -120,7 +123,7 @@ async fn dispatch(global: &Global, command: Command) -> Result<Exit> {
         Command::Console(command) => {
             global.change(async |it| console::run(it, command).await).await
         }
-        Command::Init { dir } => init::run(&dir),
+        Command::Init { dir, from } => init::run(&dir, from.as_deref()),
         Command::Demo(args) => demo::run(global, args).await,
         Command::Doctor(args) => doctor::run(global, args).await,
         Command::Migrate => {

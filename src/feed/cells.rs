@@ -182,5 +182,5 @@ pub fn unguard_formula(cell: &str) -> &str {
 }
 
 pub fn is_no_manager(cell: &str) -> bool {
-    cell.is_empty() || cell.eq_ignore_ascii_case("ROOT")
+    ["", "ROOT", "NO_MANAGER"].iter().any(|it| it.eq_ignore_ascii_case(cell))
 }

@@ -6,6 +6,8 @@ use crate::model::{Entity, Field, FileKind};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Column {
     Name,
+    FirstName,
+    LastName,
     Email,
     /// The email column, where an employee id may stand in it. No header is recognised as this.
     EmailOrId,
@@ -25,6 +27,8 @@ pub enum Column {
     Parent,
     CustomerId,
     Ignored,
+    /// Not kept. See [`super::privacy`].
+    Withheld,
 }
 
 /// A column, its name in `[files.columns]`, and its headers joined by `|`, the standard one first.
@@ -61,6 +65,8 @@ const USER: &[Spellings] = &[
         "User Registration State|registration state|user state",
     ),
     (Column::Field(Field::EmployeeId), "employee_id", ONLY_WHEN_MAPPED),
+    (Column::FirstName, "first_name", ONLY_WHEN_MAPPED),
+    (Column::LastName, "last_name", ONLY_WHEN_MAPPED),
     (Column::ManagerId, "manager_id", ONLY_WHEN_MAPPED),
     (Column::Field(Field::StartDate), "start_date", ONLY_WHEN_MAPPED),
     (Column::Field(Field::EndDate), "end_date", ONLY_WHEN_MAPPED),
@@ -264,5 +270,11 @@ pub fn acts_only_when_mapped(field: &str) -> bool {
 }
 
 pub fn is_known_anywhere(standard: &str) -> bool {
-    KINDS.into_iter().any(|kind| mapped(kind, &Vocabulary::of(kind), standard).is_some())
+    home_of(standard).is_some()
+}
+
+/// The first kind of file that has this column.
+pub fn home_of(standard: &str) -> Option<FileKind> {
+    let has_it = |kind: &FileKind| mapped(*kind, &Vocabulary::of(*kind), standard).is_some();
+    FileKind::ALL.iter().copied().find(has_it)
 }

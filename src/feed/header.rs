@@ -4,14 +4,16 @@
 //! inside role.csv's cells.
 
 use super::columns::{self, Column, Vocabulary};
+use super::mappings::Mappings;
 use super::rows::{Row, Rows};
-use super::{Refusal, Settings};
-use crate::model::text::{compact, fold, quoted};
-use crate::model::{Entity, FileKind};
+use super::{Refusal, Settings, privacy};
+use crate::model::text::{compact, fold, quoted, same};
+use crate::model::{Email, Entity, Field, FileKind, Mode};
 
 const SEPARATORS: [u8; 4] = [b',', b';', b'\t', b'|'];
-const MAX_TITLE_ROWS: usize = 100;
+pub const MAX_TITLE_ROWS: usize = 100;
 const SEARCHED_BYTES: usize = 4 << 20;
+const TRY_MAP: &str = " For an HR system's own export, `rolesync map FILE` proposes the config.";
 
 #[derive(Debug, Default)]
 pub struct Header {
@@ -40,42 +42,58 @@ impl Header {
             .map(|(at, (title, _))| (at, &**title))
     }
 
+    /// The others, and those that are not kept.
+    pub fn unmapped(&self) -> impl Iterator<Item = (usize, &str)> {
+        let columns = self.columns.iter().enumerate();
+        columns
+            .filter(|(_, (title, known))| {
+                matches!(known, None | Some(Column::Withheld)) && !title.is_empty()
+            })
+            .map(|(at, (title, _))| (at, &**title))
+    }
+
+    /// The columns that the config means by this title. Punctuation counts where it tells two
+    /// apart, as in `Employee` and `Employee #`.
+    pub fn titled(&self, title: &str) -> Vec<usize> {
+        let letters = compact(title);
+        let mut alike: Vec<usize> =
+            (0..self.columns.len()).filter(|at| compact(&self.columns[*at].0) == letters).collect();
+        let is_exact = |at: &usize| same(&self.columns[*at].0, title);
+        if alike.iter().any(is_exact) {
+            alike.retain(is_exact);
+        }
+        alike
+    }
+
+    fn has(&self, column: Column) -> bool {
+        self.position(column).is_some()
+    }
+
     fn recognised(&self) -> usize {
         self.columns.iter().filter(|(_, known)| known.is_some()).count()
     }
 }
 
 pub struct Finder<'s> {
-    kind: FileKind,
+    pub kind: FileKind,
     settings: &'s Settings,
     pub vocabulary: Vocabulary,
-    /// Each own header with its column, and the header to which that mapping yields.
-    mapped: Vec<(String, Column, Option<String>)>,
+    pub mappings: Mappings<'s>,
 }
 
 impl<'s> Finder<'s> {
     pub fn new(kind: FileKind, settings: &'s Settings) -> Self {
         let vocabulary = Vocabulary::of(kind);
-        let mapped = settings
-            .columns
-            .iter()
-            .filter_map(|it| {
-                let rival = it.yields.then(|| compact(&it.standard));
-                Some((compact(&it.own), columns::mapped(kind, &vocabulary, &it.standard)?, rival))
-            })
-            .collect();
-        Self { kind, settings, vocabulary, mapped }
+        let mappings = Mappings::new(kind, &vocabulary, settings);
+        Self { kind, settings, vocabulary, mappings }
     }
 
     /// The separator, and the first row that has every required column or else the likeliest one.
     pub fn find(&self, text: &str) -> Result<(u8, Header), Refusal> {
-        let text = &text[..text.floor_char_boundary(SEARCHED_BYTES)];
-        let declared =
-            text.trim_start_matches('"').strip_prefix("sep=").and_then(|rest| rest.bytes().next());
-        let declared = declared.filter(|byte| byte.is_ascii_punctuation() && *byte != b'"');
+        let text = searched_part(text);
         let mut best = (b',', Header::default());
         let mut broken_limit = None;
-        for separator in declared.into_iter().chain(SEPARATORS) {
+        for separator in separators(text) {
             let (mut rows, mut row) = (Rows::new(text, separator), Row::default());
             for _ in 0..=MAX_TITLE_ROWS {
                 match rows.read(&mut row) {
@@ -88,7 +106,9 @@ impl<'s> Finder<'s> {
                 }
                 let header = self.interpret(&row);
                 let is_complete = self.is_complete(&header);
-                if self.rank(&header) > self.rank(&best.1) {
+                // A job title may be "Manager", and a refusal must not quote that row as the header.
+                let is_data = !is_complete && row.cells().any(Email::is_valid);
+                if !is_data && self.rank(&header) > self.rank(&best.1) {
                     best = (separator, header);
                 }
                 if is_complete {
@@ -104,36 +124,15 @@ impl<'s> Finder<'s> {
     }
 
     pub fn interpret(&self, row: &Row) -> Header {
-        let recognised = |cell: &str| {
-            let title = cell.split_whitespace().collect::<Vec<_>>().join(" ");
-            (title, self.vocabulary.recognise(cell))
-        };
-        let mut columns: Vec<_> = row.cells().map(recognised).collect();
-        for (own, column, rival) in &self.mapped {
-            if columns.iter().any(|(title, _)| Some(compact(title)) == *rival) {
-                continue;
-            }
-            let is_own = |title: &str| compact(title) == *own;
-            // A user's `name` is not a role's, so in those files a mapping only fills a gap.
-            let is_of_people = matches!(self.kind, FileKind::User | FileKind::UserRole);
-            let is_in_the_way = |(title, known): &(String, Option<Column>)| {
-                *known == Some(*column) || (is_own(title) && known.is_some())
-            };
-            if columns.iter().any(|(title, _)| is_own(title))
-                && (is_of_people || !columns.iter().any(is_in_the_way))
-            {
-                // The standard header for the column becomes an attribute.
-                for (title, known) in &mut columns {
-                    *known =
-                        if is_own(title) { Some(*column) } else { known.filter(|it| it != column) };
-                }
-            }
-        }
-        Header { line: row.line, columns }
+        let recognised = |cell: &str| (tidy(cell), self.vocabulary.recognise(cell));
+        let mut header = Header { line: row.line, columns: row.cells().map(recognised).collect() };
+        self.mappings.apply(&mut header);
+        header
     }
 
-    /// Refuses a header that lacks or repeats a column.
-    pub fn check(&self, header: &Header) -> Result<(), Refusal> {
+    /// Marks what is not kept, and refuses a header that lacks or repeats a column.
+    pub fn settle(&self, header: &mut Header) -> Result<(), Refusal> {
+        privacy::withhold(self.kind, header, self.settings)?;
         let refuse = |code, message: String| Err(Refusal::new(code, message).at(header.line));
         let mut attributes = foldhash::HashMap::default();
         for (position, (title, column)) in header.columns.iter().enumerate() {
@@ -145,7 +144,8 @@ impl<'s> Finder<'s> {
                 return refuse("bad_header", message);
             }
             let first = match column {
-                Some(column) if *column != Column::Ignored => header.position(*column),
+                Some(Column::Ignored | Column::Withheld) => None,
+                Some(column) => header.position(*column),
                 None if self.kind == FileKind::User && !title.is_empty() => {
                     Some(*attributes.entry(fold(title)).or_insert(position))
                 }
@@ -157,19 +157,27 @@ impl<'s> Finder<'s> {
                     quoted(header.title(first)),
                     quoted(title),
                 );
-                return refuse("duplicate_column", message);
+                return refuse("duplicate_column", message + self.pointer());
             }
         }
-        // Without it every leaver would be active again.
-        let mapped_state = self.mapped.iter().any(|(_, column, _)| *column == Column::State);
-        if mapped_state && header.position(Column::State).is_none() {
-            let message = "The header lacks the state column that [files.columns] names. Add it, or correct the mapping.";
-            return refuse("missing_column", message.to_owned());
-        }
-        match self.describe_missing(header) {
-            Some(message) => refuse("missing_column", message),
+        match self.mappings.missing_essential(header).or_else(|| self.describe_missing(header)) {
+            Some(message) => refuse("missing_column", message + self.pointer()),
             None => Ok(()),
         }
+    }
+
+    fn pointer(&self) -> &'static str {
+        if self.kind == FileKind::User { TRY_MAP } else { "" }
+    }
+
+    fn lacks(&self, header: &Header, column: Column) -> bool {
+        let only_deactivates = || {
+            self.settings.mode == Mode::Incremental
+                && header.has(Column::Field(Field::EmployeeId))
+                && (header.has(Column::State) || header.has(Column::Field(Field::EndDate)))
+        };
+        let has_name_parts = || header.has(Column::FirstName) && header.has(Column::LastName);
+        !(header.has(column) || (column == Column::Name && has_name_parts()) || only_deactivates())
     }
 
     fn describe_missing(&self, header: &Header) -> Option<String> {
@@ -179,13 +187,12 @@ impl<'s> Finder<'s> {
             .iter()
             .copied()
             .chain(entities.map(|it| Column::Entity(*it)));
-        let missing: Vec<Column> =
-            needed.filter(|column| header.position(*column).is_none()).collect();
+        let missing: Vec<Column> = needed.filter(|column| self.lacks(header, *column)).collect();
         let describe = |column: &Column| {
             let standard = quoted(self.vocabulary.standard_header(*column));
             let misspells =
                 |title: &str| self.vocabulary.nearest(title, |it| it == *column).is_some();
-            match header.others().find(|(_, title)| misspells(title)) {
+            match header.unmapped().find(|(_, title)| misspells(title)) {
                 Some((_, title)) => format!("{standard} (is {} meant to be it?)", quoted(title)),
                 None => standard,
             }
@@ -204,7 +211,7 @@ impl<'s> Finder<'s> {
     }
 
     fn is_complete(&self, header: &Header) -> bool {
-        columns::required(self.kind).iter().all(|column| header.position(*column).is_some())
+        columns::required(self.kind).iter().all(|column| !self.lacks(header, *column))
     }
 
     fn rank(&self, header: &Header) -> (bool, usize) {
@@ -217,6 +224,8 @@ impl<'s> Finder<'s> {
             .map(|it| self.vocabulary.standard_header(*it))
             .collect();
         let found = match text.split(['\r', '\n']).find(|line| !line.trim().is_empty()) {
+            // It may hold a password.
+            Some(line) if line.contains('@') => "the file starts with a row of data".to_owned(),
             Some(line) => format!("the file starts with {}", quoted(line)),
             None => "the file is blank".to_owned(),
         };
@@ -225,8 +234,26 @@ impl<'s> Finder<'s> {
              your own headers in [files.columns].",
             expected.join(", ")
         );
-        Refusal::new("no_header", message)
+        Refusal::new("no_header", message + self.pointer())
     }
+}
+
+pub fn searched_part(text: &str) -> &str {
+    &text[..text.floor_char_boundary(SEARCHED_BYTES)]
+}
+
+/// The one that a `sep=` line declares, and then the usual ones.
+pub fn separators(text: &str) -> impl Iterator<Item = u8> {
+    let declared =
+        text.trim_start_matches('"').strip_prefix("sep=").and_then(|rest| rest.bytes().next());
+    declared
+        .filter(|byte| byte.is_ascii_punctuation() && *byte != b'"')
+        .into_iter()
+        .chain(SEPARATORS)
+}
+
+pub fn tidy(title: &str) -> String {
+    title.split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
 /// The kind of file whose header fits this text best.

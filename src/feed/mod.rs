@@ -1,35 +1,47 @@
 //! Bytes to wanted state and problems. No I/O.
 //!
-//! One reader serves every kind of file: [`decode`] makes text, [`quotes`] vets it, [`rows`] splits
-//! it and [`header`] finds the columns. One module per kind of file then gives the cells meaning.
+//! One reader serves every kind of file: [`decode`] makes text, [`sheet`] finds its header and its
+//! rows, and [`table`] checks their shape. One module per kind of file then gives the cells meaning.
 
+mod abridge;
 mod assignments;
 mod cells;
 mod columns;
 mod dates;
 mod decode;
+mod escapes;
 mod expiry;
+mod footers;
 mod header;
 mod layout;
+mod mappings;
+mod margins;
 mod orgs;
+mod privacy;
 #[cfg(test)]
 mod properties;
+mod proposal;
 mod quotes;
 mod roles;
 mod rows;
 mod salvage;
 mod settings;
 mod shape;
+mod sheet;
+mod states;
 mod table;
 #[cfg(test)]
 mod tests;
 mod users;
 
+pub use abridge::abridge;
 pub use cells::{folder_cell, guard_formula};
 pub use expiry::parse_expiry;
 pub use layout::Layout;
+pub use proposal::propose;
 pub use settings::Settings;
 
+use crate::model::lexicon::Meaning;
 use crate::model::{FeedFile, FileIndex, FileKind, FullScopeFeatures, Problems, Site, Wanted};
 use table::Table;
 
@@ -85,14 +97,16 @@ pub fn read(
     let mut wanted = Wanted::default();
     let mut users = users::Reader::new(settings);
     let mut roles = roles::Reader::new(full_scope);
+    let mut idle_mappings = mappings::IdleMappings::default();
     for input in inputs {
         let outcome = table::with_table(
             input,
             wanted.files.len() as FileIndex,
             settings,
+            &mut idle_mappings,
             problems,
             |table| {
-                wanted.files.push(describe(input, table));
+                wanted.files.push(describe(input, table, settings));
                 let read = match input.kind {
                     FileKind::User => users.read(table, &mut wanted),
                     FileKind::Role => roles.read(table, &mut wanted),
@@ -107,6 +121,7 @@ pub fn read(
             problems.refuse(code, Site { file: &input.name, line, column: "" }, message);
         }
     }
+    idle_mappings.report(problems);
     users.finish(&mut wanted, problems);
     roles.finish(&mut wanted, problems);
     assignments::finish(&mut wanted, problems);
@@ -114,7 +129,7 @@ pub fn read(
     wanted
 }
 
-fn describe(input: &Input<'_>, table: &Table<'_>) -> FeedFile {
+fn describe(input: &Input<'_>, table: &Table<'_>, settings: &Settings) -> FeedFile {
     use columns::Column;
     let (email, name, link) = match input.kind {
         FileKind::User if table.header.position(Column::ManagerId).is_some() => {
@@ -126,7 +141,18 @@ fn describe(input: &Input<'_>, table: &Table<'_>) -> FeedFile {
         FileKind::Org | FileKind::OrgRole => (Column::CustomerId, Column::Name, Column::Parent),
     };
     let header = |column| table.header.title(table.header.position(column)).to_owned();
+    let is_unlisted = |(title, column): &&(String, _)| {
+        *column == Some(Column::Withheld) && !Meaning::is_password(title)
+    };
     FeedFile {
+        listed_attributes: settings.attributes.clone().filter(|_| input.kind == FileKind::User),
+        unlisted_columns: table
+            .header
+            .columns
+            .iter()
+            .filter(is_unlisted)
+            .map(|it| it.0.clone())
+            .collect(),
         email_header: header(email),
         name_header: header(name),
         link_header: header(link),

@@ -15,7 +15,7 @@ use crate::model::text::{has_byte, is_zero_width};
 pub const MAX_CELL_BYTES: usize = 64 * 1024;
 const MAX_COLUMNS: usize = 1_000;
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Row {
     pub line: u32,
     /// Whether the file ends in this row without a line end.
@@ -38,6 +38,10 @@ impl Row {
 
     pub fn cells(&self) -> impl Iterator<Item = &str> {
         self.cells.iter().map(|range| &self.text[range.clone()])
+    }
+
+    pub fn clear(&mut self, position: usize) {
+        self.cells.get_mut(position).into_iter().for_each(|range| *range = 0..0);
     }
 
     fn fill(&mut self, content: &str, ends: &[usize]) {
@@ -64,6 +68,9 @@ impl Row {
 
 pub struct Rows<'t> {
     rest: &'t [u8],
+    /// The last row that was read, with its line end.
+    written: &'t [u8],
+    separator: u8,
     line: u32,
     parser: Box<csv_core::Reader>,
     content: Vec<u8>,
@@ -75,6 +82,8 @@ impl<'t> Rows<'t> {
         Self {
             // DOS programs end a file with Ctrl-Z.
             rest: text.strip_suffix('\x1a').unwrap_or(text).as_bytes(),
+            written: &[],
+            separator,
             line: 1,
             parser: Box::new(ReaderBuilder::new().delimiter(separator).build()),
             content: vec![0; 4096],
@@ -96,6 +105,29 @@ impl<'t> Rows<'t> {
                 return Ok(true);
             }
         }
+    }
+
+    pub fn is_at_end(&self) -> bool {
+        self.rest.iter().all(|byte| byte.is_ascii_whitespace() || *byte == self.separator)
+    }
+
+    /// The last row as the file has it, without its line end.
+    pub fn written(&self) -> &'t str {
+        str::from_utf8(self.written).expect("rows end at ASCII").trim_end_matches(['\r', '\n'])
+    }
+
+    /// Its cells, with their quotes and padding.
+    pub fn written_cells(&self) -> impl Iterator<Item = &'t str> + use<'t> {
+        let separator = char::from(self.separator);
+        // A quote counts at the start of a cell, and straight after a closing one.
+        let (mut is_quoted, mut may_open) = (false, true);
+        self.written().split(move |c: char| {
+            let ends_cell = !is_quoted && c == separator;
+            let is_quote = c == '"' && (is_quoted || may_open);
+            is_quoted ^= is_quote;
+            may_open = ends_cell || is_quote;
+            ends_cell
+        })
     }
 
     fn parse(&mut self, row: &mut Row) -> Result<(), Refusal> {
@@ -127,6 +159,7 @@ impl<'t> Rows<'t> {
         let content =
             str::from_utf8(&self.content[..written]).expect("UTF-8 without some ASCII is UTF-8");
         row.fill(content, &self.ends[..cells]);
+        self.written = &self.rest[..consumed];
         self.advance(consumed);
         Ok(())
     }

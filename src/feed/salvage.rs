@@ -100,7 +100,10 @@ pub fn salvage<const N: usize>(
 
     let says = |fit: &Fit<'_>| {
         let state = fit.cell(Column::State);
-        ends(&state).filter(|_| !state.is_empty())
+        // Only the config can make a blank end something, and only where no cell has gone missing.
+        ends(&state).filter(|is_ended| {
+            !state.is_empty() || (*is_ended && fits.len() == 1 && fit.shift == 0)
+        })
     };
     let key_positions = keys.map(|column| position(header, column));
     // The cell in which a file was cut may be the start of somebody else's name.

@@ -8,6 +8,7 @@ use serde::{Deserialize, Deserializer, de};
 
 use super::columns;
 use super::dates::DateOrder;
+use super::states::States;
 use super::users::RepeatedRows;
 use crate::model::Mode;
 use crate::model::text::quoted;
@@ -28,6 +29,9 @@ pub struct Settings {
     pub date_format: Option<DateOrder>,
     pub repeated_rows: RepeatedRows,
     pub without_email: WithoutEmail,
+    pub states: States,
+    /// The only attributes to keep, if not all.
+    pub attributes: Option<Vec<String>>,
     /// `schedule.timezone`, in which dates are days.
     #[serde(skip)]
     pub timezone: Tz,
@@ -79,6 +83,8 @@ impl Default for Settings {
             date_format: None,
             repeated_rows: RepeatedRows::Reject,
             without_email: WithoutEmail::Reject,
+            states: States::default(),
+            attributes: None,
             timezone: Tz::UTC,
             columns: Vec::new(),
         }

@@ -1,16 +1,20 @@
 //! Checks a row's shape. A cell that has slipped into the next column is a wrong permission, so
 //! role files get no benefit of the doubt.
 
+use std::ops::RangeInclusive;
+
 use super::columns::Column;
 use super::header::Header;
-use super::rows::{Row, Rows};
-use super::{Refusal, cells, quotes};
+use super::privacy::Privacy;
+use super::rows::Row;
+use super::sheet::{Body, Sheet};
+use super::states::{States, is_standard_end};
+use super::{Refusal, cells, escapes, quotes};
 use crate::model::text::quoted;
 use crate::model::{Email, FileKind, Severity};
 
 /// How many rows are looked at to tell whether all of them end in a separator.
 const SAMPLED_ROWS: usize = 100;
-const REMOVING_STATES: [&str; 4] = ["DELETED", "INACTIVE", "SUSPENDED", "REMOVED"];
 
 /// Something wrong with a row. An error rejects it.
 pub struct Flaw<'r> {
@@ -30,21 +34,24 @@ pub struct Shape {
     usual_width: usize,
     /// Columns without a header that have not been warned about yet.
     unnamed: Vec<usize>,
-    /// Unknown columns of a file without a state column, any of which may be meant as one.
+    /// Unknown columns of a role file without a state column, any of which may be meant as one.
     maybe_states: Vec<usize>,
+    /// Whether the text has a backslash before a quote.
+    has_escapes: bool,
 }
 
 impl Shape {
-    /// `ahead` is at the first row of data.
-    pub fn new(kind: FileKind, separator: u8, header: &Header, mut ahead: Rows<'_>) -> Self {
-        let mut row = Row::default();
-        let widths = std::iter::from_fn(|| ahead.read(&mut row).ok()?.then(|| row.width()));
+    pub fn new(sheet: &Sheet<'_>, mut ahead: Body<'_>) -> Self {
+        let (kind, header, mut row) = (sheet.kind, &sheet.header, Row::default());
+        let widths = std::iter::from_fn(|| ahead.read_data(&mut row).ok()?.then(|| row.width()));
         let (header_width, is_named) =
             (header.columns.len(), |at: &usize| !header.columns[*at].0.is_empty());
-        let lacks_state = kind < FileKind::Org && header.position(Column::State).is_none();
+        let lacks_state = matches!(kind, FileKind::Role | FileKind::UserRole)
+            && header.position(Column::State).is_none();
         Self {
             kind,
-            separator: separator.into(),
+            separator: sheet.separator.into(),
+            has_escapes: escapes::has_any(&sheet.text),
             header_width,
             named_width: (0..header_width).rfind(is_named).map_or(0, |last| last + 1),
             usual_width: widths.take(SAMPLED_ROWS).min().unwrap_or_default().max(header_width),
@@ -53,28 +60,49 @@ impl Shape {
         }
     }
 
+    /// Those of a row that fits the header.
+    pub fn widths(&self) -> RangeInclusive<usize> {
+        self.named_width..=self.usual_width
+    }
+
     /// Calls `report` with each flaw and a way to word it.
     pub fn inspect<'r>(
         &mut self,
         header: &Header,
         row: &'r Row,
+        states: &States,
+        privacy: Option<&Privacy<'_>>,
         mut report: impl FnMut(Flaw<'r>, &dyn Fn() -> String),
     ) -> Result<(), Refusal> {
         let mut report = |is_error, code, position, value, message: &dyn Fn() -> String| {
             let severity = if is_error { Severity::Error } else { Severity::Warning };
             report(Flaw { severity, code, position, value }, message);
         };
+        let kept = || {
+            row.cells().enumerate().filter(|(at, _)| !privacy.is_some_and(|it| it.withholds(*at)))
+        };
         if !row.is_plain {
             if self.has_swallowed_rows(header, row) {
                 return Err(quotes::unclosed().at(row.line));
             }
-            for (position, cell) in row.cells().enumerate() {
+            for (position, cell) in kept() {
                 if let Some(why) = bad_character(cell) {
                     report(true, "bad_character", Some(position), cell, &|| {
                         format!("{} {why}", quoted(cell))
                     });
                 }
             }
+        }
+
+        if self.has_escapes
+            && let Some((position, cell)) = kept().find(|(_, it)| it.contains("\\\""))
+        {
+            report(false, "backslash_quote", Some(position), cell, &|| {
+                format!(
+                    "{} has a backslash before a quote, and is read as it stands. To escape a quote, put the cell in quotes and write it twice.",
+                    quoted(cell)
+                )
+            });
         }
 
         let (width, is_role) = (row.width(), self.kind == FileKind::Role);
@@ -96,7 +124,11 @@ impl Shape {
                 )
             });
         } else if width < self.named_width {
-            let is_unsafe = is_role || row.cells().any(is_removing_state);
+            let state = header.position(Column::State).filter(|_| self.kind == FileKind::User);
+            let is_gone = |cell: &str| state.is_some() && states.is_active(cell) == Some(false);
+            let is_unsafe = is_role
+                || is_gone(row.cell(state))
+                || row.cells().any(|cell| is_standard_end(cell) || is_gone(cell));
             report(is_unsafe, "short_row", Some(width), "", &|| {
                 format!(
                     "{}, so its cells may have shifted. Give it a cell, even an empty one, for every column.",
@@ -107,26 +139,22 @@ impl Shape {
 
         if let Some(index) = self.unnamed.iter().position(|at| !row.cell(Some(*at)).is_empty()) {
             let position = self.unnamed.remove(index);
-            let cell = row.cell(Some(position));
+            let cell = if privacy.is_some() { "" } else { row.cell(Some(position)) };
             report(false, "unnamed_column", None, cell, &|| {
+                let what = if cell.is_empty() { "this cell".to_owned() } else { quoted(cell) };
                 format!(
-                    "Column {} has no header, so {} and the rest of it are ignored.",
-                    position + 1,
-                    quoted(cell)
+                    "Column {} has no header, so {what} and the rest of it are ignored.",
+                    position + 1
                 )
             });
         }
-        // In a user file it is a legitimate attribute. Elsewhere, ignoring it would grant what it takes away.
+        // Ignoring it would grant what it takes away.
         if let Some(&position) =
-            self.maybe_states.iter().find(|at| is_removing_state(row.cell(Some(**at))))
+            self.maybe_states.iter().find(|at| is_standard_end(row.cell(Some(**at))))
         {
             let cell = row.cell(Some(position));
-            let standard = match self.kind {
-                FileKind::User => "User Registration State",
-                FileKind::Role => "Role State",
-                _ => "User Role State",
-            };
-            report(self.kind != FileKind::User, "doubtful_state", Some(position), cell, &|| {
+            let standard = if is_role { "Role State" } else { "User Role State" };
+            report(true, "doubtful_state", Some(position), cell, &|| {
                 format!(
                     "{} looks like a state, but this is not the state column. If it is meant to be, name it \"{standard}\".",
                     quoted(cell)
@@ -173,8 +201,4 @@ pub fn bad_character(cell: &str) -> Option<&'static str> {
     } else {
         None
     }
-}
-
-fn is_removing_state(cell: &str) -> bool {
-    REMOVING_STATES.iter().any(|state| state.eq_ignore_ascii_case(cell))
 }

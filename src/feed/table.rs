@@ -1,22 +1,32 @@
 //! One file as a header and rows, with the checks that every kind of file shares.
 
+use std::borrow::Cow;
+use std::cmp::Ordering;
+
 use super::columns::Column;
 use super::header::{Finder, Header};
-use super::rows::{Row, Rows};
+use super::mappings::IdleMappings;
+use super::margins::Margin;
+use super::privacy::{self, Alignment, Privacy};
+use super::rows::Row;
 use super::salvage::{Salvage, salvage};
-use super::shape::{Flaw, Shape, bad_character, looks_like_data};
-use super::{Input, Refusal, Settings, decode, quotes};
-use crate::model::text::{compact, quoted};
+use super::shape::{Flaw, Shape, bad_character};
+use super::sheet::{Body, Line, Sheet};
+use super::{Input, Refusal, Settings, decode};
+use crate::model::text::{compact, counted, quoted};
 use crate::model::{FileEnd, FileIndex, FileKind, Place, Problems, Severity, Site, Wanted};
 
 pub struct Table<'t> {
-    pub header: Header,
+    pub header: &'t Header,
     name: &'t str,
     file: FileIndex,
+    settings: &'t Settings,
     shape: Shape,
-    rows: Rows<'t>,
+    privacy: Option<Privacy<'t>>,
+    body: Body<'t>,
     problems: &'t mut Problems,
     line: u32,
+    alignment: Alignment,
     is_rejected: bool,
     may_have_shifted: bool,
     unidentified_rows: usize,
@@ -28,6 +38,7 @@ pub fn with_table(
     input: &Input<'_>,
     file: FileIndex,
     settings: &Settings,
+    idle_mappings: &mut IdleMappings,
     problems: &mut Problems,
     read: impl FnOnce(&mut Table<'_>) -> Result<(), Refusal>,
 ) -> Result<(), Refusal> {
@@ -36,26 +47,24 @@ pub fn with_table(
     if let Some(warning) = decoded.warning {
         problems.warn("guessed_encoding", site, "", || warning);
     }
-    let unmarked = decoded.text.trim_start_matches('\u{feff}');
     let finder = Finder::new(input.kind, settings);
-    let found = finder.find(unmarked);
-    // A stray quote can hide the header, and is then the better explanation.
-    let text = quotes::vet(unmarked, found.as_ref().map_or(b',', |(separator, _)| *separator))?;
-    let (separator, header) =
-        if text.len() == unmarked.len() { found? } else { finder.find(&text)? };
-    finder.check(&header)?;
-    warn_of_other_columns(input, &finder, &header, problems);
-
-    let mut rows = Rows::new(&text, separator);
-    skip_titles(&mut rows, &header)?;
-    let mut ahead = Rows::new(&text, separator);
-    skip_titles(&mut ahead, &header)?;
+    let sheet = Sheet::open(&decoded.text, &finder)?;
+    let header = &sheet.header;
+    idle_mappings.note(&finder.mappings, &input.name, header);
+    warn_of_other_columns(input, &finder, header, problems);
+    if input.kind == FileKind::User {
+        privacy::warn(&input.name, header, settings, problems);
+    }
+    let shape = Shape::new(&sheet, sheet.body()?);
     read(&mut Table {
-        shape: Shape::new(input.kind, separator, &header, ahead),
+        privacy: Privacy::of(input.kind, header, &shape, settings),
+        shape,
         header,
+        settings,
         name: &input.name,
         file,
-        rows,
+        body: sheet.body()?,
+        alignment: Alignment::Aligned,
         problems,
         line: 0,
         is_rejected: false,
@@ -68,20 +77,43 @@ pub fn with_table(
 impl Table<'_> {
     /// Reads the next row and rejects it if it is malformed. False at the end.
     pub fn next(&mut self, row: &mut Row) -> Result<bool, Refusal> {
-        if !self.rows.read(row)? {
-            return Ok(false);
+        loop {
+            match self.body.read(row)? {
+                None => return Ok(false),
+                Some(Line::Data) => break,
+                Some(Line::Margin(Margin::Decoration)) => {}
+                Some(Line::Margin(Margin::Miscount { stated, found })) => {
+                    self.miscount(row.line, stated, found)
+                }
+            }
         }
         (self.line, self.is_rejected, self.may_have_shifted) = (row.line, false, false);
-        if row.is_unterminated {
+        if row.is_unterminated && self.end == FileEnd::Whole {
             let column = self.header.title(row.width().checked_sub(1)).to_owned();
             self.end = FileEnd::Open { line: row.line, column };
         }
-        let Self { header, shape, name, problems, is_rejected, may_have_shifted, end, .. } = self;
-        shape.inspect(header, row, |Flaw { severity, code, position, value }, message| {
+        let Self {
+            header,
+            shape,
+            privacy,
+            settings,
+            name,
+            problems,
+            is_rejected,
+            may_have_shifted,
+            end,
+            ..
+        } = self;
+        let alignment = privacy.as_ref().map_or(Alignment::Aligned, |it| it.alignment(row));
+        shape.inspect(header, row, &settings.states, privacy.as_ref(), |flaw, message| {
+            let Flaw { severity, code, position, value } = flaw;
             let site = Site::file(name).line(row.line).column(header.title(position));
             *may_have_shifted |= matches!(code, "short_row" | "extra_cells");
             if code == "cut_off_row" {
                 *end = FileEnd::CutOff(format!("it ends in the middle of line {}", row.line));
+            }
+            if alignment == Alignment::Exposing {
+                return;
             }
             if severity == Severity::Error {
                 *is_rejected = true;
@@ -90,7 +122,56 @@ impl Table<'_> {
                 problems.warn(code, site, value, message);
             }
         })?;
+        self.alignment = alignment;
+        if alignment == Alignment::Exposing {
+            self.reject_unseen(row);
+        }
         Ok(true)
+    }
+
+    fn miscount(&mut self, line: u32, stated: u64, found: u64) {
+        let (site, value) = (Site::file(self.name).line(line), stated.to_string());
+        let counts = format!("counts {}, but there are {found}", counted(stated, "row"));
+        if stated < found {
+            let message = format!("This footer {counts}. Check that the file is one whole export.");
+            return self.problems.warn("surplus_rows", site, &value, || message);
+        }
+        self.end = FileEnd::CutOff(format!("its footer on line {line} {counts}"));
+        self.problems.reject("missing_rows", site, &value, || {
+            format!("This footer {counts}, so the file is cut off. Export it again.")
+        });
+    }
+
+    /// The one problem of a row in which any cell may be a withheld one.
+    fn reject_unseen(&mut self, row: &Row) {
+        (self.is_rejected, self.may_have_shifted) = (true, true);
+        let (width, columns) = (row.width(), *self.shape.widths().start());
+        let counts = format!("The row has {} and the header {columns}", counted(width, "cell"));
+        let (code, fault) = match width.cmp(&columns) {
+            Ordering::Less if row.is_unterminated => {
+                ("cut_off_row", counts + ", and the file ends in it")
+            }
+            Ordering::Less => ("short_row", counts),
+            Ordering::Equal => ("bad_email", "The row's email is under another header".to_owned()),
+            Ordering::Greater => ("extra_cells", counts),
+        };
+        let identifier = self.privacy.as_ref().and_then(|it| it.identifiers(row).next());
+        self.problems.reject(code, Site::file(self.name).line(self.line), row.cell(identifier), || {
+            format!(
+                "{fault}, so a column that is not kept may have shifted into one that is. Give {} a \
+                 cell for every column, with quotes around any value that holds the separator.",
+                identifier.map_or("it".to_owned(), |at| format!("the row of {}", quoted(row.cell(Some(at))))),
+            )
+        });
+    }
+
+    pub fn warn_of_header(&mut self, code: &str, message: &str) {
+        self.problems
+            .warn(code, Site::file(self.name).line(self.header.line), "", || message.to_owned());
+    }
+
+    pub fn withholds(&self, position: usize) -> bool {
+        self.privacy.as_ref().is_some_and(|it| it.withholds(position))
     }
 
     /// For a rejected row. See [`salvage`].
@@ -100,7 +181,11 @@ impl Table<'_> {
         keys: [Column; N],
         ends: impl Fn(&str) -> Option<bool>,
     ) -> Salvage<N> {
-        let salvaged = salvage(&self.header, self.shape.separator, row, keys, ends);
+        let mut row = Cow::Borrowed(row);
+        if self.alignment == Alignment::Aligned {
+            (0..row.width()).filter(|at| self.withholds(*at)).for_each(|at| row.to_mut().clear(at));
+        }
+        let salvaged = salvage(self.header, self.shape.separator, &row, keys, ends);
         self.unidentified_rows += usize::from(salvaged.meant.is_empty());
         salvaged
     }
@@ -109,6 +194,7 @@ impl Table<'_> {
     pub fn conclude(&mut self, wanted: &mut Wanted) {
         let file = &mut wanted.files[self.file as usize];
         (file.unidentified_rows, file.end) = (self.unidentified_rows, self.end.clone());
+        file.withholds = self.privacy.is_some();
     }
 
     /// Whether the current row has too few or too many cells.
@@ -148,6 +234,9 @@ impl Table<'_> {
         message: impl FnOnce() -> String,
     ) {
         self.is_rejected = true;
+        if self.alignment == Alignment::Exposing {
+            return;
+        }
         let site = Site::file(self.name).line(self.line).column(self.header.title(position));
         self.problems.reject(code, site, value, message);
     }
@@ -159,24 +248,12 @@ impl Table<'_> {
         value: &str,
         message: impl FnOnce() -> String,
     ) {
+        if self.alignment == Alignment::Exposing {
+            return;
+        }
         let site = Site::file(self.name).line(self.line).column(self.header.title(position));
         self.problems.warn(code, site, value, message);
     }
-}
-
-/// Reads up to and including the header. Sorting a sheet can leave data above it.
-fn skip_titles(rows: &mut Rows<'_>, header: &Header) -> Result<(), Refusal> {
-    let mut row = Row::default();
-    while rows.read(&mut row)? && row.line < header.line {
-        if looks_like_data(header, &row.cells().collect::<Vec<_>>()) {
-            let message = format!(
-                "This looks like data, but the header is below it, on line {}. Move the header to the top.",
-                header.line
-            );
-            return Err(Refusal::new("data_above_header", message).at(row.line));
-        }
-    }
-    Ok(())
 }
 
 fn warn_of_other_columns(
@@ -186,7 +263,7 @@ fn warn_of_other_columns(
     problems: &mut Problems,
 ) {
     let is_absent = |column| header.position(column).is_none();
-    for (_, title) in header.others() {
+    for (_, title) in header.unmapped() {
         let site = Site::file(&input.name).line(header.line).column(title);
         let nearest = finder.vocabulary.nearest(title, is_absent);
         let message = if input.kind != FileKind::User {

@@ -4,7 +4,8 @@ use chrono::{DateTime, Utc};
 use foldhash::HashSet;
 
 use super::Field;
-use super::text::fold;
+use super::lexicon::Meaning;
+use super::text::{compact, fold, same};
 
 keyword_enum! {
     /// In the order in which files are read.
@@ -43,6 +44,12 @@ pub struct FeedFile {
     pub end: FileEnd,
     /// The [`Detail::key`] of each detail that some row has, or that the config does without.
     pub accounted_details: HashSet<String>,
+    /// `files.attributes`, for a user file.
+    pub listed_attributes: Option<Vec<String>>,
+    /// The headers that this list leaves out, besides passwords.
+    pub unlisted_columns: Vec<String>,
+    /// Whether any of the file must not be stored.
+    pub withholds: bool,
 }
 
 impl FeedFile {
@@ -60,12 +67,24 @@ impl FeedFile {
             unidentified_rows: 0,
             end: FileEnd::Whole,
             accounted_details: HashSet::default(),
+            listed_attributes: None,
+            unlisted_columns: Vec::new(),
+            withholds: false,
         }
     }
 
     /// Whether it is no accident if a row lacks this detail.
     pub fn accounts_for(&self, detail: &Detail) -> bool {
         self.accounted_details.contains(&detail.key())
+            || matches!(detail, Detail::Attribute(name) if !self.keeps_attribute(name))
+    }
+
+    /// Whether or not the file has such a column.
+    fn keeps_attribute(&self, name: &str) -> bool {
+        let has_it = |list: &Vec<String>| list.iter().any(|it| compact(it) == compact(name));
+        !Meaning::is_password(name)
+            && self.listed_attributes.as_ref().is_none_or(has_it)
+            && !self.unlisted_columns.iter().any(|it| same(it, name))
     }
 }
 

@@ -11,6 +11,7 @@ mod expiry;
 mod files;
 pub mod graph;
 mod ids;
+pub mod lexicon;
 mod names;
 mod org;
 mod problem;

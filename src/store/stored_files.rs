@@ -1,4 +1,4 @@
-//! The files of held runs, kept by content so that the same drop is stored once.
+//! The files of held runs, kept under their original's hash so that the same drop is stored once.
 
 use sqlx::PgConnection;
 
@@ -7,10 +7,15 @@ use super::{Result, StoreError};
 
 const PART_BYTES: usize = 4 << 20;
 
+/// Replaces an earlier copy, which may have other columns.
 pub async fn save(tx: &mut PgConnection, file: &RunFile, bytes: &[u8]) -> Result<()> {
-    if is_stored(tx, file).await? {
+    if load(tx, file).await.is_ok_and(|stored| !stored.is_empty() && stored == bytes) {
         return Ok(());
     }
+    sqlx::query("DELETE FROM rolesync.stored_files WHERE sha256 = $1")
+        .bind(&file.sha256)
+        .execute(&mut *tx)
+        .await?;
     // An empty file gets a part too, or it would look pruned.
     for (part, bytes) in
         (0_i32..).zip(bytes.chunks(PART_BYTES).chain(bytes.is_empty().then_some(bytes)))

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use chrono::{DateTime, SubsecRound, Utc};
 
+use super::kept::{self, Original};
 use super::{Failure, Runner};
 use crate::feed::Layout;
 use crate::source::{self, File, Selection, Snapshot};
@@ -16,6 +17,8 @@ pub struct Delivery {
     /// Each with its own time.
     pub files: Vec<(File, Option<DateTime<Utc>>)>,
     pub listing_fingerprint: Option<String>,
+    /// For a held run's files, which may be copies.
+    pub originals: Vec<Original>,
 }
 
 impl Selection for Layout {
@@ -58,6 +61,7 @@ impl From<Snapshot> for Delivery {
             listed: listing.paths().map(str::to_owned).collect(),
             files: files.into_iter().map(dated).collect(),
             listing_fingerprint: Some(listing.fingerprint()),
+            originals: Vec::new(),
         }
     }
 }
@@ -85,11 +89,12 @@ impl Delivery {
 
     pub(super) async fn kept_by(runner: &Runner, held: &Run) -> store::Result<Self> {
         let mut tx = runner.db.snapshot().await?;
-        let mut files = Vec::new();
+        let (mut files, mut originals) = (Vec::new(), Vec::new());
         for file in &held.files {
-            let bytes = stored_files::load(&mut tx, file).await?;
+            let mut bytes = stored_files::load(&mut tx, file).await?;
+            originals.extend(kept::unpack(file, &mut bytes));
             files.push((File { path: file.path.clone(), bytes }, file.modified_at));
         }
-        Ok(Self { listed: Vec::new(), files, listing_fingerprint: None })
+        Ok(Self { listed: Vec::new(), files, listing_fingerprint: None, originals })
     }
 }

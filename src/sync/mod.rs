@@ -9,6 +9,7 @@ mod delivery;
 mod failure;
 pub mod freshness;
 mod history;
+mod kept;
 mod progress;
 mod queue;
 mod reading;

@@ -30,12 +30,17 @@ impl Reading {
         let inputs = Layout::new(settings).arrange(listed, contents, &mut problems);
         let wanted = feed::read(&inputs, settings, full_scope, &mut problems);
 
-        let describe = |(file, modified_at): (&File, _)| RunFile {
-            path: file.path.clone(),
-            bytes: file.bytes.len() as u64,
-            sha256: sha256(&file.bytes),
-            modified_at,
-            changed_at: None,
+        let original =
+            |path: &str| delivery.originals.iter().find(|it| it.description.path == path);
+        for read in &wanted.files {
+            original(&read.path).into_iter().for_each(|it| it.compare(read, &mut problems));
+        }
+        let describe = |(file, modified_at): (&File, _)| {
+            let (bytes, sha256) = match original(&file.path).map(|it| &it.description) {
+                Some(original) => (original.bytes, original.sha256.clone()),
+                None => (file.bytes.len() as u64, sha256(&file.bytes)),
+            };
+            RunFile { path: file.path.clone(), bytes, sha256, modified_at, changed_at: None }
         };
         let descriptions: Vec<RunFile> = files.iter().zip(times).map(describe).collect();
         let summary: String = descriptions

@@ -7,12 +7,12 @@ use tokio::task::{block_in_place, spawn_blocking};
 use super::queue::Queue;
 use super::{
     Delivery, Failure, Notes, Phase, Reading, Runner, Started, Task, calendar, freshness, history,
+    kept,
 };
 use crate::model::text::counted;
 use crate::model::{Mode, Site};
 use crate::plan::hold::{Case, History};
 use crate::plan::{self, Identities, OnRowError, Plan};
-use crate::source::File;
 use crate::store::events::Ledger;
 use crate::store::runs::{self, Conclusion, Hold, Run, RunKind, RunStatus};
 use crate::store::{self, LongTx, stored_files};
@@ -132,7 +132,14 @@ pub async fn work(started: &Started, notes: &mut Notes) -> Result<LongTx, Failur
             store::apply::write(&mut tx, &plan, Ledger::Planned, started.origin()).await?;
         RunStatus::DryRun
     } else if conclusion.message.is_some() {
-        hold(&mut tx, started, &queue, &plan, &files, conclusion).await?;
+        // The files of a run that is held again are stored already.
+        for (file, description) in
+            files.iter().zip(&conclusion.files).filter(|_| started.target.is_none())
+        {
+            let bytes = block_in_place(|| kept::pack(file, wanted, current, &settings.files))?;
+            stored_files::save(&mut tx, description, &bytes).await?;
+        }
+        hold(&mut tx, started, &queue, &plan, conclusion).await?;
         RunStatus::Held
     } else {
         drop(files);
@@ -167,18 +174,14 @@ fn check_approval(held: &Run, conclusion: &Conclusion) -> Result<(), Failure> {
     )))
 }
 
-/// Keeps the files and the plan, each once however often the same hold is repeated.
+/// Keeps the plan, once however often the same hold is repeated.
 async fn hold(
     tx: &mut PgConnection,
     started: &Started,
     queue: &Queue,
     plan: &Plan<'_>,
-    files: &[File],
     conclusion: &mut Conclusion,
 ) -> store::Result<()> {
-    for (description, file) in conclusion.files.iter().zip(files) {
-        stored_files::save(tx, description, &file.bytes).await?;
-    }
     if let Some(contested) = &plan.contested {
         store::roles::names::add_contested(tx, contested).await?;
     }

@@ -165,7 +165,7 @@ fn in_incremental_mode_only_the_state_columns_remove() {
 fn odd_text_is_stored_as_text_or_rejected_and_never_a_database_error() {
     let world = World::new();
     let long = "é".repeat(3000);
-    world.write(USERS, format!("name,email,Note\nx'); DROP TABLE users;--,a@example.com,\\N\nB\0,b@example.com,\nC,c@example.com,\x07\nD,{long}@example.com,\n"));
+    world.write(USERS, format!("name,email,Note\nx'); DROP TABLE users;--,a@example.com,\"\\N\"\nB\0,b@example.com,\nC,c@example.com,\x07\nD,{long}@example.com,\n"));
     world.write(ROLES, roles([&long, "\"Two\nlines\"", "%_\\"]));
     assert_eq!(world.sync(3)["rejected_rows"], 5);
     assert_eq!(

@@ -7,6 +7,7 @@ mod config;
 mod console;
 mod daemon;
 mod database;
+mod exports;
 mod faults;
 mod first_steps;
 mod guard;

@@ -92,7 +92,7 @@ fn a_file_exactly_at_the_limits_is_read() {
 
 #[test]
 fn lines_are_those_an_editor_shows() {
-    let text = "Title\r\n\r\nname,email,Note\rA,a@example.com,\"one\r\ntwo\nthree\"\n\n,,\r\nB,nope,\r\nC,c@example.com,\0\nD,d@example.com";
+    let text = "Title\r\n\r\nname,email,Note\rA,a@example.com,\"one\r\ntwo\nthree\"\n\n,,\r\nB,nope,\r\nC,c@example.com,x\0\nD,d@example.com";
     let read = read("user.csv", text);
     assert_eq!(read.problems, ["9 bad_email", "10 bad_character", "11 cut_off_row"]);
     assert_eq!(read.rows[0]["attributes"]["Note"], "one\ntwo\nthree");

@@ -1,5 +1,6 @@
 //! user.csv.
 
+mod doubts;
 mod positions;
 mod roll;
 mod term;
@@ -17,12 +18,10 @@ use crate::model::{
     Attributes, Detail, Doubted, Email, Field, Label, Mode, Name, Problems, RowState, Site, Span,
     Term, UserDetails, Wanted, WantedAssignment, WantedUser,
 };
+use doubts::Doubts;
 use positions::Positions;
 pub use roll::RepeatedRows;
 use roll::Roll;
-
-const STATES: [(&str, bool); 4] =
-    [("ACTIVE", true), ("DELETED", false), ("INACTIVE", false), ("SUSPENDED", false)];
 
 /// Spans all user files, so that duplicates are found across a split drop.
 pub struct Reader<'s> {
@@ -57,9 +56,13 @@ impl<'s> Reader<'s> {
         let mut row = Row::default();
         let (mut has_rows, known_before) = (false, self.roll.rows());
         self.unfilled = at.details();
+        if at.state.is_none() && self.settings.states.is_set() {
+            table.warn_of_header("unused_states", "[files.states] is set, but the file has no state column, so everyone in it is active. Name the column in [files.columns], as in user_registration_state = \"Status\".");
+        }
+        let doubts = Doubts::new(table.header, self.settings, self.today);
         while table.next(&mut row)? {
             has_rows = true;
-            self.read_row(table, &at, &row, wanted);
+            self.read_row(table, &at, &doubts, &row, wanted);
         }
         if !has_rows && self.settings.mode == Mode::Full {
             let message = "The file has a header but no rows, which in full mode would deactivate \
@@ -76,16 +79,29 @@ impl<'s> Reader<'s> {
         Ok(())
     }
 
-    fn read_row(&mut self, table: &mut Table<'_>, at: &Positions, row: &Row, wanted: &mut Wanted) {
+    fn read_row(
+        &mut self,
+        table: &mut Table<'_>,
+        at: &Positions,
+        doubts: &Doubts<'_>,
+        row: &Row,
+        wanted: &mut Wanted,
+    ) {
         let (email, id) = (row.cell(at.email), row.cell(at.id()));
         if email.is_empty() && self.skips(table, at, row, wanted) {
             return;
         }
-        let active = table.parse(row, at.state, "bad_state", |cell| cells::state(cell, &STATES));
+        let active = match at.state {
+            Some(_) => {
+                table.parse(row, at.state, "bad_state", |cell| self.settings.states.read(cell))
+            }
+            None => Some(true),
+        };
+        let name = at.name(row);
         let term = term::read(table, at, row, self.settings);
         // A leaver's row often has nothing but what identifies them, and rejecting it would keep their access.
         let is_gone = active == Some(false) || term.is_over(self.today);
-        let only_deactivates = is_gone && (row.cell(at.name).is_empty() || email.is_empty());
+        let only_deactivates = is_gone && (name.is_empty() || email.is_empty());
         if !only_deactivates || id.is_empty() || !email.is_empty() {
             table.parse(row, at.email, "bad_email", Email::check);
         }
@@ -93,7 +109,7 @@ impl<'s> Reader<'s> {
             table.parse(row, at.id(), "bad_id", check_id);
         }
         if !only_deactivates {
-            table.parse(row, at.name, "bad_name", check_name);
+            table.parse(row, at.name.or(at.name_parts[1]), "bad_name", |_| check_name(&name));
         }
         for list in [at.groups, at.roles].into_iter().filter(Option::is_some) {
             table
@@ -102,6 +118,9 @@ impl<'s> Reader<'s> {
         let Some(active) = active.filter(|_| !table.is_rejected()) else {
             return self.salvage(table, at, row, term, wanted);
         };
+        if !is_gone {
+            doubts.raise(table, row, term);
+        }
         let state = match (active && !only_deactivates, row.cell(at.state).is_empty()) {
             (false, _) => RowState::Gone,
             (true, false) => RowState::Active,
@@ -116,10 +135,13 @@ impl<'s> Reader<'s> {
         let manager_id = Some(row.cell(at.manager_id))
             .filter(|it| !it.is_empty() && *it != id && !is_nobody(it));
         let filled = at.attributes.iter().map(|(title, at)| (&**title, row.cell(Some(*at))));
+        // Beside the manager's id, exports often have their name.
+        let manager_email =
+            Some(row.cell(at.manager)).filter(|it| at.manager_id.is_none() || it.contains('@'));
         let details = UserDetails {
             email,
-            name: row.cell(at.name),
-            manager: manager(table, at.manager, row.cell(at.manager), email),
+            name: &name,
+            manager: manager(table, at.manager, manager_email.unwrap_or_default(), email),
             fields,
             groups: &distinct_groups(row.cell(at.groups)),
             attributes: self.attributes.write(filled.filter(|(_, value)| !value.is_empty())),
@@ -176,7 +198,7 @@ impl<'s> Reader<'s> {
         let id = row.cell(at.id());
         if id.is_empty() {
             table.salvage(row, [Column::Email], |_| None);
-        } else if cells::state(row.cell(at.state), &STATES) == Ok(false)
+        } else if self.ends(at, row.cell(at.state)) == Some(true)
             || term::is_over(at, row, self.settings, self.today)
         {
             return false;
@@ -188,6 +210,11 @@ impl<'s> Reader<'s> {
         true
     }
 
+    /// `None` if the cell is no state.
+    fn ends(&self, at: &Positions, cell: &str) -> Option<bool> {
+        at.state.and_then(|_| self.settings.states.is_active(cell)).map(|is_active| !is_active)
+    }
+
     fn salvage(
         &mut self,
         table: &mut Table<'_>,
@@ -196,7 +223,7 @@ impl<'s> Reader<'s> {
         term: Term,
         wanted: &mut Wanted,
     ) {
-        let ends = |cell: &str| cells::state(cell, &STATES).ok().map(|active| !active);
+        let ends = |cell: &str| self.ends(at, cell);
         let is_aligned = !table.may_have_shifted() && !row.is_unterminated;
         let has_id = at.id().is_some() && (!row.cell(at.id()).is_empty() || !is_aligned);
         let key = if has_id { Column::Field(Field::EmployeeId) } else { Column::Email };
@@ -238,7 +265,7 @@ fn check_id(cell: &str) -> Result<(), String> {
 }
 
 /// What exports write where there is no manager's id.
-fn is_nobody(cell: &str) -> bool {
+pub fn is_nobody(cell: &str) -> bool {
     !cell.ends_with(|c: char| c.is_ascii_digit())
         && ["", "root", "nomanager", "none", "na"].contains(&&*compact(cell))
 }

@@ -1,5 +1,7 @@
 //! Where a user file has its columns.
 
+use std::borrow::Cow;
+
 use crate::feed::columns::{Column, Vocabulary};
 use crate::feed::rows::Row;
 use crate::feed::table::Table;
@@ -7,6 +9,8 @@ use crate::model::{Attributes, Detail, Field, FileKind, WantedUser};
 
 pub struct Positions {
     pub name: Option<usize>,
+    /// First and last.
+    pub name_parts: [Option<usize>; 2],
     pub email: Option<usize>,
     pub manager: Option<usize>,
     pub manager_id: Option<usize>,
@@ -25,6 +29,7 @@ impl Positions {
         attributes.sort_by(|a, b| Attributes::order(&a.0).cmp(&Attributes::order(&b.0)));
         Self {
             name: at(Column::Name),
+            name_parts: [Column::FirstName, Column::LastName].map(at),
             email: at(Column::Email),
             manager: at(Column::Manager),
             manager_id: at(Column::ManagerId),
@@ -33,6 +38,14 @@ impl Positions {
             roles: at(Column::Role),
             state: at(Column::State),
             attributes,
+        }
+    }
+
+    /// The name column's cell, or else the parts.
+    pub fn name<'r>(&self, row: &'r Row) -> Cow<'r, str> {
+        match row.cell(self.name) {
+            "" => self.name_parts.map(|at| row.cell(at)).join(" ").trim().to_owned().into(),
+            name => name.into(),
         }
     }
 

@@ -1,0 +1,112 @@
+//! `map`: the config that reads an HR system's export.
+
+use std::io::Write;
+use std::path::Path;
+
+use anyhow::{Context, Result, anyhow};
+use chrono::Utc;
+use serde::Deserialize;
+
+use super::lone_file::{self, LoneFile};
+use super::{Exit, UsageError};
+use crate::feed::{self, Input};
+use crate::model::text::counted;
+use crate::model::{FileKind, Problems, Severity, Wanted};
+use crate::plan::{self, OrgSettings, Policy, Rules};
+
+const SHOWN_PER_GROUP: usize = 3;
+
+pub struct Proposal {
+    pub file: LoneFile,
+    pub toml: String,
+    /// What the file reads as under it.
+    pub understood: String,
+    pub is_refused: bool,
+}
+
+pub fn run(path: &Path, present: &feed::Settings) -> Result<Exit> {
+    let proposal = Proposal::of(path, present)?;
+    say!("{}", proposal.toml.trim_end());
+    let _ = writeln!(anstream::stderr(), "{}", proposal.understood);
+    Ok(if proposal.is_refused { Exit::Failed } else { Exit::Done })
+}
+
+impl Proposal {
+    /// Of the `present` settings, only the encoding and the time zone count.
+    pub fn of(path: &Path, present: &feed::Settings) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Tables {
+            files: feed::Settings,
+        }
+        let file = lone_file::read(path).map_err(|error| {
+            UsageError(format!(
+                "Cannot read {}: {error}. Name a CSV file of people.",
+                path.display()
+            ))
+        })?;
+        let toml = feed::propose(&file.bytes, present.encoding)
+            .map_err(|cause| anyhow!("{}: {cause}", path.display()))?;
+        let Tables { files } = toml::from_str(&toml).context("The proposal is no valid config")?;
+        let (wanted, problems) =
+            read(&file, &feed::Settings { timezone: present.timezone, ..files });
+
+        let is_refused = problems.refusal().is_some();
+        let report = problems.into_report();
+        let problem_lines =
+            report.listed(SHOWN_PER_GROUP).into_iter().map(|it| format!("{}: {it}\n", it.severity));
+        let mut understood: String = problem_lines.collect();
+        if is_refused {
+            understood += "A sync would refuse the file until the config is completed.";
+        } else {
+            understood += &census(&wanted, present);
+            for (count, what) in [
+                (report.rejected_rows, "rejected row"),
+                (report.count(Severity::Warning), "warning"),
+            ] {
+                understood.extend((count > 0).then(|| format!(", {}", counted(count, what))));
+            }
+            understood.push('.');
+        }
+        Ok(Self { file, toml, understood, is_refused })
+    }
+}
+
+fn read(file: &LoneFile, settings: &feed::Settings) -> (Wanted, Problems) {
+    let (policy, org, mut problems) =
+        (Policy::default(), OrgSettings::default(), Problems::default());
+    let name = || file.name.clone();
+    let input =
+        Input { kind: FileKind::User, key: name(), path: name(), name: name(), bytes: &file.bytes };
+    let mut wanted = feed::read(&[input], settings, &policy.full_scope_features, &mut problems);
+    if problems.refusal().is_none() {
+        let rules = Rules {
+            mode: settings.mode,
+            policy: &policy,
+            org: &org,
+            today: today(settings),
+            now: Utc::now(),
+        };
+        plan::review_without_database(&mut wanted, rules, false, &mut problems);
+    }
+    (wanted, problems)
+}
+
+fn today(settings: &feed::Settings) -> chrono::NaiveDate {
+    Utc::now().with_timezone(&settings.timezone).date_naive()
+}
+
+/// `212 people, 31 of them left, 209 managers found`.
+fn census(wanted: &Wanted, settings: &feed::Settings) -> String {
+    let (users, today, by_key) = (&wanted.users, today(settings), wanted.users_by_key());
+    let left = users.iter().filter(|it| it.is_gone(today)).count();
+    let coming = users.iter().filter(|it| !it.is_gone(today) && !it.term.covers(today)).count();
+    let managers =
+        users.iter().filter_map(|it| by_key[wanted.emails.key(it.manager?).index()]).count();
+    format!(
+        "{} {}, {left} of them left, {} found{}",
+        users.len(),
+        if users.len() == 1 { "person" } else { "people" },
+        counted(managers, "manager"),
+        if coming > 0 { format!(", {coming} yet to start") } else { String::new() },
+    )
+}

@@ -1,0 +1,38 @@
+//! Which of the remaining columns to keep. Only a header that is known to be harmless is.
+
+use super::draft::{Draft, titles};
+use super::survey::Values;
+use crate::feed::columns::Column;
+use crate::model::lexicon::Meaning;
+use crate::model::text::same;
+
+pub fn propose(draft: &mut Draft<'_>) {
+    let is_read =
+        |it: &Values| matches!(it.standard, Some(Column::Groups | Column::Role | Column::Field(_)));
+    let is_secret = |it: &Values| {
+        it.meaning.is_some_and(|it| it == Meaning::Password || it.sensitive_content().is_some())
+    };
+    let mut harmless = draft.meaning(Meaning::Harmless);
+    harmless.sort_by_key(|column| draft.all().iter().position(|it| it.title == column.title));
+    // Two attributes of one name would refuse the file.
+    harmless.retain(|column| {
+        draft.all().iter().filter(|it| same(&it.title, &column.title)).count() == 1
+    });
+    let kept = Vec::from_iter(harmless.iter().map(|column| &*column.title));
+    draft.files.list(
+        "attributes",
+        &kept,
+        "the only other columns to store; role scopes can use them",
+    );
+
+    let rest = |it: &Values| !is_read(it) && !is_secret(it) && !kept.contains(&&*it.title);
+    for (columns, what) in [
+        (draft.free(is_read), "Read by their standard header"),
+        (draft.free(is_secret), "Left out as sensitive"),
+        (draft.free(rest), "Left out, unless you add them to attributes"),
+    ] {
+        if !columns.is_empty() {
+            draft.files.note(&format!("{what}: {}.", titles(&columns)));
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! The proposal as it grows, and which columns it has found a use for.
+
+use super::survey::{Survey, Values};
+use crate::model::lexicon::Meaning;
+use crate::model::text::{printable, toml_string};
+
+const WIDTH: usize = 100;
+
+pub struct Draft<'s> {
+    survey: &'s Survey,
+    taken: Vec<&'s Values>,
+    pub files: Section,
+    pub columns: Section,
+    pub states: Section,
+}
+
+impl<'s> Draft<'s> {
+    pub fn new(survey: &'s Survey) -> Self {
+        let (files, columns, states) = Default::default();
+        Self { survey, taken: Vec::new(), files, columns, states }
+    }
+
+    pub fn all(&self) -> &'s [Values] {
+        &self.survey.columns
+    }
+
+    /// The columns that have no use yet, the better headers first.
+    pub fn free(&self, is_wanted: impl Fn(&Values) -> bool) -> Vec<&'s Values> {
+        let is_free = |column: &&Values| !self.taken.iter().any(|it| std::ptr::eq(*it, *column));
+        let mut free: Vec<_> =
+            self.all().iter().filter(is_free).filter(|it| is_wanted(it)).collect();
+        free.sort_by_key(|column| column.rank);
+        free
+    }
+
+    pub fn meaning(&self, meaning: Meaning) -> Vec<&'s Values> {
+        self.free(|column| column.meaning == Some(meaning))
+    }
+
+    pub fn map(&mut self, key: &str, column: &'s Values, why: &str) {
+        self.taken.push(column);
+        self.columns.set(key, &column.title, why);
+    }
+
+    pub fn into_toml(self) -> String {
+        let sections =
+            [("files", self.files), ("files.columns", self.columns), ("files.states", self.states)];
+        let filled = sections.iter().filter(|(_, section)| !section.0.is_empty());
+        Vec::from_iter(filled.map(|(name, section)| format!("[{name}]\n{}", section.0))).join("\n")
+    }
+}
+
+/// The lines of one TOML table.
+#[derive(Default)]
+pub struct Section(String);
+
+impl Section {
+    pub fn set(&mut self, key: &str, value: &str, why: &str) {
+        self.line(&format!("{key} = {}", toml_string(value)), why);
+    }
+
+    pub fn list(&mut self, key: &str, values: &[&str], why: &str) {
+        let values = Vec::from_iter(values.iter().map(|it| toml_string(it)));
+        match values.join(", ") {
+            joined if joined.len() < WIDTH - 20 => self.line(&format!("{key} = [{joined}]"), why),
+            _ => self.line(&format!("{key} = [\n    {},\n]", values.join(",\n    ")), why),
+        }
+    }
+
+    /// A line for the reader to complete or to choose.
+    pub fn offer(&mut self, key: &str, value: &str) {
+        self.0 += &format!("# {key} = {}\n", toml_string(value));
+    }
+
+    pub fn note(&mut self, text: &str) {
+        let mut line = "#".to_owned();
+        for word in printable(text).split(' ') {
+            if line.len() > 1 && line.len() + word.len() >= WIDTH {
+                self.0 += &(std::mem::replace(&mut line, "#".to_owned()) + "\n");
+            }
+            line.extend([" ", word]);
+        }
+        self.0 += &(line + "\n");
+    }
+
+    fn line(&mut self, setting: &str, why: &str) {
+        if setting.len().max(36) + why.len() + 4 <= WIDTH && !setting.contains('\n') {
+            self.0 += &format!("{setting:36}  # {}\n", printable(why));
+        } else {
+            self.note(why);
+            self.0 += &format!("{setting}\n");
+        }
+    }
+}
+
+/// `"A", "B"`.
+pub fn listed<'t>(texts: impl IntoIterator<Item = &'t str>) -> String {
+    Vec::from_iter(texts.into_iter().map(toml_string)).join(", ")
+}
+
+pub fn titles(columns: &[&Values]) -> String {
+    listed(columns.iter().map(|column| &*column.title))
+}

@@ -1,0 +1,35 @@
+//! Proposes the `[files]` table that reads an export, from its headers and its values.
+//!
+//! What a header or a word means is in [`crate::model::lexicon`]. A header only nominates a column;
+//! its values decide.
+
+mod attributes;
+mod draft;
+mod identity;
+mod state;
+mod survey;
+mod term;
+
+use encoding_rs::Encoding;
+
+use super::Refusal;
+use draft::Draft;
+use survey::Survey;
+
+/// Commented TOML.
+pub fn propose(bytes: &[u8], encoding: Option<&'static Encoding>) -> Result<String, String> {
+    let survey =
+        Survey::of(bytes, encoding).map_err(|Refusal { line, message, .. }| match line {
+            Some(line) => format!("Line {line}: {message}"),
+            None => message,
+        })?;
+    let mut draft = Draft::new(&survey);
+    if let Some(encoding) = encoding {
+        draft.files.set("encoding", encoding.name(), "as in the present config");
+    }
+    identity::propose(&mut draft);
+    let dates = term::propose(&mut draft);
+    state::propose(&mut draft, &dates);
+    attributes::propose(&mut draft);
+    Ok(draft.into_toml())
+}
