@@ -14,6 +14,7 @@ mod daemon;
 mod feed;
 mod live;
 mod logging;
+mod memory;
 mod notify;
 mod plan;
 mod report;
@@ -21,6 +22,7 @@ mod schedule;
 mod source;
 mod store;
 mod sync;
+mod unpack;
 mod web;
 
 pub use cli::main;

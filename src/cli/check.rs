@@ -10,11 +10,11 @@ use serde_json::{Value, json};
 use super::options::Output;
 use super::{Exit, UsageError, lone_file, output};
 use crate::config::Config;
-use crate::feed::{self, Input, Layout};
+use crate::feed::{self, Input};
 use crate::model::text::counted;
 use crate::model::{Owner, Problems, Site, Wanted, WantedAssignment, WantedNode};
 use crate::report::ProblemSummary;
-use crate::sync::{Reading, Settings};
+use crate::sync::{Delivery, Reading, Settings};
 use crate::{plan, source};
 
 pub async fn run(config: &Config, path: &Path, format: Output) -> Result<Exit> {
@@ -32,7 +32,11 @@ pub async fn run(config: &Config, path: &Path, format: Output) -> Result<Exit> {
         if is_folder { read_folder(path, settings).await } else { read_file(path, settings) };
     let (mut wanted, mut problems) = read.unwrap_or_else(|cause| {
         let mut problems = Problems::default();
-        problems.refuse("unreadable", Site::file(&path.to_string_lossy()), format!("{cause}."));
+        problems.refuse(
+            "unreadable",
+            Site::file(&path.to_string_lossy()),
+            format!("{}.", cause.to_string().trim_end_matches('.')),
+        );
         (Wanted::default(), problems)
     });
     let is_refused = problems.refusal().is_some();
@@ -75,18 +79,14 @@ pub async fn run(config: &Config, path: &Path, format: Output) -> Result<Exit> {
 }
 
 async fn read_folder(path: &Path, settings: &Settings) -> Result<(Wanted, Problems)> {
-    let snapshot = source::fetch(
-        &source::Settings::local(&std::path::absolute(path)?),
-        &Layout::new(&settings.files),
-    )
-    .await?;
-    let reading =
-        Reading::of(snapshot.into(), &settings.files, &settings.policy.full_scope_features);
+    let delivery =
+        Delivery::look_at(&source::Settings::local(&std::path::absolute(path)?), settings).await?;
+    let reading = Reading::of(delivery, &settings.files, &settings.policy.full_scope_features);
     Ok((reading.wanted, reading.problems))
 }
 
 fn read_file(path: &Path, settings: &Settings) -> Result<(Wanted, Problems)> {
-    let file = lone_file::read(path)?;
+    let file = lone_file::read(path, settings.pgp.as_ref())?;
     let input = Input::lone(&file.name, &file.bytes, &settings.files);
     let mut problems = Problems::default();
     Ok((

@@ -32,7 +32,8 @@ pub fn run(dir: &Path, export: Option<&Path>) -> Result<Exit> {
             config.display()
         );
     }
-    let proposal = export.map(|path| Proposal::of(path, &feed::Settings::default())).transpose()?;
+    let proposal =
+        export.map(|path| Proposal::of(path, &feed::Settings::default(), None)).transpose()?;
     let failed =
         || format!("Cannot write to {}; name a folder that you may write to", dir.display());
     for (path, text) in drop_folder!("templates") {

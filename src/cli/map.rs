@@ -13,6 +13,7 @@ use crate::feed::{self, Input};
 use crate::model::text::counted;
 use crate::model::{FileKind, Problems, Severity, Wanted};
 use crate::plan::{self, OrgSettings, Policy, Rules};
+use crate::{sync, unpack};
 
 const SHOWN_PER_GROUP: usize = 3;
 
@@ -24,8 +25,8 @@ pub struct Proposal {
     pub is_refused: bool,
 }
 
-pub fn run(path: &Path, present: &feed::Settings) -> Result<Exit> {
-    let proposal = Proposal::of(path, present)?;
+pub fn run(path: &Path, present: &sync::Settings) -> Result<Exit> {
+    let proposal = Proposal::of(path, &present.files, present.pgp.as_ref())?;
     say!("{}", proposal.toml.trim_end());
     let _ = writeln!(anstream::stderr(), "{}", proposal.understood);
     Ok(if proposal.is_refused { Exit::Failed } else { Exit::Done })
@@ -33,12 +34,16 @@ pub fn run(path: &Path, present: &feed::Settings) -> Result<Exit> {
 
 impl Proposal {
     /// Of the `present` settings, only the encoding and the time zone count.
-    pub fn of(path: &Path, present: &feed::Settings) -> Result<Self> {
+    pub fn of(
+        path: &Path,
+        present: &feed::Settings,
+        pgp: Option<&unpack::Settings>,
+    ) -> Result<Self> {
         #[derive(Deserialize)]
         struct Tables {
             files: feed::Settings,
         }
-        let file = lone_file::read(path).map_err(|error| {
+        let file = lone_file::read(path, pgp).map_err(|error| {
             UsageError(format!(
                 "Cannot read {}: {error}. Name a CSV file of people.",
                 path.display()

@@ -108,7 +108,7 @@ async fn dispatch(global: &Global, command: Command) -> Result<Exit> {
         Command::Check { path, output } => {
             check::run(&global.load(Need::Files)?, &path, output).await
         }
-        Command::Map { file } => map::run(&file, &global.load(Need::Files)?.sync.files),
+        Command::Map { file } => map::run(&file, &global.load(Need::Files)?.sync),
         Command::Runs(args) => global.query(async |it| runs::run(it, args).await).await,
         Command::Can(args) => global.query(async |it| can::run(it, args).await).await,
         Command::User { email, output } => {

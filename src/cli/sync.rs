@@ -96,7 +96,7 @@ pub async fn perform(
 
 /// The run is over, so nothing that goes wrong here changes the exit status.
 async fn report(session: &Session, outcome: Outcome, format: Output) -> Exit {
-    let Outcome { run, problems, earlier, .. } = &outcome;
+    let Outcome { run, problems, earlier, later, .. } = &outcome;
     let exit = match run.status {
         RunStatus::Failed | RunStatus::Running => Exit::Failed,
         RunStatus::Held => Exit::Held,
@@ -109,6 +109,9 @@ async fn report(session: &Session, outcome: Outcome, format: Output) -> Exit {
         let mut report = json!(RunReport { run: run.clone(), problems: problems.into() });
         if !earlier.is_empty() {
             report["earlier_runs"] = json!(earlier);
+        }
+        if !later.is_empty() {
+            report["later_runs"] = json!(later);
         }
         output::json(&report)
     } else if exit == Exit::Failed {
@@ -127,6 +130,7 @@ async fn report(session: &Session, outcome: Outcome, format: Output) -> Exit {
         };
         runs::show(session, run, problems, Some(most_changes)).await
     };
+    later.iter().filter(|_| !format.json).for_each(|run| say!("{}", run.headline()));
     if let Err(error) = shown {
         output::error(&format!(
             "Run {} ended as {}, but its result cannot be shown: {error}",

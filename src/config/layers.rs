@@ -12,13 +12,14 @@ const ENV_PREFIX: &str = "ROLESYNC_";
 const FILE_SUFFIX: &str = "_file";
 
 /// Each may also be given as `KEY_file`, and none is ever quoted in a message.
-pub const SECRETS: [&str; 10] = [
+pub const SECRETS: [&str; 11] = [
     "database.url",
     "source.url",
     "source.password",
     "source.private_key_passphrase",
     "source.client_secret",
     "source.proxy",
+    "pgp.passphrase",
     "mail.url",
     "mail.password",
     "webhook.url",
@@ -47,10 +48,13 @@ pub fn merge(
         let value = value.into_string().map_err(|_| format!("{name} is not valid UTF-8"))?;
         let (table, key) = table_of(&mut tree, &path)
             .ok_or_else(|| format!("{name} does not name a key. Check its spelling"))?;
-        table.remove(
-            &key.strip_suffix(FILE_SUFFIX)
-                .map_or_else(|| format!("{key}{FILE_SUFFIX}"), str::to_owned),
-        );
+        // `files.user_file` is no secret's file.
+        if SECRETS.contains(&path.strip_suffix(FILE_SUFFIX).unwrap_or(&path)) {
+            table.remove(
+                &key.strip_suffix(FILE_SUFFIX)
+                    .map_or_else(|| format!("{key}{FILE_SUFFIX}"), str::to_owned),
+            );
+        }
         table.insert(key.to_owned(), Value::String(value));
     }
     Ok(tree)

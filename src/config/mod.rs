@@ -11,7 +11,7 @@ use serde::Deserialize;
 
 use crate::plan::{Guard, OrgSettings, Policy};
 use crate::store::retention::Retention;
-use crate::{admin, feed, live, logging, notify, schedule, source, store, sync, web};
+use crate::{admin, feed, live, logging, notify, schedule, source, store, sync, unpack, web};
 
 /// Looked for in this order when no file is named.
 const DEFAULT_FILES: [&str; 2] = ["rolesync.toml", "/etc/rolesync/rolesync.toml"];
@@ -30,6 +30,7 @@ struct Tables {
     database: store::Settings,
     source: Option<source::Settings>,
     files: feed::Settings,
+    pgp: Option<unpack::Settings>,
     policy: Policy,
     org: OrgSettings,
     guard: Guard,
@@ -60,7 +61,7 @@ struct Environment(Vec<(OsString, OsString)>);
 /// How much of the config a command uses. The rest may be absent.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Need {
-    /// Only how files are read. No secret is opened.
+    /// Only how files are read. No secret is opened but `pgp.passphrase`.
     Files,
     Database,
     Everything,
@@ -109,6 +110,10 @@ impl Config {
                 !["database", "source", "mail", "webhook", "http"].contains(&table.as_str())
             });
         }
+        // Held files were verified when they came, so an approval needs no key.
+        if need == Need::Database {
+            tree.remove("pgp");
+        }
         layers::read_secret_files(&mut tree, folder)?;
         if need == Need::Everything
             && tree.get("source").and_then(|source| source.get("url")).is_none()
@@ -126,6 +131,7 @@ impl Config {
         }
         tables.source.as_mut().map(|source| source.prepare(folder)).transpose()?;
         tables.http.as_mut().map(|http| http.prepare(folder)).transpose()?;
+        tables.pgp.as_mut().map(|pgp| pgp.prepare(folder)).transpose()?;
         tables.mail.as_ref().map(notify::MailSettings::validate).transpose()?;
         tables.webhook.as_ref().map(notify::WebhookSettings::validate).transpose()?;
         tables.schedule.validate()?;
@@ -140,6 +146,7 @@ impl Config {
             database,
             source,
             files,
+            pgp,
             policy,
             org,
             guard,
@@ -154,6 +161,7 @@ impl Config {
         let sync = sync::Settings {
             source,
             files,
+            pgp,
             policy,
             org,
             guard,

@@ -37,7 +37,7 @@ mod users;
 pub use abridge::abridge;
 pub use cells::{folder_cell, guard_formula};
 pub use expiry::parse_expiry;
-pub use layout::Layout;
+pub use layout::{Choice, Edition, Layout, Series, order};
 pub use proposal::propose;
 pub use settings::Settings;
 

@@ -8,6 +8,7 @@ use serde::{Deserialize, Deserializer, de};
 
 use super::columns;
 use super::dates::DateOrder;
+use super::layout::Pattern;
 use super::states::States;
 use super::users::RepeatedRows;
 use crate::model::Mode;
@@ -24,6 +25,9 @@ pub struct Settings {
     /// `user_role` inside the user folder unless given.
     pub role_folder: Option<String>,
     pub org_folder: String,
+    pub user_file: Option<Pattern>,
+    pub role_file: Option<Pattern>,
+    pub user_role_file: Option<Pattern>,
     /// The stems of split sets, besides `user<digits>`.
     pub stems: Vec<String>,
     pub date_format: Option<DateOrder>,
@@ -79,6 +83,9 @@ impl Default for Settings {
             user_folder: "import/user/internal".to_owned(),
             role_folder: None,
             org_folder: "import/org".to_owned(),
+            user_file: None,
+            role_file: None,
+            user_role_file: None,
             stems: Vec::new(),
             date_format: None,
             repeated_rows: RepeatedRows::Reject,

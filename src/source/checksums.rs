@@ -16,7 +16,7 @@ pub async fn verify(
     manifests: &[File],
     selection: &dyn Selection,
 ) -> Result<Vec<File>, SourceError> {
-    let Some(first) = manifests.first() else {
+    let Some(first) = manifests.first().filter(|_| !files.is_empty()) else {
         return Ok(files);
     };
     let hashing = tokio::task::spawn_blocking(move || {
@@ -35,7 +35,9 @@ pub async fn verify(
                     return Err(stale(paths[index], "does not match", manifest));
                 }
                 listed[index] = true;
-            } else if let Some(path) = places(folder, &name).find(|path| selection.reads(path)) {
+            } else if let Some(path) =
+                places(folder, &name).find(|path| selection.misses(path, &paths))
+            {
                 return Err(stale(&path, "is missing but listed in", manifest));
             }
         }

@@ -14,6 +14,11 @@ pub fn check_size(path: &str, size: u64) -> Result<(), SourceError> {
     )))
 }
 
+pub fn buffer(path: &str, capacity: usize) -> Result<Vec<u8>, SourceError> {
+    crate::memory::buffer(capacity)
+        .map_err(|message| SourceError::permanent(format!("{path}: {message}")))
+}
+
 pub fn ended_early(path: &str, got: u64, size: u64) -> SourceError {
     SourceError::transient(format!(
         "{path} ended after {got} of {size} bytes: the transfer was cut or the file changed. \
@@ -36,7 +41,7 @@ impl Download {
             path: path.to_owned(),
             size,
             // The spare byte is where growth shows.
-            bytes: Vec::with_capacity(size + 1),
+            bytes: buffer(path, size + 1)?,
         })
     }
 

@@ -41,6 +41,22 @@ impl Listing {
         }
     }
 
+    /// Of a selected file.
+    pub fn size(&self, path: &str) -> u64 {
+        match self.state_of(path) {
+            Seen::Selected(stamp) => stamp.size,
+            _ => 0,
+        }
+    }
+
+    /// What changes when a selected file does.
+    pub fn stamp(&self, path: &str) -> String {
+        match self.state_of(path) {
+            Seen::Selected(Stamp { size, version, .. }) => format!("{size} {version}"),
+            _ => String::new(),
+        }
+    }
+
     /// A hash that changes when a selected file or its checksums come, go or change.
     pub fn fingerprint(&self) -> String {
         let mut hash = digest::Context::new(&digest::SHA256);
@@ -138,9 +154,14 @@ impl Listing {
         manifests.collect()
     }
 
-    pub(super) fn check_sizes(&self) -> Result<(), SourceError> {
-        let selected = self.selected();
-        selected.iter().try_for_each(|(path, stamp)| download::check_size(path, stamp.size))
+    pub(super) fn to_download(
+        &self,
+        selection: &dyn Selection,
+    ) -> Result<Vec<(&str, &Stamp)>, SourceError> {
+        let (mut files, chosen) = (self.selected(), selection.downloads(self));
+        files.retain(|(path, _)| chosen.iter().any(|it| it == path));
+        files.iter().try_for_each(|(path, stamp)| download::check_size(path, stamp.size))?;
+        Ok(files)
     }
 
     /// A file that matters and that came, went or changed between the two listings.

@@ -45,12 +45,24 @@ const LONGEST_IDLE: Duration = Duration::from_secs(20);
 pub trait Selection: Sync {
     /// Whether to list this folder. The root is always listed.
     fn enters(&self, folder: &str) -> bool;
-    /// Whether to download this file.
+    /// Whether this file matters. The drop is not ready while such a file changes.
     fn reads(&self, file: &str) -> bool;
     /// The files that were there last time. One that no listing shows is asked for by name before
     /// it counts as absent.
     fn expected(&self) -> &[String] {
         &[]
+    }
+    /// Which of the files that matter are downloaded.
+    fn downloads(&self, listing: &Listing) -> Vec<String> {
+        listing.paths().map(str::to_owned).collect()
+    }
+    /// Whether to wait for a file that the checksums name, and that is not among `downloaded`.
+    fn misses(&self, file: &str, _downloaded: &[&str]) -> bool {
+        self.reads(file)
+    }
+    /// Whether this very listing has been waited for already.
+    fn has_settled(&self, _: &Listing) -> bool {
+        false
     }
 }
 
@@ -89,8 +101,7 @@ pub async fn probe(
     let mut session = open(settings).await?;
     let listing = Listing::walk(&mut *session, selection).await?;
     let trying = async {
-        listing.check_sizes()?;
-        for (index, (path, _)) in listing.selected().into_iter().enumerate() {
+        for (index, (path, _)) in listing.to_download(selection)?.into_iter().enumerate() {
             session.try_reading(path).await?;
             // Checked at once, so that a mailbox loses no more than one file.
             if index == 0 && !Listing::walk(&mut *session, selection).await?.has(path) {
@@ -110,8 +121,7 @@ pub async fn fetch(
     selection: &dyn Selection,
 ) -> Result<Snapshot, SourceError> {
     let (mut session, listing) = settle(settings, selection).await?;
-    listing.check_sizes()?;
-    let files = match download(&mut *session, listing.selected()).await {
+    let files = match download(&mut *session, listing.to_download(selection)?).await {
         Ok(files) => files,
         Err(error) if error.is_transient() => return Err(error),
         // FTP and Box refuse a file that has just gone in the same words as a forbidden one.
@@ -144,7 +154,7 @@ async fn settle(
 ) -> Result<(Box<dyn Session>, Listing), SourceError> {
     let mut session = open(settings).await?;
     let mut listing = Listing::walk(&mut *session, selection).await?;
-    if settings.settle.is_zero() {
+    if settings.settle.is_zero() || selection.has_settled(&listing) {
         return Ok((session, listing));
     }
     let period = humantime::format_duration(settings.settle);

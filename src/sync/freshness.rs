@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use chrono::{DateTime, Utc};
 
+use crate::feed::{self, Layout};
 use crate::model::{FeedFile, FileKind, FileRecord, Problems, STALE_BY_SETTING, Site, Wanted};
 use crate::store::runs::RunFile;
 
@@ -43,11 +44,14 @@ pub fn date(
 pub fn warn(
     records: &[FileRecord],
     last: &[FileRecord],
+    settings: &feed::Settings,
     max_age: Option<Duration>,
     now: DateTime<Utc>,
     problems: &mut Problems,
 ) {
-    for record in records {
+    // Dated deltas are ordered by name, and only the newest tells whether the export runs.
+    let layout = Layout::new(settings);
+    for record in records.iter().filter(|it| !layout.takes_deltas(&it.name)) {
         let site = Site::file(record.path.rsplit('/').next().unwrap_or_default());
         // Where the source tells no time, the last change of content stands in.
         let dated = record.modified_at.unwrap_or(record.changed_at);

@@ -17,6 +17,7 @@ mod reconcile;
 mod retire;
 mod rollback;
 mod started;
+mod takeover;
 mod turn;
 
 use std::sync::Arc;
@@ -26,7 +27,7 @@ use chrono::{DateTime, Utc};
 use tokio_util::sync::CancellationToken;
 
 pub use admission::objection;
-pub use delivery::Delivery;
+pub use delivery::{Delivery, newest_files};
 pub use failure::Failure;
 pub use progress::Phase;
 pub use reading::Reading;
@@ -38,7 +39,7 @@ use crate::plan::{Guard, OrgSettings, Policy, Rules};
 use crate::store::retention::Retention;
 use crate::store::runs::{self, Run, RunKind, RunStatus};
 use crate::store::{Db, StoreError};
-use crate::{feed, notify, source};
+use crate::{feed, notify, source, unpack};
 use started::Notes;
 
 #[derive(Debug, Clone)]
@@ -46,6 +47,7 @@ pub struct Settings {
     /// Approving and rolling back need none.
     pub source: Option<source::Settings>,
     pub files: feed::Settings,
+    pub pgp: Option<unpack::Settings>,
     pub policy: Policy,
     pub org: OrgSettings,
     pub guard: Guard,
@@ -107,6 +109,8 @@ pub struct Outcome {
     pub retry_after: Option<Duration>,
     /// The runs that the same sync made first, for deltas that were due before these files.
     pub earlier: Vec<Run>,
+    /// Those that it made afterwards, which wait behind this one.
+    pub later: Vec<Run>,
 }
 
 impl Outcome {
@@ -163,6 +167,14 @@ impl Runner {
         )
         .await?;
         tx.commit().await.map_err(StoreError::from)?;
-        Ok(Started { id, runner: self.clone(), request, target, turn })
+        Ok(Started {
+            id,
+            runner: self.clone(),
+            request,
+            target,
+            turn,
+            settled: None,
+            has_sequel: Default::default(),
+        })
     }
 }

@@ -3,12 +3,15 @@
 //! In full mode the newest files are the truth, and supersede all that were held. In incremental
 //! mode each delivery counts, so held ones form a queue that is worked off in order.
 
+use std::sync::atomic::Ordering;
+
 use sqlx::PgConnection;
 
+use super::delivery::Arrival;
 use super::{Failure, Started, Task};
 use crate::model::{Mode, RunId};
 use crate::store::runs::holds::{self, Which};
-use crate::store::runs::{Resolution, Run, RunStatus};
+use crate::store::runs::{Resolution, Run, RunStatus, deltas};
 use crate::store::{self};
 
 pub struct Queue {
@@ -19,6 +22,11 @@ pub struct Queue {
     pub ahead: Vec<Run>,
     /// The run in which someone rejected the files that are in the drop.
     pub rejected: Option<RunId>,
+    /// Whether the files are a held run's, and not the drop's.
+    pub has_kept_files: bool,
+    /// Why these deltas need approval, whatever they change.
+    doubts: Vec<String>,
+    arrival: Arrival,
 }
 
 impl Queue {
@@ -27,37 +35,54 @@ impl Queue {
         tx: &mut PgConnection,
         started: &Started,
         digest: &str,
+        arrival: Arrival,
     ) -> Result<Self, Failure> {
         let mode = started.runner.settings.files.mode;
         let mut waiting = holds::waiting(tx).await?;
-        let Some(target) = &started.target else {
-            let twin = waiting.pop_if(|last| last.files_digest.as_deref() == Some(digest));
-            waiting.retain(|_| mode == Mode::Incremental);
-            return Ok(Self {
-                mode,
-                twin,
-                ahead: waiting,
-                rejected: holds::rejection_of(tx, digest).await?,
-            });
+        let doubts = arrival.deltas.iter().filter_map(|it| it.doubt.clone()).collect();
+        let kept = started.target.as_ref().and_then(|it| it.queue_position).or(arrival.repeats);
+        let mut queue = Self {
+            mode,
+            twin: None,
+            ahead: Vec::new(),
+            rejected: None,
+            has_kept_files: kept.is_some(),
+            doubts,
+            arrival,
         };
-        let id = target.id;
-        let twin = waiting.into_iter().find(|run| run.queue_position == target.queue_position);
-        match twin {
-            None => Err(Failure::permanent(format!("Run {id} has been rejected meanwhile."))),
-            Some(_) if target.files_digest.as_deref() != Some(digest) => {
-                Err(Failure::permanent(format!(
+        if let Some(place) = kept {
+            let id = started.target.as_ref().map_or(place, |it| it.id);
+            let twin = waiting.into_iter().find(|run| run.queue_position == Some(place));
+            let twin = twin.ok_or_else(|| {
+                Failure::permanent(format!("Run {id} has been rejected meanwhile."))
+            })?;
+            if twin.files_digest.as_deref() != Some(digest) {
+                return Err(Failure::permanent(format!(
                     "The stored files of run {id} no longer read as they did. Reject it, and have them sent again."
-                )))
+                )));
             }
-            twin => Ok(Self { mode, twin, ahead: Vec::new(), rejected: None }),
+            (queue.twin, queue.doubts) = (Some(twin), deltas::doubts(tx, place).await?);
+        } else {
+            queue.twin = waiting.pop_if(|last| last.files_digest.as_deref() == Some(digest));
+            waiting.retain(|_| mode == Mode::Incremental);
+            queue.ahead = waiting;
+            if queue.arrival.deltas.is_empty() {
+                queue.rejected = holds::rejection_of(tx, digest).await?;
+            }
         }
+        if started.is_forced() || matches!(started.request.task, Task::Approve(_)) {
+            queue.doubts.clear();
+        }
+        Ok(queue)
     }
 
     pub fn reason_to_wait(&self) -> Option<String> {
-        let first = self.ahead.first()?.id;
-        Some(format!(
-            "It waits behind run {first}, and is applied by the first sync after that is approved or rejected."
-        ))
+        let then = if self.doubts.is_empty() { "applied" } else { "looked at again" };
+        let behind = self.ahead.first().map(|Run { id, .. }| {
+            format!("It waits behind run {id}, and is {then} by the first sync after that is approved or rejected.")
+        });
+        let reasons = Vec::from_iter(behind.iter().chain(&self.doubts).map(String::as_str));
+        (!reasons.is_empty()).then(|| reasons.join(" "))
     }
 
     /// Records what has become of the waiting runs, now that this one has its status.
@@ -92,6 +117,31 @@ impl Queue {
         if let Some(which) = superseded {
             holds::resolve(tx, which, Resolution::Superseded, actor, run).await?;
         }
+        self.settle_deltas(tx, started, status != RunStatus::Held).await
+    }
+
+    async fn settle_deltas(
+        &self,
+        tx: &mut PgConnection,
+        started: &Started,
+        is_applied: bool,
+    ) -> store::Result<()> {
+        let Arrival { deltas, has_more, repeats, begun } = &self.arrival;
+        let place = self.place().unwrap_or(started.id);
+        if self.mode == Mode::Full {
+            return if is_applied { deltas::forget_patterns(tx).await } else { Ok(()) };
+        }
+        let placed = deltas.iter().map(|it| deltas::Delta { run_id: place, ..it.clone() });
+        deltas::remember(tx, &placed.collect::<Vec<_>>()).await?;
+        if is_applied {
+            deltas::mark_applied(tx, place).await?;
+        }
+        for pattern in begun {
+            deltas::set_pattern(tx, pattern).await?;
+        }
+        // A repeat that is held again has got the sync no further.
+        let has_sequel = if repeats.is_some() { is_applied } else { *has_more };
+        started.has_sequel.store(has_sequel, Ordering::Relaxed);
         Ok(())
     }
 

@@ -24,7 +24,7 @@ impl Reading {
         full_scope: &FullScopeFeatures,
     ) -> Self {
         let (files, times): (Vec<File>, Vec<_>) = delivery.files.into_iter().unzip();
-        let mut problems = Problems::default();
+        let mut problems = delivery.problems;
         let contents = files.iter().map(|file| (&*file.path, &*file.bytes));
         let listed = delivery.listed.iter().map(String::as_str);
         let inputs = Layout::new(settings).arrange(listed, contents, &mut problems);

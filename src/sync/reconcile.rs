@@ -7,7 +7,7 @@ use tokio::task::{block_in_place, spawn_blocking};
 use super::queue::Queue;
 use super::{
     Delivery, Failure, Notes, Phase, Reading, Runner, Started, Task, calendar, freshness, history,
-    kept,
+    kept, takeover,
 };
 use crate::model::text::counted;
 use crate::model::{Mode, Site};
@@ -31,9 +31,10 @@ pub async fn work(started: &Started, notes: &mut Notes) -> Result<LongTx, Failur
     progress.enter(Phase::Downloading);
     let mut delivery = match &started.target {
         Some(held) => Delivery::kept_by(&started.runner, held).await?,
-        None => Delivery::download(&started.runner).await?,
+        None => Delivery::download(started).await?,
     };
     conclusion.listing_fingerprint = delivery.listing_fingerprint.take();
+    let arrival = std::mem::take(&mut delivery.arrival);
 
     // The files are parsed on one core while the database streams its state to the other.
     progress.enter(Phase::Reading);
@@ -43,18 +44,18 @@ pub async fn work(started: &Started, notes: &mut Notes) -> Result<LongTx, Failur
     let reading = spawn_blocking(move || {
         Reading::of(delivery, &shared.files, &shared.policy.full_scope_features)
     });
-    let current = store::current::lock_and_load(&mut tx, settings.files.maps_ids()).await?;
+    let (current, handovers) = takeover::load(&mut tx, &settings.files).await?;
     let Reading { mut wanted, problems: found, mut files, descriptions, digest } = reading.await?;
     *problems = found;
     (conclusion.files, conclusion.files_digest) = (descriptions, Some(digest.clone()));
     if let Some(refusal) = problems.refusal() {
         return Err(Failure::permanent(refusal));
     }
-    let queue = Queue::find(&mut tx, started, &digest).await?;
+    let queue = Queue::find(&mut tx, started, &digest, arrival).await?;
     // The largest plan is the first, and it removes nothing, so its files will not have to be held.
     if current.users.is_empty()
         && current.roles.is_empty()
-        && queue.ahead.is_empty()
+        && queue.reason_to_wait().is_none()
         && queue.rejected.is_none()
     {
         files.clear();
@@ -63,7 +64,7 @@ pub async fn work(started: &Started, notes: &mut Notes) -> Result<LongTx, Failur
     let records =
         freshness::date(&wanted, &mut conclusion.files, &last, Utc::now().trunc_subsecs(6));
     if let Some(source) = settings.source.as_ref().filter(|_| started.target.is_none()) {
-        freshness::warn(&records, &last, source.max_age, Utc::now(), problems);
+        freshness::warn(&records, &last, &settings.files, source.max_age, Utc::now(), problems);
     }
     if let Some(run) =
         queue.rejected.filter(|_| settings.files.mode == Mode::Incremental && !conclusion.forced)
@@ -134,7 +135,7 @@ pub async fn work(started: &Started, notes: &mut Notes) -> Result<LongTx, Failur
     } else if conclusion.message.is_some() {
         // The files of a run that is held again are stored already.
         for (file, description) in
-            files.iter().zip(&conclusion.files).filter(|_| started.target.is_none())
+            files.iter().zip(&conclusion.files).filter(|_| !queue.has_kept_files)
         {
             let bytes = block_in_place(|| kept::pack(file, wanted, current, &settings.files))?;
             stored_files::save(&mut tx, description, &bytes).await?;
@@ -143,6 +144,7 @@ pub async fn work(started: &Started, notes: &mut Notes) -> Result<LongTx, Failur
         RunStatus::Held
     } else {
         drop(files);
+        runs::takeover::apply(&mut tx, &handovers).await?;
         store::users::digests::renew(&mut tx, current).await?;
         store::apply::ids::reserve_for(&mut tx, &mut plan, current.next_ids).await?;
         conclusion.events =

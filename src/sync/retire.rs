@@ -2,7 +2,7 @@
 
 use tokio::task::block_in_place;
 
-use super::{Failure, Notes, Phase, Started, queue};
+use super::{Failure, Notes, Phase, Started, queue, takeover};
 use crate::model::Wanted;
 use crate::model::text::{quoted, same};
 use crate::plan;
@@ -18,12 +18,9 @@ pub async fn work(started: &Started, typed: &str, notes: &mut Notes) -> Result<L
     store::users::digests::adopt_seed(&mut tx).await?;
     let current = store::current::lock_and_load(&mut tx, false).await?;
     let records = runs::files::all(&mut tx).await?;
-    let mut known: Vec<&str> = (current.files().into_iter())
-        .chain(current.contested.iter().map(|(_, file)| &**file))
-        .chain(records.iter().map(|record| &*record.name))
-        .collect();
-    known.sort_unstable();
-    known.dedup();
+    let mut known = takeover::owning_files(&current);
+    known.extend(records.iter().map(|record| &*record.name));
+    let known = Vec::from_iter(known);
     let name = typed.rsplit('/').next().unwrap_or_default().replace('-', "_");
     let by_path =
         records.iter().find(|it| same(&it.path, typed) || it.path.ends_with(&format!("/{typed}")));

@@ -1,6 +1,7 @@
 //! Sees a started run through to its record.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use backon::{ConstantBuilder, Retryable};
@@ -24,6 +25,10 @@ pub struct Started {
     /// The run to approve, to roll back or to take the waiting files of.
     pub(super) target: Option<Run>,
     pub(super) turn: Turn,
+    /// The fingerprint of the listing that the run before, in the same turn, has waited for.
+    pub(super) settled: Option<String>,
+    /// Set once its work is done, if more deltas are due.
+    pub(super) has_sequel: AtomicBool,
 }
 
 /// What a run gathers as it goes. It is recorded even if the run fails.
@@ -34,25 +39,32 @@ pub(super) struct Notes {
 }
 
 impl Started {
-    /// Also makes the runs that must follow in the same turn, and returns the last. An error means
-    /// that not even a run's failure could be recorded.
+    /// Also makes the runs that must follow in the same turn, and returns the last, or the one
+    /// that needs a decision. An error means that not even a run's failure could be recorded.
     pub async fn finish(
         mut self,
         on_phase: impl Fn(Phase) + Send + Sync + 'static,
     ) -> Result<Outcome, Failure> {
-        let (on_phase, mut earlier) = (Arc::new(on_phase), Vec::new());
+        let (on_phase, mut earlier) = (Arc::new(on_phase), Vec::<Outcome>::new());
         loop {
             let on_phase = on_phase.clone();
-            let outcome = self.see_through(move |phase| on_phase(phase)).await?;
-            if !self.takes_up_a_delta() || outcome.is_worth_retrying {
+            let (outcome, settled) = self.see_through(move |phase| on_phase(phase)).await?;
+            if !self.is_followed(outcome.run.status) || outcome.is_worth_retrying {
                 self.keep_house().await;
                 self.turn.release().await;
-                return Ok(Outcome { earlier, ..outcome });
+                return Ok(sum_up(earlier, outcome));
             }
             outcome.log();
-            earlier.push(outcome.run);
-            self = self.runner.start(self.turn, self.request).await?;
+            earlier.push(outcome);
+            let settled = settled.or(self.settled);
+            self = Self { settled, ..self.runner.start(self.turn, self.request).await? };
         }
+    }
+
+    /// Whether the same sync makes another run after this one.
+    fn is_followed(&self, status: RunStatus) -> bool {
+        self.takes_up_a_delta()
+            || (status != RunStatus::Failed && self.has_sequel.load(Ordering::Relaxed))
     }
 
     /// Whether this sync works on files that waited, and has yet to look at the drop.
@@ -64,10 +76,11 @@ impl Started {
         self.target.is_none() && matches!(self.request.task, Task::Sync { force: true, .. })
     }
 
+    /// Also returns the fingerprint of the listing that it saw.
     async fn see_through(
         &self,
         on_phase: impl Fn(Phase) + Send + Sync + 'static,
-    ) -> Result<Outcome, Failure> {
+    ) -> Result<(Outcome, Option<String>), Failure> {
         let Runner { db, settings, stop } = &self.runner;
         let progress = Progress::new(db.clone(), self.id, on_phase);
         let mut notes =
@@ -101,6 +114,11 @@ impl Started {
         };
         let Notes { mut conclusion, problems, progress } = notes;
         conclusion.problems = problems.into_report();
+        let settled = conclusion.listing_fingerprint.clone();
+        // `watch` must not take the drop for dealt with, should the process end here.
+        if worked.is_ok() && self.is_followed(conclusion.status) {
+            conclusion.listing_fingerprint = None;
+        }
         let committed = match worked {
             Ok(tx) => self.commit(tx, &conclusion).await,
             Err(failure) => Err(failure),
@@ -113,13 +131,15 @@ impl Started {
         let retry_after = failure.as_ref().and_then(|it| it.retry_after);
         let is_worth_retrying =
             failure.is_some_and(|it| it.is_transient) && run.status == RunStatus::Failed;
-        Ok(Outcome {
+        let outcome = Outcome {
             run,
             problems: conclusion.problems,
             is_worth_retrying,
             retry_after,
             earlier: Vec::new(),
-        })
+            later: Vec::new(),
+        };
+        Ok((outcome, settled))
     }
 
     pub(super) fn origin(&self) -> Origin<'_> {
@@ -187,7 +207,8 @@ impl Started {
             notify::tell_of_run(tx, &self.runner.settings.notify, &run, &conclusion.problems)
                 .await?;
         }
-        if let Some(slot) = self.request.slot.filter(|_| is_final && !self.takes_up_a_delta()) {
+        if let Some(slot) = self.request.slot.filter(|_| is_final && !self.is_followed(run.status))
+        {
             store::schedule::finish_slot(tx, slot).await?;
         }
         Ok(Some(run))
@@ -205,4 +226,18 @@ impl Started {
             tracing::warn!("Pruning and indexing are left for the next run. {error}.");
         }
     }
+}
+
+/// The last run of a sync, unless that only waits behind one which the same sync has held.
+fn sum_up(mut before: Vec<Outcome>, last: Outcome) -> Outcome {
+    let runs = |outcomes: Vec<Outcome>| outcomes.into_iter().map(|it| it.run).collect::<Vec<_>>();
+    let needs_decision = |it: &Outcome| it.run.status == RunStatus::Held && !it.run.is_queued;
+    let Some(index) = before.iter().rposition(needs_decision).filter(|_| last.run.is_queued) else {
+        return Outcome { earlier: runs(before), ..last };
+    };
+    let mut after = before.split_off(index);
+    let mut held = after.remove(0);
+    held.run.listing_fingerprint.clone_from(&last.run.listing_fingerprint);
+    after.push(last);
+    Outcome { earlier: runs(before), later: runs(after), ..held }
 }

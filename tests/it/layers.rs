@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 /// The top-level modules. Each may import only those before it.
 const LOWEST_FIRST: &[&str] = &[
-    "model", "logging", "source", "feed", "plan", "store", "schedule", "notify", "sync", "report",
-    "admin", "live", "web", "config", "daemon", "cli",
+    "model", "logging", "memory", "source", "unpack", "feed", "plan", "store", "schedule",
+    "notify", "sync", "report", "admin", "live", "web", "config", "daemon", "cli",
 ];
 
 fn rust_files(path: &Path) -> Vec<PathBuf> {

@@ -1,6 +1,7 @@
 //! Tests that drive the real binary against real servers. One binary keeps linking quick.
 
 mod access;
+mod arrivals;
 mod check;
 mod concurrency;
 mod config;

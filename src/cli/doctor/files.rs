@@ -6,12 +6,14 @@ use sqlx::PgConnection;
 use super::findings::{Findings, Verdict};
 use crate::cli::output::file_times;
 use crate::feed::Layout;
-use crate::model::{FileRecord, Mode, Problems, Severity};
+use crate::memory::Room;
+use crate::model::{FileKind, FileRecord, Mode, Problems, Severity};
 use crate::plan::{Tally, describe_absent_file};
 use crate::source::Listing;
 use crate::store;
 use crate::store::runs::{self, RunKind, RunStatus};
-use crate::sync::{Settings, freshness};
+use crate::sync::{Settings, freshness, newest_files};
+use crate::unpack::Opener;
 
 /// What the database remembers of the files. The default is nothing.
 #[derive(Default)]
@@ -51,9 +53,26 @@ pub fn examine_layout(
     findings: &mut Findings,
 ) {
     let mut problems = Problems::default();
-    let contents = listing.paths().map(|path| (path, &[][..]));
-    let inputs = Layout::new(&settings.files).arrange(listing.paths(), contents, &mut problems);
-    if problems.refusal().is_none() {
+    let layout = Layout::new(&settings.files);
+    let files = newest_files(&layout, listing, &mut problems);
+    files.iter().for_each(|it| it.report_other_forms(settings.pgp.is_some(), &mut problems));
+    let contents = files.iter().map(|it| (&*it.path, &[][..]));
+    let inputs = layout.arrange(listing.paths(), contents, &mut problems);
+    let kinds = inputs.iter().map(|it| it.kind).chain(remembered.records.iter().map(|it| it.kind));
+    if layout.takes_deltas("user.csv") && !Vec::from_iter(kinds).contains(&FileKind::User) {
+        findings.add("layout", Verdict::Warning, layout.lacks(FileKind::User));
+    }
+    if let Err(message) = Room::now().check(files.iter().map(|it| listing.size(&it.path)).sum(), 0)
+    {
+        findings.add("memory", Verdict::Failed, message);
+    }
+    if let Some(pgp) = &settings.pgp {
+        match Opener::new(Some(pgp), Room::now()).and_then(|opener| opener.try_keys()) {
+            Ok(keys) => findings.add("pgp", Verdict::Ok, keys),
+            Err(fault) => findings.add("pgp", Verdict::Failed, fault),
+        }
+    }
+    if problems.refusal().is_none() && !inputs.is_empty() {
         let names: Vec<&str> = inputs.iter().map(|input| &*input.name).collect();
         findings.add("layout", Verdict::Ok, format!("Found {}", names.join(", ")));
     }
@@ -81,7 +100,7 @@ pub fn examine_layout(
         }
     }
     for (file, owned) in remembered.owners.iter().filter(|_| settings.files.mode == Mode::Full) {
-        if inputs.iter().all(|input| input.key != *file) {
+        if inputs.iter().all(|input| input.key != *file) && layout.heir_of(file).is_none() {
             let message = format!("{file} (absent_file): {}", describe_absent_file(file, *owned));
             findings.add("files", Verdict::Warning, message);
         }

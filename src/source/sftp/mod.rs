@@ -180,9 +180,11 @@ impl Session for Sftp {
     async fn read(&mut self, path: &str, stamp: &Stamp) -> Result<Vec<u8>, SourceError> {
         let failed = |failure: Failure| failure.explain(&format!("read {path}"), path);
         download::check_size(path, stamp.size)?;
+        let size = stamp.size as usize;
+        let buffer = download::buffer(path, size)?;
         let Self { client, pace, root, .. } = self;
         let handle = client.handle(Request::Open(&join(root, path))).await.map_err(failed)?;
-        let outcome = pace.download(client, &handle, stamp.size as usize).await.map_err(failed)?;
+        let outcome = pace.download(client, &handle, buffer, size).await.map_err(failed)?;
         client.close(&handle).await.map_err(failed)?;
         match outcome {
             Outcome::Whole(bytes) => Ok(bytes),

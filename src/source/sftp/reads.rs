@@ -46,11 +46,12 @@ impl Pace {
         &mut self,
         client: &mut Client,
         handle: &[u8],
+        mut bytes: Vec<u8>,
         size: usize,
     ) -> Result<Outcome, Failure> {
         let read =
             |at: usize, len: usize| Request::Read { handle, offset: at as u64, len: len as u32 };
-        let mut bytes = vec![0; size];
+        bytes.resize(size, 0);
         let (mut pending, mut next) = (HashMap::new(), 0);
         // Where the file ends, as far as the server has said.
         let mut end = size;

@@ -1,8 +1,10 @@
 //! The history of runs.
 
+pub mod deltas;
 pub mod files;
 pub mod holds;
 mod record;
+pub mod takeover;
 
 use sqlx::types::Json;
 use sqlx::{AssertSqlSafe, PgConnection};

@@ -1,0 +1,167 @@
+//! Chooses from a listing: of a file's forms one, and of a pattern's matches the newest.
+
+use std::collections::BTreeMap;
+
+use chrono::{DateTime, Utc};
+
+use super::names::{Name, Pattern, split};
+use super::{Identity, Layout, dating, order};
+use crate::model::text::printable;
+use crate::model::{FileKind, Problems, Site};
+
+/// One file, in all the forms in which the drop has it.
+#[derive(Debug, Clone)]
+pub struct Edition {
+    /// Folded, and without the endings of packing.
+    pub name: String,
+    /// The form that is read.
+    pub path: String,
+    pub modified: Option<DateTime<Utc>>,
+    other_forms: Vec<String>,
+}
+
+/// The matches of a pattern in incremental mode, where history decides which are read.
+#[derive(Debug)]
+pub struct Series {
+    pub kind: FileKind,
+    pub pattern: Pattern,
+    pub editions: Vec<Edition>,
+}
+
+#[derive(Debug, Default)]
+pub struct Choice {
+    pub files: Vec<Edition>,
+    pub series: Vec<Series>,
+}
+
+impl Layout {
+    pub fn choose<'a>(
+        &self,
+        listed: impl IntoIterator<Item = (&'a str, Option<DateTime<Utc>>)>,
+        problems: &mut Problems,
+    ) -> Choice {
+        let mut found = self.editions(listed);
+        let has_users = found.keys().any(|it| it.kind == FileKind::User);
+        let has_only_orgs = !found.is_empty() && found.keys().all(Identity::is_org);
+        if !has_users && !has_only_orgs && !self.takes_deltas("user.csv") {
+            problems.refuse("missing_file", Site::file("user.csv"), self.lacks(FileKind::User));
+        }
+
+        let mut choice = Choice::default();
+        for (kind, pattern) in &self.patterns {
+            let identity = Identity::standard(*kind);
+            if self.takes_deltas(&identity.key) {
+                let editions = found.remove(&identity).unwrap_or_default();
+                choice.series.push(Series { kind: *kind, pattern: pattern.clone(), editions });
+            }
+        }
+        for (identity, editions) in found {
+            self.refuse_dated_set(&identity, &editions[0], problems);
+            choice.files.extend(newest(editions, problems));
+        }
+        choice
+    }
+
+    /// Words for a file that is not there.
+    pub fn lacks(&self, kind: FileKind) -> String {
+        let folder = if kind == FileKind::User { "user" } else { "role" };
+        format!(
+            "The drop has no {kind} file. Put it at {} within the drop folder, or set files.{folder}_folder or files.{kind}_file.",
+            self.home_of(&Identity::standard(kind))
+        )
+    }
+
+    fn editions<'a>(
+        &self,
+        listed: impl IntoIterator<Item = (&'a str, Option<DateTime<Utc>>)>,
+    ) -> BTreeMap<Identity, Vec<Edition>> {
+        let identified = |(path, modified)| {
+            let (identity, name) = (self.identify(path)?, Name::of(path));
+            let edition = if self.wildcard_for(&identity).is_some() {
+                name.plain
+            } else {
+                identity.key.clone()
+            };
+            Some((identity, edition, name.is_packed, path, modified))
+        };
+        let mut files: Vec<_> = listed.into_iter().filter_map(identified).collect();
+        // A plain form comes before the packed ones.
+        files.sort();
+        let mut found = BTreeMap::<_, Vec<Edition>>::new();
+        for (identity, name, _, path, modified) in files {
+            let (editions, path) = (found.entry(identity).or_default(), path.to_owned());
+            match editions.last_mut().filter(|last| last.name == name) {
+                Some(edition) => edition.other_forms.push(path),
+                None => editions.push(Edition { name, path, modified, other_forms: Vec::new() }),
+            }
+        }
+        found
+    }
+
+    /// As a set of its own, each day's file would keep the next day's leavers active.
+    fn refuse_dated_set(&self, identity: &Identity, file: &Edition, problems: &mut Problems) {
+        let Identity { kind, set, key } = identity;
+        if set.strip_prefix("user").is_some_and(dating::is_date) && !self.stems.contains(set) {
+            let message = format!(
+                "Its number is a date, so it is not taken for a split set, in which leavers would stay active. \
+                 Set files.{kind}_file = \"{}\" to read dated files{}, or list \"{set}\" in files.stems if it is a set.",
+                key.replacen(set, "user*", 1),
+                if *kind == FileKind::User { "" } else { ", as files.user_file does for users" },
+            );
+            problems.refuse("dated_file", Site::file(split(&file.path).1), message);
+        }
+    }
+}
+
+fn newest(mut editions: Vec<Edition>, problems: &mut Problems) -> Option<Edition> {
+    let first = editions.first()?;
+    match order::newest(&Vec::from_iter(editions.iter().map(Edition::timed))) {
+        Ok(index) => Some(editions.swap_remove(index)),
+        Err(message) => {
+            problems.refuse("ambiguous_file", Site::file(split(&first.path).0), message);
+            None
+        }
+    }
+}
+
+impl Series {
+    /// For those who have no history to go by.
+    pub fn into_newest(self, problems: &mut Problems) -> Option<Edition> {
+        newest(self.editions, problems)
+    }
+
+    pub fn matches(&self, path: &str) -> bool {
+        self.pattern.matches(&Name::of(path))
+    }
+}
+
+impl Edition {
+    pub fn timed(&self) -> order::Timed<'_> {
+        (&self.name, self.modified)
+    }
+
+    /// Never passes over a form in silence. Where files are meant to be encrypted or signed, a
+    /// plain one beside them is a leftover or a forgery.
+    pub fn report_other_forms(&self, expects_pgp: bool, problems: &mut Problems) {
+        let (read, is_packed) = (printable(&self.path), Name::of(&self.path).is_packed);
+        for other in &self.other_forms {
+            let (site, name) = (Site::file(other), printable(split(other).1));
+            if is_packed == Name::of(other).is_packed {
+                let message = format!(
+                    "This and {read} are both {}, and which one counts cannot be told. Remove one.",
+                    printable(&self.name),
+                );
+                problems.refuse("ambiguous_file", site, message);
+            } else if expects_pgp {
+                let message = format!(
+                    "The plain {read} lies beside it, although [pgp] is set. Remove the one that is out of date."
+                );
+                problems.refuse("ambiguous_file", site, message);
+            } else {
+                problems.warn("shadowed_file", site, "", || {
+                    format!("{name} is not read, because the plain {read} is there. Remove the one that is out of date.")
+                });
+            }
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! Says where a file that is not read belongs.
+
+use super::names::{Name, split};
+use super::{Identity, Layout, STANDARD_NAMES, dating};
+use crate::model::text::{nearest, printable};
+use crate::model::{FileKind, Problems, Site};
+
+impl Layout {
+    pub(super) fn point_out_stray(&self, path: &str, problems: &mut Problems) {
+        let name = split(path).1;
+        let (stem, is_csv) = Name::of(name).stem();
+        let first_part = stem.split('.').next().unwrap_or_default();
+        let is_lookalike = [
+            ".xlsx", ".xls", ".ods", ".txt", ".tsv", ".tar", ".tgz", ".bz2", ".xz", ".zst", ".7z",
+            ".rar",
+        ]
+        .iter()
+        .any(|end| stem.ends_with(end));
+        let home = |it: Identity| self.home_of(&it);
+        let advice = match self.identify_stem(first_part) {
+            _ if name.starts_with('.') => return,
+            Some(identity) if is_csv && first_part == stem => {
+                format!("It belongs at {}.", home(identity))
+            }
+            Some(identity) if is_csv || is_lookalike => {
+                format!("Save it as CSV at {}.", home(identity))
+            }
+            _ if !is_csv => return,
+            _ if dating::find(name).is_some() && self.patterns.is_empty() => {
+                "For files with a date in their name, set files.user_file, files.role_file or files.user_role_file to a pattern with *.".to_owned()
+            }
+            _ => {
+                let names = STANDARD_NAMES.iter().map(|(name, _)| *name);
+                let begun = names
+                    .clone()
+                    .filter(|name| stem.starts_with(name))
+                    .max_by_key(|name| name.len());
+                match nearest(&stem, names).or(begun).and_then(|name| self.identify_stem(name)) {
+                    Some(identity) => {
+                        format!("If it is meant to be, it belongs at {}.", home(identity))
+                    }
+                    None => format!(
+                        "Users belong at {}; list the stem of a split set in files.stems, or set files.user_file for another name.",
+                        home(Identity::standard(FileKind::User))
+                    ),
+                }
+            }
+        };
+        problems.warn("stray_file", Site::file(path), "", || {
+            format!("{} is not read. {advice}", printable(name))
+        });
+    }
+}

@@ -1,0 +1,64 @@
+//! Tells an OpenPGP message from text. It has no magic number, and the first byte of a header in
+//! Shift JIS or UTF-8 may well be that of a packet, so the packet's first field must fit too.
+
+pub fn is_message(bytes: &[u8]) -> bool {
+    armour(bytes).is_some() || first_packet(bytes).is_some_and(opens_a_message)
+}
+
+/// From the armour's first line on.
+pub fn armour(bytes: &[u8]) -> Option<&[u8]> {
+    let text = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).trim_ascii_start();
+    (text.starts_with(b"-----BEGIN PGP MESSAGE")
+        || text.starts_with(b"-----BEGIN PGP SIGNED MESSAGE"))
+    .then_some(text)
+}
+
+/// Its type and body, by RFC 9580, section 4.2.
+fn first_packet(bytes: &[u8]) -> Option<(u8, &[u8])> {
+    let (tag, length_bytes) = match *bytes {
+        [first @ 0xc0..=0xff, 192..=223, ..] => (first & 0x3f, 2),
+        [first @ 0xc0..=0xff, 255, ..] => (first & 0x3f, 5),
+        [first @ 0xc0..=0xff, ..] => (first & 0x3f, 1),
+        [first @ 0x80..=0xbf, ..] => ((first >> 2) & 0x0f, [1, 2, 4, 0][usize::from(first & 3)]),
+        _ => return None,
+    };
+    Some((tag, bytes.get(1 + length_bytes..)?))
+}
+
+fn opens_a_message(packet: (u8, &[u8])) -> bool {
+    match packet {
+        // A session key or a signature, with its version; compressed data, with its algorithm.
+        (1..=4, [3..=6, ..]) | (8, [1..=3, ..]) => true,
+        (10, marker) => marker.starts_with(b"PGP"),
+        (11, [b'b' | b't' | b'u', name_length, ..]) => {
+            *name_length < b' ' && !name_length.is_ascii_whitespace()
+        }
+        _ => false,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn headers_in_any_encoding_are_text() {
+        for header in
+            ["Übername,email\n", "氏名,メール\n", "姓名,邮箱\n", "Äb\n", "£,email\n", "Имя,email\n"]
+        {
+            for encoding in ["utf-8", "shift_jis", "gbk", "windows-1252", "windows-1251", "euc-kr"]
+            {
+                let encoding = encoding_rs::Encoding::for_label(encoding.as_bytes()).unwrap();
+                assert!(!is_message(&encoding.encode(header).0), "{header} in {encoding:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn packets_are_known_in_both_formats() {
+        let starts: [&[u8]; 4] =
+            [b"\x85\x01\x8c\x03", b"\xc1\xc0\x4c\x03", b"\xa3\x01", b"\r\n-----BEGIN PGP MESSAGE"];
+        assert!(starts.into_iter().all(is_message));
+        assert!(!is_message(b"\x85"));
+    }
+}

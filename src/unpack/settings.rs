@@ -1,0 +1,41 @@
+//! The `[pgp]` table.
+
+use std::path::{Path, PathBuf};
+
+use secrecy::SecretString;
+use serde::Deserialize;
+
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Settings {
+    pub private_key: Option<PathBuf>,
+    /// Of the private key. Without one, of the files themselves.
+    pub passphrase: Option<SecretString>,
+    /// Files of public keys.
+    #[serde(default)]
+    pub signers: Vec<PathBuf>,
+}
+
+impl Settings {
+    /// Makes the paths start beside the config.
+    pub fn prepare(&mut self, config_dir: &Path) -> Result<(), String> {
+        if self.private_key.is_none() && self.passphrase.is_none() && self.signers.is_empty() {
+            return Err(
+                "[pgp] names no key. Set pgp.private_key or pgp.signers, or remove it".to_owned()
+            );
+        }
+        for path in self.private_key.iter_mut().chain(&mut self.signers) {
+            // Messages quote the path.
+            if path.to_string_lossy().contains("-----BEGIN") {
+                return Err(
+                    "[pgp] holds a key itself. Save it in a file, and give the path".to_owned()
+                );
+            }
+            *path = match (path.strip_prefix("~"), std::env::home_dir()) {
+                (Ok(rest), Some(home)) => home.join(rest),
+                _ => config_dir.join(&path),
+            };
+        }
+        Ok(())
+    }
+}

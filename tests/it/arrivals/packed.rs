@@ -1,0 +1,73 @@
+//! gzip and zip.
+
+use super::*;
+use crate::support::files::*;
+use crate::support::fixtures::*;
+
+fn zip(files: &[(&str, &str)]) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for (name, content) in files {
+        archive.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
+        archive.write_all(content.as_bytes()).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
+
+#[test]
+fn a_change_of_form_strands_no_leaver() {
+    let world = World::new();
+    let in_two_members =
+        [gzip(users(["ada"])), gzip("bob,bob@example.com\ncy,cy@example.com\n")].concat();
+    let from_a_mac =
+        zip(&[("out/export.csv", &users(["ada", "bob"])), ("__MACOSX/out/._export.csv", "x")]);
+    for (name, content, count) in [
+        ("user.csv", users(["ada", "bob", "cy", "di"]).into_bytes(), 4),
+        ("user.csv.gz", in_two_members, 3),
+        ("Users.zip", from_a_mac, 2),
+        ("user.csv", gzip(users(["ada"])), 1),
+    ] {
+        world.write(&at(name), content);
+        assert!(!codes(&world.sync(0)).contains(&"absent_file"));
+        assert_eq!(world.active_users().len(), count);
+        let checked =
+            world.run(&["check", &format!("drop/{}", at(name)), "--json"]).expect(0).json();
+        assert_eq!(checked["users"].as_array().unwrap().len(), count);
+        world.remove(&at(name));
+    }
+}
+
+#[test]
+fn a_cut_damaged_or_crowded_archive_fails_the_run() {
+    let world = synced_company();
+    let text = users(numbered(200));
+    for whole in [gzip(&text), zip(&[("user.csv", &text)])] {
+        let mut changed = whole.clone();
+        changed[whole.len() / 2] ^= 1;
+        for bytes in [&whole[..whole.len() / 2], &whole[..whole.len() - 4], &changed] {
+            world.write(USERS, bytes);
+            refuses(&world, "cut off");
+        }
+    }
+    world.write(USERS, zip(&[("a.csv", &text), ("b.csv", &text)]));
+    refuses(&world, "holds 2 files (a.csv, b.csv)");
+    world.write(USERS, zip(&[("[Content_Types].xml", ""), ("xl/workbook.xml", "")]));
+    refuses(&world, "Excel workbook");
+}
+
+#[test]
+fn the_limit_counts_unpacked_bytes() {
+    let world = synced_company();
+    world.write(USERS, gzip(vec![b'a'; 1 << 20]).repeat(1025));
+    refuses(&world, "larger than 1 GiB");
+}
+
+#[test]
+fn a_second_form_is_never_passed_over_in_silence() {
+    let world = synced_company();
+    world.write(&at("user.csv.gz"), gzip(users(["ada"])));
+    let report = world.sync(0);
+    assert_eq!((codes(&report), &report["status"]), (vec!["shadowed_file"], &"unchanged".into()));
+    world.remove(USERS);
+    world.write(&at("user.zip"), zip(&[("user.csv", &users(["bob"]))]));
+    refuses(&world, "which one counts cannot be told");
+}
