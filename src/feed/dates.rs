@@ -10,6 +10,7 @@ use crate::model::text::{fold, quoted};
 /// `files.date_format`. Only the order of its parts matters.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(try_from = "String")]
+#[allow(clippy::enum_variant_names, reason = "a bare `Day` would not say what of it")]
 pub enum DateOrder {
     DayFirst,
     MonthFirst,
