@@ -4,6 +4,7 @@
 
 pub mod administrators;
 pub mod assignments;
+pub mod erasure;
 mod error;
 pub mod groups;
 mod holds;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Parser, Subcommand};
 
 use super::options::{Global, Output};
-use super::{can, console, demo, doctor, export, intervene, runs};
+use super::{can, console, demo, doctor, erase, export, intervene, runs, who};
 use crate::store::embedded::keeper;
 
 const EXIT_STATUSES: &str = "Exit status: 0 done; 1 failed, nothing changed; 2 usage or config; 3 done, with \
@@ -70,8 +70,12 @@ pub enum Command {
     },
     #[command(flatten)]
     Intervene(intervene::Intervention),
+    /// Erase a person who has left, or an attribute, from all that rolesync stores
+    Erase(erase::EraseArgs),
     /// Ask whether a person may do something, and why
     Can(can::CanArgs),
+    /// List everyone who may do something, and by which role
+    Who(who::WhoArgs),
     /// Show a user with their roles and effective permissions
     User {
         email: String,

@@ -9,6 +9,7 @@ mod check;
 mod console;
 mod demo;
 mod doctor;
+mod erase;
 mod export;
 mod init;
 mod intervene;
@@ -19,6 +20,7 @@ mod options;
 mod runs;
 mod session;
 mod sync;
+mod who;
 
 use std::io::ErrorKind;
 use std::process::ExitCode;
@@ -111,6 +113,8 @@ async fn dispatch(global: &Global, command: Command) -> Result<Exit> {
         Command::Map { file } => map::run(&file, &global.load(Need::Files)?.sync),
         Command::Runs(args) => global.query(async |it| runs::run(it, args).await).await,
         Command::Can(args) => global.query(async |it| can::run(it, args).await).await,
+        Command::Who(args) => global.query(async |it| who::run(it, args).await).await,
+        Command::Erase(args) => global.change(async |it| erase::run(it, args).await).await,
         Command::User { email, output } => {
             global.query(async |it| lookup::user(it, &email, output).await).await
         }

@@ -32,6 +32,7 @@ mod states;
 mod table;
 #[cfg(test)]
 mod tests;
+pub mod text;
 mod users;
 
 pub use abridge::abridge;

@@ -23,6 +23,18 @@ pub struct Question {
     pub role: Option<String>,
 }
 
+impl Question {
+    pub fn is_garbled(&self) -> bool {
+        self.email.contains(char::is_control)
+            || has_control([&self.catalog, &self.target_email, &self.folder, &self.role])
+    }
+}
+
+/// No name holds a control character, and Postgres takes no NUL.
+pub(super) fn has_control<const N: usize>(texts: [&Option<String>; N]) -> bool {
+    texts.into_iter().flatten().any(|text| text.contains(char::is_control))
+}
+
 #[derive(Debug, Clone, Serialize, FromRow, ToSchema)]
 pub struct Decision {
     pub allowed: bool,
@@ -36,11 +48,7 @@ pub struct Decision {
 /// One decision for each question, in order.
 pub async fn decide(tx: &mut PgConnection, questions: &[Question]) -> Result<Vec<Decision>> {
     Ok(sqlx::query_as(
-        "SELECT decision.* FROM ROWS FROM (jsonb_to_recordset($1) AS (
-             email text, action text, entity text, catalog text, target_email text, folder text, role text
-         )) WITH ORDINALITY AS asked,
-         rolesync.decide(rolesync.email_of(email), action, entity, catalog, rolesync.email_of(target_email), folder, role)
-             AS decision
+        "SELECT decision.* FROM jsonb_array_elements($1) WITH ORDINALITY AS asked, rolesync.answer(value) AS decision
          ORDER BY ordinality",
     )
     .bind(sqlx::types::Json(questions))
@@ -115,7 +123,7 @@ pub async fn roles_of(tx: &mut PgConnection, user: UserId) -> Result<Vec<HeldRol
         "SELECT id, name, active, roles.source, assignments.source AS assigned_by,
                 CASE WHEN isfinite(valid_until) THEN valid_until END AS valid_until
          FROM rolesync.assignments JOIN rolesync.roles ON id = role_id
-         WHERE user_id = $1 AND coalesce(valid_until > statement_timestamp(), true) ORDER BY rolesync.fold(name) COLLATE \"C\"",
+         WHERE user_id = $1 AND rolesync.is_unexpired(valid_until) ORDER BY rolesync.fold(name) COLLATE \"C\"",
     )
     .bind(user)
     .fetch_all(tx)

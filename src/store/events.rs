@@ -1,4 +1,8 @@
-//! The audit trail, and the plans of runs that were not applied. Rows are only ever added.
+//! The audit trail, and the plans of runs that were not applied. Rows are never removed, and only an
+//! erasure changes any.
+//!
+//! Every writer holds the write lock until it commits, so events become visible in the order of their
+//! ids, and a reader who pages by id misses none.
 
 use chrono::{DateTime, Utc};
 use futures_util::{Stream, StreamExt};
@@ -64,7 +68,7 @@ pub struct Filter {
 }
 
 #[derive(FromRow)]
-struct EventRow {
+pub(super) struct EventRow {
     id: i64,
     at: DateTime<Utc>,
     actor: String,
@@ -79,6 +83,22 @@ struct EventRow {
     object: Option<String>,
     before: Option<String>,
     after: Option<String>,
+}
+
+impl From<EventRow> for Recorded {
+    fn from(row: EventRow) -> Self {
+        let event = Event {
+            subject: row.subject,
+            activity: row.activity,
+            source: row.source,
+            user: row.user_id.zip(row.user_email).map(|(id, name)| Named { id, name }),
+            role: row.role_id.zip(row.role_name).map(|(id, name)| Named { id, name }),
+            object: row.object,
+            before: row.before,
+            after: row.after,
+        };
+        Self { id: row.id, at: row.at, actor: row.actor, run: row.run_id, event }
+    }
 }
 
 /// Boxed, because the compiler cannot prove a future `Send` that holds a chain of closures.
@@ -147,11 +167,16 @@ pub fn read<'t>(
     tx: &'t mut PgConnection,
     filter: &Filter,
 ) -> impl Stream<Item = Result<Recorded>> + Send + Unpin + use<'t> {
-    let table = filter.range.map(|range| range.ledger).unwrap_or_default().table();
+    let events = match filter.range.map(|range| range.ledger).unwrap_or_default() {
+        Ledger::Audit if filter.user.is_some() || filter.role.is_some() => {
+            "events_of((TABLE chosen_users), (TABLE chosen_roles))"
+        }
+        ledger => ledger.table(),
+    };
     let first =
         filter.range.map(|range| range.first).max(filter.after_id.map(|id| id.saturating_add(1)));
     let rows = sqlx::query_as(AssertSqlSafe(
-        include_str!("sql/select_events.sql").replace("{ledger}", table),
+        include_str!("sql/select_events.sql").replace("{events}", events),
     ))
     .bind(first)
     .bind(filter.range.map(|range| range.last))
@@ -161,20 +186,7 @@ pub fn read<'t>(
     .bind(filter.user.clone())
     .bind(filter.limit)
     .fetch(tx);
-    rows.map(|row: sqlx::Result<EventRow>| {
-        let row = row?;
-        let event = Event {
-            subject: row.subject,
-            activity: row.activity,
-            source: row.source,
-            user: row.user_id.zip(row.user_email).map(|(id, name)| Named { id, name }),
-            role: row.role_id.zip(row.role_name).map(|(id, name)| Named { id, name }),
-            object: row.object,
-            before: row.before,
-            after: row.after,
-        };
-        Ok(Recorded { id: row.id, at: row.at, actor: row.actor, run: row.run_id, event })
-    })
+    rows.map(|row: sqlx::Result<EventRow>| Ok(row?.into()))
 }
 
 /// The range that holds the last `count` events before an id, or of all.

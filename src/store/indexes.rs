@@ -1,4 +1,4 @@
-//! The two large indexes that enforce nothing. They are built after the first rows are in, which
+//! The large indexes that enforce nothing. They are built after the first rows are in, which
 //! is several times quicker than keeping them up through a first load. Building blocks no reader.
 
 use sqlx::PgConnection;

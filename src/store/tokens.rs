@@ -53,12 +53,8 @@ pub async fn revoke(tx: &mut PgConnection, id: i64) -> Result<Option<Token>> {
 
 /// The token with this secret if it is still good. Notes its use, at most once a minute.
 pub async fn present(tx: &mut PgConnection, hash: &[u8]) -> Result<Option<Token>> {
-    let query = "WITH good AS (
-             SELECT * FROM rolesync.api_tokens
-             WHERE secret_hash = $1 AND revoked_at IS NULL AND coalesce(expires_at > now(), true)
-         ), noted AS (
-             UPDATE rolesync.api_tokens SET last_used_at = now()
-             WHERE id IN (SELECT id FROM good) AND coalesce(last_used_at < now() - interval '1 minute', true))
-         SELECT * FROM good";
+    let query = "WITH good AS (SELECT * FROM rolesync.good_token($1)), noted AS (
+             UPDATE rolesync.api_tokens SET last_used_at = now() WHERE id IN (SELECT id FROM good WHERE NOT is_use_noted))
+         SELECT * FROM rolesync.api_tokens WHERE id IN (SELECT id FROM good)";
     Ok(sqlx::query_as(query).bind(hash).fetch_optional(tx).await?)
 }

@@ -18,6 +18,7 @@ mod retire;
 mod rollback;
 mod started;
 mod takeover;
+pub mod texts;
 mod turn;
 
 use std::sync::Arc;

@@ -159,15 +159,7 @@ pub async fn changes_of_run(
 
 /// One decision for each question, in order.
 pub async fn decide(app: &App, questions: &[Question]) -> Result<Vec<Decision>> {
-    let is_garbled = |it: &Question| {
-        let optional = [&it.catalog, &it.target_email, &it.folder, &it.role];
-        optional
-            .into_iter()
-            .flatten()
-            .chain([&it.email])
-            .any(|text| text.contains(char::is_control))
-    };
-    if questions.iter().any(is_garbled) {
+    if questions.iter().any(Question::is_garbled) {
         return Err(Problem::bad_request("A question holds a control character. Remove it."));
     }
     Ok(access::decide(&mut *app.read().await?, questions).await?)

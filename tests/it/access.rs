@@ -1,5 +1,9 @@
 //! What a role allows.
 
+mod applications;
+mod changes;
+mod history;
+
 use std::collections::BTreeSet;
 
 use serde_json::json;

@@ -8,6 +8,7 @@ mod config;
 mod console;
 mod daemon;
 mod database;
+mod erasure;
 mod exports;
 mod faults;
 mod first_steps;

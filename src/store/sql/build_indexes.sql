@@ -6,5 +6,12 @@ BEGIN
     IF to_regclass('rolesync.assignments_role') IS NULL AND EXISTS (SELECT FROM rolesync.assignments) THEN
         CREATE INDEX IF NOT EXISTS assignments_role ON rolesync.assignments (role_id);
     END IF;
+    -- One column each, which is the quickest to build. A history is short enough to sort.
+    IF to_regclass('rolesync.audit_events_user') IS NULL AND EXISTS (SELECT FROM rolesync.users) THEN
+        CREATE INDEX IF NOT EXISTS audit_events_user ON rolesync.audit_events (user_id);
+    END IF;
+    IF to_regclass('rolesync.audit_events_role') IS NULL AND EXISTS (SELECT FROM rolesync.assignments) THEN
+        CREATE INDEX IF NOT EXISTS audit_events_role ON rolesync.audit_events (role_id) WHERE role_id IS NOT NULL;
+    END IF;
 END
 $$

@@ -1,8 +1,10 @@
 //! Access checks, and who has access to rolesync itself.
 
 use axum::Json;
-use axum::extract::{Path, State};
-use axum::http::StatusCode;
+use axum::extract::{Path, Request, State};
+use axum::http::header::CONTENT_TYPE;
+use axum::http::{Method, StatusCode};
+use axum_extra::extract::Query;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use utoipa_axum::routes;
@@ -12,6 +14,9 @@ use crate::admin::administrators::{self, Administrator};
 use crate::admin::{Admin, AdminError};
 use crate::store::access::{Decision, Question};
 use crate::store::tokens::{self, Token};
+use crate::store::who::{self, Allowed, OpenQuestion};
+use crate::store::{Page, Window};
+use crate::web::edge::WholeBody;
 use crate::web::{App, Problem, Result, views};
 
 const LARGEST_BATCH: usize = 1_000;
@@ -20,6 +25,7 @@ pub fn routes() -> Routes {
     Routes::new()
         .routes(routes!(check_access))
         .routes(routes!(check_access_in_batch))
+        .routes(routes!(list_who_may))
         .routes(routes!(list_administrators))
         .routes(routes!(list_tokens))
         .routes(routes!(revoke_token))
@@ -49,6 +55,17 @@ async fn check_access(
     decision.map(Json).ok_or_else(|| Problem::unavailable("The database gave no decision."))
 }
 
+/// The question of a request that [`check_access`] would answer without complaint.
+pub fn plain_check(route: &str, request: &Request) -> Option<Question> {
+    if route != "/api/v1/access/check" || request.method() != Method::POST {
+        return None;
+    }
+    let media_type = request.headers().get(CONTENT_TYPE)?.to_str().ok()?.split(';').next()?;
+    let WholeBody(body) = request.extensions().get()?;
+    let question: Question = serde_json::from_slice(body).ok()?;
+    (media_type == "application/json" && !question.is_garbled()).then_some(question)
+}
+
 /// Ask many questions about one state of the database
 #[utoipa::path(post, path = "/access/batch", tag = "access", request_body = Questions,
     responses((status = OK, description = "A decision for each", body = Decisions)))]
@@ -61,6 +78,20 @@ async fn check_access_in_batch(
         return Err(AdminError::field("questions", message).into());
     }
     Ok(Json(Decisions { decisions: views::decide(&app, &questions).await? }))
+}
+
+/// List everyone who may do something, in email order
+#[utoipa::path(post, path = "/access/who", tag = "access", params(Window), request_body = OpenQuestion,
+    responses((status = OK, description = "A page", body = Page<Allowed>)))]
+async fn list_who_may(
+    State(app): State<App>,
+    Query(window): Query<Window>,
+    Json(question): Json<OpenQuestion>,
+) -> Result<Json<Page<Allowed>>> {
+    if question.is_garbled() {
+        return Err(Problem::bad_request("The question holds a control character. Remove it."));
+    }
+    Ok(Json(who::page(&mut *app.read().await?, &question, &window).await?))
 }
 
 /// List the administrators

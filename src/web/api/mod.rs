@@ -2,7 +2,9 @@
 
 mod access;
 mod document;
+mod erasure;
 mod groups;
+mod history;
 mod orgs;
 mod roles;
 mod runs;
@@ -24,6 +26,7 @@ use utoipa_axum::routes;
 use super::{App, Problem, Result, downloads};
 use crate::admin::Secret;
 use crate::model::Actor;
+use crate::store::hotline::Hotline;
 use crate::store::tokens::{self, TokenAccess};
 
 const PREFIX: &str = "/api/v1";
@@ -44,14 +47,17 @@ pub fn router(app: &App) -> Router<App> {
         .merge(schedule::routes())
         .merge(runs::routes())
         .merge(access::routes())
+        .merge(history::routes())
+        .merge(erasure::routes())
         .routes(routes!(downloads::download_roles))
         .routes(routes!(downloads::download_assignments))
         .routes(routes!(downloads::download_audit))
         .routes(routes!(downloads::download_problems));
     let (router, paths) = Routes::new().nest(PREFIX, routes).split_for_parts();
     let document = Bytes::from(document::complete(paths));
+    let hotline = Hotline::new(app.live.db.clone());
     router
-        .route_layer(middleware::from_fn_with_state(app.clone(), gate))
+        .route_layer(middleware::from_fn_with_state((app.clone(), hotline), gate))
         .route(DOCUMENT, get(async move || ([(CONTENT_TYPE, "application/json")], document)))
 }
 
@@ -63,7 +69,7 @@ fn only_reads(method: &str, path: &str) -> bool {
 
 /// Only a bearer token counts. A console session does not, so no other site can ride on one.
 async fn gate(
-    State(app): State<App>,
+    State((app, hotline)): State<(App, Hotline)>,
     route: MatchedPath,
     mut request: Request,
     next: Next,
@@ -72,6 +78,11 @@ async fn gate(
     let secret = bearer(request.headers()).ok_or_else(|| {
         unknown("Send a token as `Authorization: Bearer TOKEN`. `rolesync token create` makes one.")
     })?;
+    if let Some(question) = access::plain_check(route.as_str(), &request)
+        && let Some(decision) = hotline.ask(&secret.hash(), &question).await
+    {
+        return Ok(Json(decision).into_response());
+    }
     let mut tx = app.live.db.begin().await?;
     let token = tokens::present(&mut tx, &secret.hash()).await?;
     tx.commit().await?;

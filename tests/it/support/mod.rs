@@ -1,5 +1,6 @@
 //! What the tests share: a real Postgres, and a world in which to run the real binary.
 
+pub mod api;
 pub mod daemon;
 pub mod files;
 pub mod fixtures;

@@ -1,0 +1,157 @@
+//! Takes an eraser through every table whose text may tell of anyone.
+
+use foldhash::{HashMap, HashSet};
+use serde_json::{Value, json};
+use sqlx::PgConnection;
+
+use super::Found;
+use super::people::Moment;
+use crate::feed::text::FileText;
+use crate::model::{Problem, ProblemReport, Role};
+use crate::store;
+use crate::store::erasure::records::{self, Place, Record, Sieve};
+
+/// Knows what is to go. A method that finds some of it in a text gives what stands there instead.
+pub trait Eraser: Send + Sync {
+    fn sieve(&self) -> Sieve;
+    /// A user's row, or a snapshot of one, with the manager under that key.
+    fn clean_user(&self, user: &mut Value, manager_key: &str, moment: Moment);
+    fn clean_event(&self, event: &mut Record, is_planned: bool);
+    fn clean_role(&self, _role: &mut Value, _moment: Moment) {}
+    fn is_recipient(&self, _message: &Value, _moment: Moment) -> bool {
+        false
+    }
+    fn find_in_problem(&self, problem: &Problem, moment: Moment) -> Option<String>;
+    fn find_in_line(&self, line: &str, moment: Moment) -> Option<String>;
+    fn is_in_file(&self, file: &FileText) -> bool;
+    fn would_return_from(&self, file: &FileText) -> bool {
+        self.is_in_file(file)
+    }
+    fn is_in_scope_or_rule(&self, role: &Role) -> bool;
+}
+
+/// Calls `clean` with an event's before and after, and rewrites those that it changes.
+pub fn clean_snapshots(event: &mut Record, clean: impl Fn(&mut Value, Moment)) {
+    for (side, is_after) in [("before", false), ("after", true)] {
+        let Some(Ok(old)) = event.fields[side].as_str().map(serde_json::from_str::<Value>) else {
+            continue;
+        };
+        let mut new = old.clone();
+        clean(&mut new, Moment { at: event.at, run: event.run, is_after });
+        if new != old {
+            event.fields[side] = new.to_string().into();
+        }
+    }
+}
+
+/// Counts the rows that change, and changes them if `is_real`.
+pub async fn sweep(
+    tx: &mut PgConnection,
+    eraser: &dyn Eraser,
+    is_real: bool,
+) -> store::Result<Found> {
+    let (mut found, sieve) = (Found::default(), eraser.sieve());
+    let mut broom = Broom { eraser, erased_messages: HashSet::default() };
+    for (place, count) in [
+        (Place::Users, &mut found.users),
+        (Place::Roles, &mut found.roles),
+        (Place::Audit, &mut found.audit_events),
+        (Place::Planned, &mut found.planned_events),
+        (Place::Runs, &mut found.runs),
+        (Place::Outbox, &mut found.messages),
+    ] {
+        let mut last = i64::MIN;
+        loop {
+            let mut batch = records::after(tx, place, &sieve, last).await?;
+            let Some(record) = batch.last() else { break };
+            last = record.id;
+            batch.retain_mut(|record| broom.changes(place, record));
+            *count += batch.len() as u64;
+            if is_real && !batch.is_empty() {
+                records::save(tx, place, &batch).await?;
+            }
+        }
+    }
+    Ok(found)
+}
+
+struct Broom<'a> {
+    eraser: &'a dyn Eraser,
+    /// Of the runs' problems, which alerts quote.
+    erased_messages: HashSet<String>,
+}
+
+impl Broom<'_> {
+    fn changes(&mut self, place: Place, record: &mut Record) -> bool {
+        let old = record.fields.clone();
+        let moment = Moment { at: record.at, run: record.run, is_after: false };
+        match place {
+            Place::Users => self.eraser.clean_user(&mut record.fields, "manager_email", moment),
+            Place::Roles => self.eraser.clean_role(&mut record.fields, moment),
+            Place::Audit | Place::Planned => {
+                self.eraser.clean_event(record, place == Place::Planned)
+            }
+            Place::Outbox if self.eraser.is_recipient(&old, moment) => record.fields = Value::Null,
+            Place::Runs | Place::Outbox => {
+                for path in ["/problems", "/message/problems"] {
+                    if let Some(report) = record.fields.pointer_mut(path) {
+                        self.clean_problems(report, moment);
+                    }
+                }
+                for path in ["/message", "/message/body", "/last_error"] {
+                    if let Some(Value::String(text)) = record.fields.pointer_mut(path) {
+                        *text = self.clean_lines(text, moment);
+                    }
+                }
+            }
+        }
+        record.fields != old
+    }
+
+    /// What is found in one problem goes from all problems of that row.
+    fn clean_problems(&mut self, stored: &mut Value, moment: Moment) {
+        let Ok(mut report) = serde_json::from_value::<ProblemReport>(stored.clone()) else {
+            return;
+        };
+        let find = |it: &Problem| self.eraser.find_in_problem(it, moment);
+        let row = |it: &Problem| Some((it.file.clone(), it.line?));
+        let problems = report.groups.iter().flat_map(|group| &group.problems);
+        let rows: HashMap<_, _> = problems.filter_map(|it| Some((row(it)?, find(it)?))).collect();
+        let mut messages = Vec::new();
+        for problem in report.groups.iter_mut().flat_map(|group| &mut group.problems) {
+            let Some(what) =
+                row(problem).map_or_else(|| find(problem), |it| rows.get(&it).cloned())
+            else {
+                continue;
+            };
+            // A file without a header has someone's cells for its columns.
+            if problem.line.is_none_or(|line| line == 1) {
+                problem.column.clear();
+            }
+            problem.value.clear();
+            messages.push(std::mem::replace(&mut problem.message, notice(&what)));
+        }
+        if !messages.is_empty() {
+            *stored = json!(report);
+            self.erased_messages.extend(messages);
+        }
+    }
+
+    fn clean_lines(&self, text: &str, moment: Moment) -> String {
+        let clean = |line: &str| {
+            let mut rests = line.match_indices(": ").map(|(at, _)| &line[at + 2..]);
+            match self.eraser.find_in_line(line, moment) {
+                Some(what) => notice(&what),
+                None if rests.any(|it| self.erased_messages.contains(it)) => {
+                    notice("something erased")
+                }
+                None => line.to_owned(),
+            }
+        };
+        Vec::from_iter(text.split('\n').map(clean)).join("\n")
+    }
+}
+
+fn notice(what: &str) -> String {
+    format!("This was about {what}.")
+}

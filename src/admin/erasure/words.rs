@@ -1,0 +1,59 @@
+//! Finding addresses and names in text.
+
+use std::ops::Range;
+
+use crate::model::text::fold;
+
+/// No name is looked for past this many words.
+const LONGEST_PHRASE: usize = 8;
+
+/// Where the text has something in the shape of an address.
+pub fn addresses(text: &str) -> impl Iterator<Item = Range<usize>> {
+    let is_outside = |c: char| c.is_whitespace() || c.is_control() || "<>()[],;:\"\\|@".contains(c);
+    let is_decoration = |c: char| "'`‘’“”„«».?!…".contains(c);
+    text.match_indices('@').map(move |(at, _)| {
+        let local = text[..at].rsplit(|c| is_outside(c) || c == '=').next().unwrap_or_default();
+        let domain = text[at + 1..].split(is_outside).next().unwrap_or_default();
+        at - local.trim_start_matches(is_decoration).len()
+            ..at + 1 + domain.trim_end_matches(is_decoration).len()
+    })
+}
+
+/// The text with each address for which `replacement` has something else.
+pub fn replace_addresses(text: &str, replacement: impl Fn(&str) -> Option<String>) -> String {
+    let (mut replaced, mut done) = (String::new(), 0);
+    for range in addresses(text) {
+        if let Some(new) = replacement(&text[range.clone()]).filter(|_| range.start >= done) {
+            replaced.extend([&text[done..range.start], &new]);
+            done = range.end;
+        }
+    }
+    replaced + &text[done..]
+}
+
+fn words(text: &str) -> Vec<String> {
+    let text = fold(text);
+    text.split(|c: char| !c.is_alphanumeric()).filter(|it| !it.is_empty()).map(Into::into).collect()
+}
+
+/// The form in which [`phrases`] has this name.
+pub fn phrase(name: &str) -> String {
+    let words = words(name);
+    words[..words.len().min(LONGEST_PHRASE)].join(" ")
+}
+
+/// Each run of words, leaving out whole addresses: those speak for themselves.
+pub fn phrases(text: &str) -> Vec<String> {
+    let is_whole = |address: &str| {
+        address
+            .split_once('@')
+            .is_some_and(|(local, domain)| !local.is_empty() && domain.contains('.'))
+    };
+    let words = words(&replace_addresses(text, |it| is_whole(it).then(String::new)));
+    (1..=LONGEST_PHRASE).flat_map(|length| words.windows(length)).map(|it| it.join(" ")).collect()
+}
+
+/// What stands between quotes, as people's own text does in a message.
+pub fn quotations(text: &str) -> impl Iterator<Item = &str> {
+    text.split('"').skip(1).step_by(2)
+}

@@ -1,0 +1,80 @@
+//! A file as mere text, for a search that must also see the rows that the reader rejects.
+
+use super::{Input, Settings, decode};
+use crate::model::FileKind;
+use crate::model::lexicon::Meaning;
+use crate::model::text::compact;
+
+const SEPARATORS: [char; 4] = [',', ';', '\t', '|'];
+/// An exporter may put a title above the header.
+const LINES_WITH_HEADER: usize = 50;
+
+pub struct FileText {
+    pub path: String,
+    pub kind: FileKind,
+    /// `None` if it is no text.
+    pub text: Option<String>,
+    /// The header that the config maps to the employee id.
+    id_header: Option<String>,
+    /// `files.attributes`.
+    kept_attributes: Option<Vec<String>>,
+}
+
+impl FileText {
+    pub fn new(path: &str, bytes: &[u8], settings: &Settings) -> Self {
+        let text = decode::decode(bytes, settings.encoding).ok().map(|it| it.text.into_owned());
+        let id_column = settings.columns.iter().find(|it| it.standard == "employee_id");
+        Self {
+            path: path.to_owned(),
+            kind: Input::lone(path.rsplit('/').next().unwrap_or_default(), bytes, settings).kind,
+            text: text.or(bytes.is_empty().then(String::new)),
+            id_header: id_column.map(|it| it.own.clone()),
+            kept_attributes: settings.attributes.clone(),
+        }
+    }
+
+    pub fn name(&self) -> &str {
+        self.path.rsplit('/').next().unwrap_or_default()
+    }
+
+    pub fn has_column(&self, header: &str) -> bool {
+        self.find_column(header).is_some()
+    }
+
+    /// Whether a run would store a column with this header, if the file had one.
+    pub fn would_keep(&self, header: &str) -> bool {
+        let is_listed = |kept: &Vec<String>| kept.iter().any(|it| compact(it) == compact(header));
+        !Meaning::is_password(header) && self.kept_attributes.as_ref().is_none_or(is_listed)
+    }
+
+    /// Calls `see` with each cell that may be an employee id: that column of a user file, or else any.
+    pub fn visit_ids(&self, mut see: impl FnMut(&str)) {
+        let header = self.id_header.as_deref().filter(|_| self.kind == FileKind::User);
+        match header.and_then(|it| self.find_column(it)) {
+            Some((separator, position)) => {
+                self.rows(separator).for_each(|row| see(row.get(position).unwrap_or_default()))
+            }
+            None => {
+                let ends_cell = |c| SEPARATORS.contains(&c) || "\"=&\r\n".contains(c);
+                self.text.iter().flat_map(|it| it.split(ends_cell)).for_each(|it| see(it.trim()))
+            }
+        }
+    }
+
+    /// The file's separator, and the column's position.
+    fn find_column(&self, header: &str) -> Option<(char, usize)> {
+        let header = compact(header);
+        SEPARATORS.into_iter().find_map(|separator| {
+            let mut rows = self.rows(separator).take(LINES_WITH_HEADER);
+            let position = rows.find_map(|row| row.iter().position(|it| compact(it) == header))?;
+            Some((separator, position))
+        })
+    }
+
+    fn rows(&self, separator: char) -> impl Iterator<Item = csv::StringRecord> {
+        let mut reader = csv::ReaderBuilder::new();
+        reader.has_headers(false).flexible(true).trim(csv::Trim::All).delimiter(separator as u8);
+        let text = self.text.as_deref().unwrap_or_default();
+        reader.from_reader(text.as_bytes()).into_records().flatten()
+    }
+}

@@ -1,0 +1,149 @@
+//! Finding what is stored of people, and removing it.
+
+pub mod records;
+
+use chrono::{DateTime, NaiveDate, Utc};
+use sqlx::{AssertSqlSafe, FromRow, PgConnection};
+
+use super::Result;
+use super::assignments::Removed;
+use crate::model::{RunId, UserId};
+
+/// The columns that hold nothing but who did something, each with its table and the time of the deed.
+const SIGNATURES: [(&str, &str, &str); 5] = [
+    ("sync_runs", "actor", "started_at"),
+    ("sync_runs", "resolved_by", "resolved_at"),
+    ("administrators", "created_by", "created_at"),
+    ("api_tokens", "created_by", "created_at"),
+    ("state", "override_by", "override_at"),
+];
+
+/// Whoever has this address or employee id, or else whoever has had the address.
+pub async fn users_known_as(tx: &mut PgConnection, email_or_id: &str) -> Result<Vec<UserId>> {
+    let query = sqlx::query_scalar("SELECT unnest(rolesync.users_known_as($1))");
+    Ok(query.bind(email_or_id).fetch_all(tx).await?)
+}
+
+#[derive(Debug, FromRow)]
+pub struct Leaver {
+    pub id: UserId,
+    pub is_suspended: bool,
+    /// Whether the last word on them was a row, and not the lack of one.
+    pub is_stated: bool,
+    /// Of the file that last stated them.
+    pub path: Option<String>,
+}
+
+pub async fn left_before(tx: &mut PgConnection, day: NaiveDate) -> Result<Vec<Leaver>> {
+    Ok(sqlx::query_as(include_str!("leavers.sql")).bind(day).fetch_all(tx).await?)
+}
+
+/// What a user was called at some time.
+#[derive(Debug, FromRow)]
+pub struct Sighting {
+    pub user: UserId,
+    pub at: DateTime<Utc>,
+    pub run: Option<RunId>,
+    pub is_first: bool,
+    pub is_planned: bool,
+    pub email: String,
+    pub email_before: Option<String>,
+    pub names: Vec<String>,
+    pub employee_ids: Vec<String>,
+}
+
+pub async fn sightings(tx: &mut PgConnection, users: &[UserId]) -> Result<Vec<Sighting>> {
+    Ok(sqlx::query_as(include_str!("sightings.sql")).bind(users).fetch_all(tx).await?)
+}
+
+/// Everyone who has or has had one of these folded addresses.
+pub async fn holders(tx: &mut PgConnection, addresses: &[&str]) -> Result<Vec<(String, UserId)>> {
+    let query = r#"SELECT rolesync.fold(user_email), user_id FROM rolesync.audit_events
+         WHERE rolesync.fold(user_email) = ANY($1) AND user_id IS NOT NULL
+         UNION SELECT rolesync.fold(email), id FROM rolesync.users WHERE rolesync.fold(email) COLLATE "C" = ANY($1)"#;
+    Ok(sqlx::query_as(query).bind(addresses).fetch_all(tx).await?)
+}
+
+/// A time in which a folded address meant someone who is now to be called `label`.
+pub struct Signature<'a> {
+    pub address: &'a str,
+    pub label: String,
+    pub from: Option<DateTime<Utc>>,
+    pub until: Option<DateTime<Utc>>,
+}
+
+/// Also ends the rights and sessions of the addresses that are still theirs.
+pub async fn unsign(tx: &mut PgConnection, signatures: &[Signature<'_>]) -> Result<()> {
+    let (addresses, labels, from, until): (Vec<_>, Vec<_>, Vec<_>, Vec<_>) =
+        signatures.iter().map(|it| (it.address, &*it.label, it.from, it.until)).collect();
+    for (table, column, time) in SIGNATURES {
+        let query = format!(
+            "UPDATE rolesync.{table} SET {column} = label
+             FROM unnest($1::text[], $2::text[], $3::timestamptz[], $4::timestamptz[]) AS theirs (address, label, since, until)
+             WHERE rolesync.fold({column}) = address AND coalesce({time} >= since, true) AND coalesce({time} < until, true)"
+        );
+        let query = sqlx::query(AssertSqlSafe(query)).bind(&addresses).bind(&labels);
+        query.bind(&from).bind(&until).execute(&mut *tx).await?;
+    }
+    let theirs =
+        Vec::from_iter(signatures.iter().filter(|it| it.until.is_none()).map(|it| it.address));
+    let query = "DELETE FROM rolesync.administrators WHERE rolesync.fold(email) = ANY($1)";
+    sqlx::query(query).bind(&theirs).execute(&mut *tx).await?;
+    super::sessions::end_all(tx, &theirs).await
+}
+
+/// The tables of applications that have a foreign key to `users`.
+pub async fn referring_tables(tx: &mut PgConnection) -> Result<Vec<String>> {
+    let query = "SELECT DISTINCT conrelid::regclass::text FROM pg_constraint
+         WHERE confrelid = 'rolesync.users'::regclass AND connamespace <> 'rolesync'::regnamespace ORDER BY 1";
+    Ok(sqlx::query_scalar(query).fetch_all(tx).await?)
+}
+
+/// Deletes the users, each of whom comes with a label and an address that tell nothing. An empty row
+/// stays where an application may refer to it, or a row of the files would else pass to the next
+/// holder of their address. Returns their assignments.
+pub async fn remove_users(
+    tx: &mut PgConnection,
+    users: &[(UserId, String, String)],
+) -> Result<Vec<Removed>> {
+    let (ids, labels, addresses): (Vec<_>, Vec<_>, Vec<_>) =
+        users.iter().map(|(id, label, address)| (*id, &**label, &**address)).collect();
+    let cleared = crate::model::Field::ALL.map(|field| format!("{} = DEFAULT", field.key()));
+    let query = format!(
+        "UPDATE rolesync.users
+         SET email = blank.address, name = blank.label, manager_email = NULL, groups = DEFAULT, attributes = DEFAULT,
+             inactive_because = NULL, suspension = NULL, source = 'ui', source_file = NULL, digest = NULL, {}
+         FROM unnest($1::bigint[], $2::text[], $3::text[]) AS blank (id, label, address) WHERE users.id = blank.id",
+        cleared.join(", ")
+    );
+    let query = sqlx::query(AssertSqlSafe(query)).bind(&ids).bind(labels).bind(addresses);
+    query.execute(&mut *tx).await?;
+
+    let query = r#"WITH memberships AS (DELETE FROM rolesync.user_group_members WHERE user_id = ANY($1)),
+              names AS (DELETE FROM rolesync.former_role_names WHERE user_id = ANY($1)),
+              pins AS (DELETE FROM rolesync.address_pins WHERE user_id = ANY($1) AND NOT EXISTS (
+                  SELECT FROM rolesync.users WHERE rolesync.fold(email) COLLATE "C" = address))
+         DELETE FROM rolesync.assignments USING rolesync.users, rolesync.roles
+         WHERE users.id = user_id AND roles.id = role_id AND user_id = ANY($1)
+         RETURNING user_id, users.name AS email, role_id, roles.name AS role_name, assignments.source,
+             assignments.source_file, valid_until"#;
+    let removed = sqlx::query_as(query).bind(&ids).fetch_all(&mut *tx).await?;
+    if referring_tables(tx).await?.is_empty() {
+        let query = "DELETE FROM rolesync.users
+             WHERE id = ANY($1) AND NOT EXISTS (SELECT FROM rolesync.address_pins WHERE user_id = users.id)";
+        sqlx::query(query).bind(&ids).execute(tx).await?;
+    }
+    Ok(removed)
+}
+
+/// How many files are kept besides those with these hashes.
+pub async fn count_files_except(tx: &mut PgConnection, hashes: &[&str]) -> Result<i64> {
+    let query = "SELECT count(DISTINCT sha256) FROM rolesync.stored_files WHERE sha256 <> ALL($1)";
+    Ok(sqlx::query_scalar(query).bind(hashes).fetch_one(tx).await?)
+}
+
+pub async fn delete_files_except(tx: &mut PgConnection, hashes: &[&str]) -> Result<()> {
+    let query = "DELETE FROM rolesync.stored_files WHERE sha256 <> ALL($1)";
+    sqlx::query(query).bind(hashes).execute(tx).await?;
+    Ok(())
+}

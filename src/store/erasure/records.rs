@@ -1,0 +1,116 @@
+//! The rows whose text may tell of anyone, read and written back in one form.
+
+use chrono::{DateTime, Utc};
+use serde::Serialize;
+use serde_json::Value;
+use sqlx::types::Json;
+use sqlx::{AssertSqlSafe, FromRow, PgConnection};
+
+use crate::model::{RunId, UserId};
+use crate::store::{Result, sieve};
+
+/// Past this many words, reading every row is quicker than searching for them.
+const MOST_SOUGHT: usize = 50;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Place {
+    Users,
+    Roles,
+    Audit,
+    Planned,
+    Runs,
+    Outbox,
+}
+
+struct Table {
+    name: &'static str,
+    /// The time, the run and the user of a row.
+    context: &'static str,
+    columns: &'static [&'static str],
+    /// Whether it is worth searching in SQL first.
+    is_large: bool,
+}
+
+impl Place {
+    fn table(self) -> Table {
+        const EVENT: &[&str] = &["subject", "actor", "user_email", "object", "before", "after"];
+        const NOW: &str = "clock_timestamp(), NULL::bigint, NULL::bigint";
+        let (name, context, columns): (_, _, &[&str]) = match self {
+            Self::Users => ("users", NOW, &["manager_email", "attributes", "suspension"]),
+            Self::Roles => ("roles", NOW, &["description", "user_scope_value", "assign_to"]),
+            Self::Audit => ("audit_events", "at, run_id, user_id", EVENT),
+            Self::Planned => ("planned_events", "at, run_id, user_id", EVENT),
+            Self::Runs => ("sync_runs", "started_at, id, NULL::bigint", &["message", "problems"]),
+            Self::Outbox => (
+                "outbox",
+                "created_at, NULL::bigint, NULL::bigint",
+                &["recipient", "message", "last_error"],
+            ),
+        };
+        Table { name, context, columns, is_large: !matches!(self, Self::Runs | Self::Outbox) }
+    }
+}
+
+#[derive(Debug, FromRow, Serialize)]
+pub struct Record {
+    pub id: i64,
+    pub at: DateTime<Utc>,
+    pub run: Option<RunId>,
+    pub user: Option<UserId>,
+    /// An object with a member for each column.
+    pub fields: Value,
+}
+
+/// Lets through at least the rows of some users, and those that hold some words.
+pub struct Sieve {
+    users: Vec<UserId>,
+    pattern: String,
+}
+
+impl Sieve {
+    pub fn new(users: Vec<UserId>, words: &[&str]) -> Self {
+        let is_escaped_in_json = |word: &&str| word.contains(['"', '\\']);
+        let pattern = match words.len() > MOST_SOUGHT || words.iter().any(is_escaped_in_json) {
+            true => String::new(),
+            false => Vec::from_iter(words.iter().map(|it| sieve::pattern(it))).join("|"),
+        };
+        Self { users, pattern }
+    }
+}
+
+/// The next few in id order. Empty at the end.
+pub async fn after(
+    tx: &mut PgConnection,
+    place: Place,
+    sieve: &Sieve,
+    id: i64,
+) -> Result<Vec<Record>> {
+    let Table { name, context, columns, is_large } = place.table();
+    let members = Vec::from_iter(columns.iter().map(|it| format!("'{it}', {it}"))).join(", ");
+    // A run's problems may be megabytes.
+    let (columns, limit) = (columns.join(", "), if is_large { 5_000 } else { 50 });
+    let query = format!(
+        r#"SELECT id, context.*, jsonb_build_object({members}) AS fields
+           FROM rolesync.{name}, LATERAL (SELECT {context}) AS context (at, run, "user")
+           WHERE id > $1 AND ($3 = '' OR context."user" = ANY($2) OR lower(concat_ws(' ', {columns}) COLLATE "C") ~ $3)
+           ORDER BY id LIMIT {limit}"#
+    );
+    let pattern = if is_large { &*sieve.pattern } else { "" };
+    let query = sqlx::query_as(AssertSqlSafe(query)).bind(id).bind(&sieve.users).bind(pattern);
+    Ok(query.fetch_all(tx).await?)
+}
+
+/// A record whose fields are null is deleted.
+pub async fn save(tx: &mut PgConnection, place: Place, records: &[Record]) -> Result<()> {
+    let Table { name, columns, .. } = place.table();
+    let columns = columns.join(", ");
+    let query = format!(
+        "WITH saved AS (SELECT * FROM jsonb_to_recordset($1) AS saved (id bigint, fields jsonb)),
+              gone AS (DELETE FROM rolesync.{name} WHERE id = ANY(ARRAY(SELECT id FROM saved WHERE fields IS NULL)))
+         UPDATE rolesync.{name}
+         SET ({columns}) = (SELECT {columns} FROM jsonb_populate_record(NULL::rolesync.{name}, fields))
+         FROM saved WHERE {name}.id = saved.id AND fields IS NOT NULL"
+    );
+    sqlx::query(AssertSqlSafe(query)).bind(Json(records)).execute(tx).await?;
+    Ok(())
+}

@@ -1,0 +1,68 @@
+//! Everyone who may do something.
+
+use serde::{Deserialize, Serialize};
+use sqlx::{FromRow, PgConnection};
+use utoipa::ToSchema;
+
+use super::access::{Stretch, has_control};
+use super::{Page, Result, Window};
+use crate::model::{Action, Entity, RoleId, UserId};
+
+/// Who may do the action on the entity?
+#[derive(Debug, Clone, Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+pub struct OpenQuestion {
+    pub action: Action,
+    pub entity: Entity,
+    pub catalog: Option<String>,
+    pub target_email: Option<String>,
+    pub folder: Option<String>,
+}
+
+impl OpenQuestion {
+    pub fn is_garbled(&self) -> bool {
+        has_control([&self.catalog, &self.target_email, &self.folder])
+    }
+}
+
+#[derive(Debug, Clone, Serialize, FromRow, ToSchema)]
+pub struct Allowed {
+    #[sqlx(rename = "user_id")]
+    pub id: UserId,
+    pub email: String,
+    pub name: String,
+    /// The role that a check would name.
+    #[sqlx(rename = "role_name")]
+    pub role: String,
+    pub role_id: RoleId,
+    /// Each of their roles that allows it.
+    #[sqlx(rename = "role_names")]
+    pub roles: Vec<String>,
+}
+
+pub async fn list(
+    tx: &mut PgConnection,
+    question: &OpenQuestion,
+    stretch: Stretch<'_>,
+) -> Result<Vec<Allowed>> {
+    Ok(sqlx::query_as("SELECT * FROM rolesync.who($1, $2, $3, rolesync.email_of($4), $5, $6, $7)")
+        .bind(question.action.as_str())
+        .bind(question.entity.as_str())
+        .bind(&question.catalog)
+        .bind(&question.target_email)
+        .bind(&question.folder)
+        .bind(stretch.after_email)
+        .bind(stretch.limit)
+        .fetch_all(tx)
+        .await?)
+}
+
+pub async fn page(
+    tx: &mut PgConnection,
+    question: &OpenQuestion,
+    window: &Window,
+) -> Result<Page<Allowed>> {
+    let stretch =
+        Stretch { after_email: window.after.as_deref(), limit: Some(window.rows_to_fetch()) };
+    Ok(window.page(list(tx, question, stretch).await?, |it| it.email.clone()))
+}

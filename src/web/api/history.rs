@@ -1,0 +1,47 @@
+//! The history of one user or role.
+
+use axum::Json;
+use axum::extract::{Path, State};
+use axum_extra::extract::Query;
+use utoipa_axum::routes;
+
+use super::Routes;
+use crate::model::{RoleId, UserId};
+use crate::report::ChangeReport;
+use crate::store::history::{self, Of};
+use crate::store::{Page, Window};
+use crate::web::{App, Result, views};
+
+pub fn routes() -> Routes {
+    Routes::new().routes(routes!(list_user_history)).routes(routes!(list_role_history))
+}
+
+/// List a user's history, with the changes to roles that they held at the time, newest first
+#[utoipa::path(get, path = "/users/{id}/history", tag = "users", params(("id" = i64, Path), Window),
+    responses((status = OK, description = "A page", body = Page<ChangeReport>)))]
+async fn list_user_history(
+    State(app): State<App>,
+    Path(id): Path<UserId>,
+    Query(window): Query<Window>,
+) -> Result<Json<Page<ChangeReport>>> {
+    page(&app, Of::User(id), &window).await
+}
+
+/// List a role's history, newest first
+#[utoipa::path(get, path = "/roles/{id}/history", tag = "roles", params(("id" = i64, Path), Window),
+    responses((status = OK, description = "A page", body = Page<ChangeReport>)))]
+async fn list_role_history(
+    State(app): State<App>,
+    Path(id): Path<RoleId>,
+    Query(window): Query<Window>,
+) -> Result<Json<Page<ChangeReport>>> {
+    page(&app, Of::Role(id), &window).await
+}
+
+/// The trail outlives what it tells of, so an unknown id is no error.
+async fn page(app: &App, of: Of, window: &Window) -> Result<Json<Page<ChangeReport>>> {
+    let (before, limit) = (views::after_id(window)?, window.rows_to_fetch());
+    let events = history::read(&mut *app.read().await?, of, before, limit).await?;
+    let changes = events.into_iter().map(ChangeReport::from).collect();
+    Ok(Json(window.page(changes, |change| change.id.to_string())))
+}
