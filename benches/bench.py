@@ -2,6 +2,7 @@
 """Times rolesync against script.sql, as whole processes taking turns on one Postgres."""
 
 import argparse
+import http.client
 import json
 import signal
 import subprocess
@@ -13,10 +14,21 @@ from pathlib import Path
 from statistics import median
 
 from company import generate
-from servers import Command, Cost, measure, postgres, psql, run, sshd
+from servers import Command, Cost, encrypt, free_port, measure, postgres, psql, run, sshd
 
 HERE = Path(__file__).resolve().parent
 STEPS = [("first load", "day1"), ("unchanged files", "day1"), ("1% changed", "day2")]
+HR_CONFIG = """
+[files.columns]
+employee_id = "Employee ID"
+manager_id = "Supervisor ID"
+start_date = "Hired"
+end_date = "Left"
+[policy]
+max_users_per_role = 5000
+[pgp]
+private_key = "secret.asc"
+"""
 
 
 @dataclass(frozen=True)
@@ -27,7 +39,7 @@ class Bench:
     rounds: int
 
     def rolesync(self, source: str, *arguments: str) -> Command:
-        """`source` is the body of the [source] table."""
+        """`source` is the body of the [source] table, and may go on with other tables."""
         config = self.folder / "rolesync.toml"
         config.write_text(
             f"[database]\nurl = '{self.database}'\n[schedule]\nenabled = false\n[source]\nsettle = '0s'\n{source}\n"
@@ -36,6 +48,11 @@ class Bench:
 
     def sql(self, *statements: str) -> str:
         return run(psql(self.database, *[part for it in statements for part in ("-c", it)]))
+
+    def after_a_day(self, command: Command, day: str) -> Cost:
+        """A day passes between real runs, and none may pay for another's writes."""
+        self.sql("VACUUM ANALYZE", "CHECKPOINT")
+        return measure(command, self.folder / day)
 
     def compare(self) -> dict[str, float]:
         """Returns rolesync's median seconds for each step."""
@@ -48,9 +65,7 @@ class Bench:
                     ("rolesync", self.rolesync(f"url = 'file:{day}'", "sync")),
                 ]
                 for name, command in reversed(contenders) if turn % 2 else contenders:
-                    # A day passes between real runs, and neither may pay for the other's writes.
-                    self.sql("VACUUM ANALYZE", "CHECKPOINT")
-                    costs[step, name].append(measure(command, self.folder / day))
+                    costs[step, name].append(self.after_a_day(command, day))
             if (differing := run(psql(self.database, "-f", HERE / "differences.sql"))) != "0":
                 raise SystemExit(f"The two ended in different states: {differing} rows differ.")
 
@@ -63,9 +78,56 @@ class Bench:
         print("Both ended every round in the same state.")
         return {step: seconds[step, "rolesync"] for step, _ in STEPS}
 
+    def time_hr_drop(self, plain: dict[str, float]) -> dict[str, float]:
+        """Returns the median seconds for each step."""
+        encrypt(self.folder, sorted(self.folder.glob("hr?/**/*.csv")))
+        costs: dict[str, list[Cost]] = defaultdict(list)
+        for _ in range(self.rounds):
+            self.sql("DROP SCHEMA IF EXISTS rolesync, script CASCADE")
+            for step, day in STEPS:
+                day = day.replace("day", "hr")
+                costs[step].append(self.after_a_day(self.rolesync(f"url = 'file:{day}'{HR_CONFIG}", "sync"), day))
+        seconds = {step: median(cost.seconds for cost in costs[step]) for step in costs}
+        print("HR-shaped drop (ids, managers by id, dates, 1,000 rules, gzip and PGP), against the plain one:")
+        for step, ours in seconds.items():
+            peak = max(cost.peak_megabytes for cost in costs[step])
+            print(f"{step:16}{plain[step]:8.2f} s{ours:8.2f} s{ours / plain[step]:7.2f}{peak:10.0f} MB")
+        return seconds
+
+    def time_change_of_everyone(self) -> None:
+        change = self.after_a_day(self.rolesync("url = 'file:everyone'", "sync"), "everyone")
+        last = self.sql("SELECT max(id) FROM rolesync.sync_runs")
+        rollback = self.after_a_day(self.rolesync("url = 'file:everyone'", "rollback", last), "everyone")
+        for what, cost in ("Changing everyone", change), ("Rolling that back", rollback):
+            print(f"{what}: {cost.seconds:.1f} s, {cost.peak_megabytes:.0f} MB.")
+
+    def time_http_checks(self) -> None:
+        """On one connection, from Python, whose own share is part of the figure."""
+        port = free_port()
+        source = f"url = 'file:day1'\n[http]\nlisten = '127.0.0.1:{port}'"
+        token = run(self.rolesync(source, "token", "create", "bench"))
+        headers = {"authorization": f"Bearer {token}", "content-type": "application/json"}
+        emails = self.sql("SELECT email FROM rolesync.users WHERE active ORDER BY random() LIMIT 5000").split()
+        spent = []
+        with subprocess.Popen(self.rolesync(source, "run"), stderr=subprocess.PIPE, text=True) as daemon:
+            try:
+                next(line for line in daemon.stderr or [] if "Following the schedule" in line)
+                connection = http.client.HTTPConnection("127.0.0.1", port)
+                for email in emails:
+                    question = json.dumps({"email": email, "action": "read", "entity": "course", "catalog": "Catalog 1"})
+                    started = time.perf_counter()
+                    connection.request("POST", "/api/v1/access/check", question.encode(), headers)
+                    if "allowed" not in json.load(connection.getresponse()):
+                        raise SystemExit("The API gave no decision.")
+                    spent.append(1000 * (time.perf_counter() - started))
+            finally:
+                daemon.terminate()
+        print(f"POST /access/check: median {median(spent):.2f} ms, {1000 * len(spent) / sum(spent):.0f} a second.")
+
     def time_decisions(self) -> None:
         self.sql("VACUUM ANALYZE", "CHECKPOINT")
-        print(f"rolesync.can:\n{run(psql(self.database, '-f', HERE / 'decisions.sql'))}")
+        for title, script in ("rolesync.can", "decisions.sql"), ("The row-level policy", "policy.sql"):
+            print(f"{title}:\n{run(psql(self.database, '-f', HERE / script))}")
 
     def weigh_idle_daemon(self) -> None:
         command = self.rolesync("url = 'file:day1'", "run", "--log-format", "json")
@@ -112,13 +174,16 @@ def main() -> None:
             bench = Bench(options.binary.resolve(), database, Path(folder), options.rounds)
             print(f"\n{users:,} users, PostgreSQL {bench.sql('SHOW server_version')}, median of {options.rounds}", flush=True)
             generate(bench.folder, users)
-            results.append(bench.compare())
+            plain = bench.compare()
             if users == options.users[-1]:
                 bench.time_decisions()
+                bench.time_http_checks()
+                bench.time_change_of_everyone()
                 bench.weigh_idle_daemon()
                 bench.time_download()
+            results.append(plain | {f"HR {step}": it for step, it in bench.time_hr_drop(plain).items()})
     if len(results) > 1:
-        growth = ", ".join(f"{step} {results[-1][step] / results[0][step]:.1f}" for step, _ in STEPS)
+        growth = ", ".join(f"{step} {results[-1][step] / results[0][step]:.1f}" for step in results[0])
         print(f"\nTimes the time for {options.users[-1] / options.users[0]:.0f} times the rows: {growth}.")
 
 

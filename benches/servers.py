@@ -89,3 +89,18 @@ def sshd(folder: Path) -> Iterator[tuple[str, int]]:
             yield getpass.getuser(), port
         finally:
             server.terminate()
+
+
+def encrypt(folder: Path, files: list[Path]) -> None:
+    """Replaces each file by NAME.gz.pgp, and leaves the key that opens them in folder/secret.asc."""
+    with tempfile.TemporaryDirectory(prefix="rolesync-gpg-") as home:
+        gpg = [program("gpg"), "--homedir", home, "--batch", "--pinentry-mode", "loopback", "--passphrase", ""]
+        try:
+            run([*gpg, "--quick-gen-key", "bench@example.com", "future-default", "default"])
+            (folder / "secret.asc").write_text(run([*gpg, "--armor", "--export-secret-keys"]))
+            for file in files:
+                run(["gzip", file])
+                run([*gpg, "-z", "0", "-r", "bench@example.com", "-o", f"{file}.gz.pgp", "--encrypt", f"{file}.gz"])
+                Path(f"{file}.gz").unlink()
+        finally:
+            run(["gpgconf", "--homedir", home, "--kill", "gpg-agent"])
