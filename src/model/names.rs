@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::hash::BuildHasher;
+use std::num::NonZeroU32;
 
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
@@ -11,7 +12,18 @@ use super::text::fold;
 
 /// One spelling.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Name(u32);
+pub struct Name(NonZeroU32);
+
+impl Name {
+    /// Stored one higher, so that an `Option` takes no more room.
+    fn at(index: u32) -> Self {
+        Self(NonZeroU32::MIN.saturating_add(index))
+    }
+
+    fn index(self) -> u32 {
+        self.0.get() - 1
+    }
+}
 
 /// What all spellings of one name have in common.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -33,7 +45,8 @@ pub struct Names {
     hasher: RandomState,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone, Copy)]
+#[repr(Rust, packed(4))]
 struct Entry {
     span: Span,
     key: Key,
@@ -57,8 +70,8 @@ impl Names {
     /// Like [`Self::intern`], but first tries the name given last time and the one after it. Files
     /// from one system mostly list people in one order, and a right guess spares three cache misses.
     pub fn intern_near(&mut self, spelling: &str, last: &mut Option<Name>) -> Name {
-        let near = last.iter().flat_map(|Name(index)| [*index + 1, *index]);
-        let mut near = near.filter(|index| (*index as usize) < self.entries.len()).map(Name);
+        let near = last.iter().flat_map(|name| [name.index() + 1, name.index()]);
+        let mut near = near.filter(|index| (*index as usize) < self.entries.len()).map(Name::at);
         let guess = near.find(|name| self.spelling(*name) == spelling);
         *last.insert(guess.unwrap_or_else(|| self.intern(spelling)))
     }
@@ -76,7 +89,8 @@ impl Names {
     }
 
     pub fn find_exactly(&self, spelling: &str) -> Option<Key> {
-        self.find_spelling(spelling, self.hasher.hash_one(spelling) as u32).map(|name| Key(name.0))
+        self.find_spelling(spelling, self.hasher.hash_one(spelling) as u32)
+            .map(|name| Key(name.index()))
     }
 
     pub fn find_all_exactly<'t>(
@@ -104,7 +118,7 @@ impl Names {
                 spans.iter().map(|span| span.map(|it| it.of(&self.text))).collect();
             keys.extend((0..batch.len()).map(|at| match texts[at] {
                 Some(text) if text != batch[at] => {
-                    self.find_spelling(&batch[at], hashes[at]).map(|name| Key(name.0))
+                    self.find_spelling(&batch[at], hashes[at]).map(|name| Key(name.index()))
                 }
                 _ => likely[at].map(Key),
             }));
@@ -115,7 +129,7 @@ impl Names {
     pub fn find(&self, spelling: &str) -> Option<Key> {
         let folded = fold(spelling);
         let hash = self.hasher.hash_one(&*folded) as u32;
-        self.find_spelling(&folded, hash).map(|name| Key(name.0))
+        self.find_spelling(&folded, hash).map(|name| Key(name.index()))
     }
 
     /// The interned copy of exactly this spelling.
@@ -125,15 +139,15 @@ impl Names {
     }
 
     pub fn key(&self, name: Name) -> Key {
-        self.entries[name.0 as usize].key
+        self.entries[name.index() as usize].key
     }
 
     pub fn spelling(&self, name: Name) -> &str {
-        self.entries[name.0 as usize].span.of(&self.text)
+        self.entries[name.index() as usize].span.of(&self.text)
     }
 
     pub fn folded(&self, key: Key) -> &str {
-        self.spelling(Name(key.0))
+        self.spelling(Name::at(key.0))
     }
 
     /// The length of a table that is indexed by key.
@@ -144,14 +158,14 @@ impl Names {
     fn intern_folded(&mut self, folded: &str) -> Key {
         let hash = self.hasher.hash_one(folded) as u32;
         let known = self.find_spelling(folded, hash);
-        Key(known.unwrap_or_else(|| self.push(folded, hash, None)).0)
+        Key(known.unwrap_or_else(|| self.push(folded, hash, None)).index())
     }
 
     fn find_spelling(&self, spelling: &str, hash: u32) -> Option<Name> {
         let is_it = |&(index, its_hash): &(u32, u32)| {
-            its_hash == hash && self.spelling(Name(index)) == spelling
+            its_hash == hash && self.spelling(Name::at(index)) == spelling
         };
-        self.table.find(spread(hash), is_it).map(|(index, _)| Name(*index))
+        self.table.find(spread(hash), is_it).map(|(index, _)| Name::at(*index))
     }
 
     fn push(&mut self, spelling: &str, hash: u32, key: Option<Key>) -> Name {
@@ -160,7 +174,7 @@ impl Names {
         let span = Span::append(&mut self.text, |text| text.push_str(spelling));
         self.entries.push(Entry { span, key });
         self.table.insert_unique(spread(hash), (index, hash), |(_, hash)| spread(*hash));
-        Name(index)
+        Name::at(index)
     }
 }
 

@@ -10,7 +10,7 @@ use super::current::{Current, CurrentAssignment, CurrentUser};
 use super::guard::Tally;
 use crate::model::{
     AssignmentFacts, BY_RULE, Digest, Event, FileIndex, Named, Org, Owner, PackedUser, Presence,
-    Role, RoleId, Source, User, UserId, Validity,
+    Role, RoleId, Source, User, UserDetails, UserId, Validity, Wanted, WantedUser,
 };
 
 /// Made if there is no `before`, deleted if there is no `after`.
@@ -42,13 +42,27 @@ impl Change<Org> {
     }
 }
 
+/// Only points at its row, since there may be a million.
 #[derive(Debug, Clone, Copy)]
 pub struct NewUser<'a> {
     pub id: UserId,
-    pub details: PackedUser<'a>,
-    pub digest: Digest,
     pub presence: Presence,
-    pub file: &'a str,
+    pub(super) wanted: &'a Wanted,
+    pub(super) row: &'a WantedUser,
+}
+
+impl<'a> NewUser<'a> {
+    pub fn details(&self) -> UserDetails<'a> {
+        self.wanted.packed(self.row).map(PackedUser::unpack).unwrap_or_default()
+    }
+
+    pub fn digest(&self) -> Digest {
+        self.row.digest
+    }
+
+    pub fn file(&self) -> &'a str {
+        &self.wanted.file(self.row.last_file).key
+    }
 }
 
 /// What changes in a user whom no row describes, because an address has.
@@ -236,7 +250,9 @@ impl Plan<'_> {
         use std::hash::Hash;
         let mut hasher = xxhash_rust::xxh3::Xxh3::new();
         self.definition_events().for_each(|it| (it.before, it.after).hash(&mut hasher));
-        self.new_users.iter().for_each(|it| (it.details, it.presence).hash(&mut hasher));
+        self.new_users
+            .iter()
+            .for_each(|it| (it.wanted.packed(it.row), it.presence).hash(&mut hasher));
         self.changed_users
             .iter()
             .for_each(|it| (it.id, it.details, &it.readdressing, it.was, it.now).hash(&mut hasher));

@@ -65,6 +65,7 @@ pub struct CurrentUser {
     pub id: UserId,
     /// Followed by a NUL and the employee id, if they have one.
     identity: Span,
+    has_id: bool,
     /// See [`name_key`]. Only for those whom a row may adopt or bring back.
     pub name_key: u32,
     pub term: Term,
@@ -150,6 +151,7 @@ impl Current {
         self.users.push(CurrentUser {
             id,
             identity,
+            has_id: !employee_id.is_empty(),
             name_key,
             term,
             digest,
@@ -195,7 +197,7 @@ impl Current {
 
     fn identity(&self, user: &CurrentUser) -> (&str, &str) {
         let text = user.identity.of(&self.emails);
-        text.split_once('\0').unwrap_or((text, ""))
+        if user.has_id { text.split_once('\0').unwrap_or((text, "")) } else { (text, "") }
     }
 
     pub fn former_names_of(&self, user: UserId, role: RoleId) -> impl Iterator<Item = &str> {

@@ -91,11 +91,11 @@ impl Database {
         put(&mut self.roles, &plan.roles, |role| role.id);
         put(&mut self.orgs, &plan.orgs, |org| org.id);
         for user in &plan.new_users {
-            events.push(Event::new_user(user.id, &user.details.unpack(), user.presence, user.file));
+            events.push(Event::new_user(user.id, &user.details(), user.presence, user.file()));
             let stored = user
                 .details
                 .unpack()
-                .to_user(false, Owner::csv(user.file))
+                .to_user(false, Owner::csv(user.file()))
                 .with_presence(user.presence);
             assert_eq!(events[events.len() - 1].snapshots(), (None, Some(stored.clone())));
             assert!(self.users.insert(user.id, stored).is_none());

@@ -14,6 +14,8 @@ pub struct Seats<'a> {
     is_revoked: Vec<bool>,
     users_of_role: HashMap<RoleId, u32>,
     new_roles_of_user: HashMap<UserId, u32>,
+    /// The same for the users whom the run creates, who are numbered in a row.
+    roles_of_new_user: Vec<u32>,
 }
 
 impl<'a> Seats<'a> {
@@ -23,7 +25,14 @@ impl<'a> Seats<'a> {
             *users_of_role.entry(stored.role).or_default() += 1;
         }
         let is_revoked = vec![false; current.assignments.len()];
-        Self { current, policy, is_revoked, users_of_role, new_roles_of_user: HashMap::default() }
+        Self {
+            current,
+            policy,
+            is_revoked,
+            users_of_role,
+            new_roles_of_user: HashMap::default(),
+            roles_of_new_user: Vec::new(),
+        }
     }
 
     pub fn revoke(&mut self, at: usize) {
@@ -58,7 +67,16 @@ impl<'a> Seats<'a> {
 
     /// With the new ones.
     pub fn held_by(&self, user: UserId) -> u32 {
-        self.kept_by(user) + self.new_roles_of_user.get(&user).copied().unwrap_or_default()
+        match self.number_if_new(user) {
+            Some(at) => self.roles_of_new_user.get(at).copied().unwrap_or_default(),
+            None => {
+                self.kept_by(user) + self.new_roles_of_user.get(&user).copied().unwrap_or_default()
+            }
+        }
+    }
+
+    fn number_if_new(&self, user: UserId) -> Option<usize> {
+        usize::try_from(user.0 - self.current.next_ids.user).ok()
     }
 
     /// What stands in the way of a new assignment.
@@ -67,7 +85,12 @@ impl<'a> Seats<'a> {
     }
 
     pub fn take(&mut self, user: UserId, role: RoleId) {
-        *self.new_roles_of_user.entry(user).or_default() += 1;
+        if let Some(at) = self.number_if_new(user) {
+            self.roles_of_new_user.resize(self.roles_of_new_user.len().max(at + 1), 0);
+            self.roles_of_new_user[at] += 1;
+        } else {
+            *self.new_roles_of_user.entry(user).or_default() += 1;
+        }
         *self.users_of_role.entry(role).or_default() += 1;
     }
 

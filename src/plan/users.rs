@@ -44,24 +44,17 @@ pub fn plan<'a>(
     }
 
     let key = |row: &WantedUser| wanted.emails.key(row.email);
-    let is_new = |row: &&WantedUser| people[key(row).index()].is_none();
+    let is_new = |row: &&WantedUser| people[key(row).index()].is_none() && !row.rest.is_empty();
     let email = |row: &WantedUser| wanted.emails.folded(key(row));
     // Ids follow the emails, so that both indexes grow at their right edge.
     let mut new_rows: Vec<_> =
         wanted.users.iter().filter(is_new).map(|row| (sort_prefix(email(row)), row)).collect();
     new_rows.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| email(a.1).cmp(email(b.1))));
     for (_, row) in new_rows {
-        let Some(details) = wanted.packed(row) else { continue };
         let presence = stated(row).barred(!row.term.covers(rules.today));
         let id = UserId(current.next_ids.user + plan.new_users.len() as i64);
         people[key(row).index()] = Some(Person { id, presence });
-        plan.new_users.push(NewUser {
-            id,
-            details,
-            digest: row.digest,
-            presence,
-            file: inputs.file_key(row.last_file),
-        });
+        plan.new_users.push(NewUser { id, presence, wanted, row });
     }
     people
 }

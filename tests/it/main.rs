@@ -16,6 +16,7 @@ mod guard;
 mod identity;
 mod layers;
 mod leavers;
+mod manual;
 mod monitoring;
 mod notify;
 mod orgs;

@@ -58,7 +58,7 @@ pub async fn write(
     let created = plan
         .new_users
         .iter()
-        .map(|user| Event::new_user(user.id, &user.details.unpack(), user.presence, user.file));
+        .map(|user| Event::new_user(user.id, &user.details(), user.presence, user.file()));
     events::write(tx, ledger, origin, Box::new(created.chain(plan.assignment_events()))).await?;
     let last = events::next_id(tx, ledger).await? - 1;
     Ok((first <= last).then_some(EventRange { ledger, first, last }))

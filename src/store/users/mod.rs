@@ -137,7 +137,7 @@ pub(super) async fn insert_all(
         &Field::ALL.map(Field::key),
     ];
     copy::write(tx, "users", &columns.concat(), users.iter(), |user, row| {
-        let details = user.details.unpack();
+        let details = user.details();
         row.bigint(user.id.0)
             .text(details.email)
             .text(details.name)
@@ -147,8 +147,8 @@ pub(super) async fn insert_all(
             .boolean(user.presence.is_active())
             .text(user.presence.because().map(InactiveBecause::as_str))
             .text(Source::Csv.as_str())
-            .text(user.file)
-            .bigint(user.digest.to_stored())
+            .text(user.file())
+            .bigint(user.digest().to_stored())
             .integer(stamp.0);
         for (field, value) in Field::ALL.into_iter().zip(details.fields) {
             match field.storage() {

@@ -1,0 +1,78 @@
+//! The manual lists every problem code and every config key, and its links lead somewhere.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use crate::support::World;
+use crate::support::files::project_files;
+
+fn read(path: &Path) -> String {
+    std::fs::read_to_string(path).unwrap()
+}
+
+fn is_code(word: &str) -> bool {
+    !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'_')
+}
+
+#[test]
+fn every_problem_code_is_listed_and_every_listed_one_is_used() {
+    let page = read(&project_files("docs/problems.md", "md")[0]);
+    let listed: BTreeSet<&str> = page.lines().filter_map(|line| line.strip_prefix("| `")?.split('`').next()).collect();
+    let reporting = ["src/feed", "src/plan", "src/sync", "src/unpack", "src/cli/check.rs"];
+    let files = reporting.iter().flat_map(|part| project_files(part, "rs"));
+    let code: String = files.filter(|it| !it.to_str().unwrap().contains("/tests")).map(|it| read(&it)).collect();
+    let code: String = code.split_whitespace().collect();
+
+    // A code is the first text among the arguments of one of these.
+    let calls = [".warn(", ".reject(", "refuse(", "Refusal::new(", "report(", "table.parse("];
+    let arguments = calls.iter().flat_map(|call| code.split(call).skip(1));
+    let used = arguments.filter_map(|rest| {
+        let (before, text) = rest.split_once('"')?;
+        text.split('"').next().filter(|word| is_code(word) && !before.contains(['{', ';', '|']))
+    });
+    let unlisted: BTreeSet<&str> = used.filter(|it| !listed.contains(it)).collect();
+    let unused: Vec<_> = listed.iter().filter(|it| !code.contains(&format!("\"{it}\""))).collect();
+    assert!(listed.len() > 50 && unlisted.is_empty() && unused.is_empty(), "unlisted: {unlisted:?}; unused: {unused:?}");
+}
+
+#[test]
+fn every_config_key_is_documented() {
+    let world = World::new();
+    let manual: String = project_files("docs", "md").iter().map(|it| read(it)).collect();
+    // The error for an unknown key names the known ones, and so shows which keys are tables.
+    let keys_of = |table: &str| {
+        std::fs::write(world.path("probe.toml"), format!("{table}no_such_key = 1")).unwrap();
+        let error = world.run(&["migrate", "--config", "probe.toml"]).expect(2).stderr;
+        let known = error.split_once(&format!("{table}no_such_key is an unknown key")).and_then(|(_, it)| it.split_once("Known here: "));
+        known.map(|(_, keys)| keys.trim().trim_end_matches('.').split(", ").map(|key| format!("{table}{key}")).collect::<Vec<_>>())
+    };
+    let (mut waiting, mut seen, mut missing) = (keys_of("").unwrap(), 0, Vec::new());
+    while let Some(path) = waiting.pop() {
+        waiting.extend(keys_of(&format!("{path}.")).unwrap_or_default());
+        let key = path.rsplit('.').next().unwrap();
+        let forms = [format!("`{key}`"), format!(".{key}`"), format!("[{path}]"), format!("`{key} = "), format!("`{path}.")];
+        missing.extend((!forms.iter().any(|form| manual.contains(form))).then_some(path));
+        seen += 1;
+    }
+    assert!(seen > 80 && missing.is_empty(), "of {seen} keys, these are not in docs/: {missing:?}");
+}
+
+#[test]
+fn every_link_leads_to_a_page_and_a_heading() {
+    let anchor = |heading: &str| {
+        let words = heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+        words.replace(|c: char| !c.is_alphanumeric() && !"-_".contains(c), "")
+    };
+    let mut broken = Vec::new();
+    for page in [project_files("docs", "md"), project_files("README.md", "md")].concat() {
+        for link in read(&page).split("](").skip(1).filter_map(|rest| rest.split(')').next()) {
+            let (file, heading) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            let has_heading = || read(&target).lines().any(|it| it.starts_with('#') && anchor(it) == heading);
+            if !link.contains("://") && !(target.exists() && (heading.is_empty() || has_heading())) {
+                broken.push(format!("{}: {link}", page.file_name().unwrap().display()));
+            }
+        }
+    }
+    assert_eq!(broken, [""; 0]);
+}
