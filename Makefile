@@ -17,6 +17,6 @@ lint:
 
 # BENCH="--users 100000 --rounds 1" makes it quick.
 bench:
-	@.ci/install build postgres ssh bench
+	@.ci/install build postgres ssh gpg bench
 	cargo build --locked --release
 	python3 benches/bench.py "$${CARGO_TARGET_DIR:-target}/release/rolesync" $(BENCH)

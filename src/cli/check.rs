@@ -14,7 +14,7 @@ use crate::feed::{self, Input};
 use crate::model::text::counted;
 use crate::model::{Owner, Problems, Site, Wanted, WantedAssignment, WantedNode};
 use crate::report::ProblemSummary;
-use crate::sync::{Delivery, Reading, Settings};
+use crate::sync::{Delivery, Leftovers, Reading, Settings};
 use crate::{plan, source};
 
 pub async fn run(config: &Config, path: &Path, format: Output) -> Result<Exit> {
@@ -81,7 +81,7 @@ pub async fn run(config: &Config, path: &Path, format: Output) -> Result<Exit> {
 async fn read_folder(path: &Path, settings: &Settings) -> Result<(Wanted, Problems)> {
     let delivery =
         Delivery::look_at(&source::Settings::local(&std::path::absolute(path)?), settings).await?;
-    let reading = Reading::of(delivery, &settings.files, &settings.policy.full_scope_features);
+    let reading = Reading::of(delivery, &Leftovers::default(), settings);
     Ok((reading.wanted, reading.problems))
 }
 
@@ -90,7 +90,7 @@ fn read_file(path: &Path, settings: &Settings) -> Result<(Wanted, Problems)> {
     let input = Input::lone(&file.name, &file.bytes, &settings.files);
     let mut problems = Problems::default();
     Ok((
-        feed::read(&[input], &settings.files, &settings.policy.full_scope_features, &mut problems),
+        feed::read([input], &settings.files, &settings.policy.full_scope_features, &mut problems),
         problems,
     ))
 }

@@ -80,9 +80,14 @@ fn read(file: &LoneFile, settings: &feed::Settings) -> (Wanted, Problems) {
     let (policy, org, mut problems) =
         (Policy::default(), OrgSettings::default(), Problems::default());
     let name = || file.name.clone();
-    let input =
-        Input { kind: FileKind::User, key: name(), path: name(), name: name(), bytes: &file.bytes };
-    let mut wanted = feed::read(&[input], settings, &policy.full_scope_features, &mut problems);
+    let input = Input {
+        kind: FileKind::User,
+        key: name(),
+        path: name(),
+        name: name(),
+        bytes: (&file.bytes).into(),
+    };
+    let mut wanted = feed::read([input], settings, &policy.full_scope_features, &mut problems);
     if problems.refusal().is_none() {
         let rules = Rules {
             mode: settings.mode,

@@ -35,6 +35,8 @@ mod tests;
 pub mod text;
 mod users;
 
+use std::borrow::Cow;
+
 pub use abridge::abridge;
 pub use cells::{folder_cell, guard_formula};
 pub use expiry::parse_expiry;
@@ -71,7 +73,8 @@ pub struct Input<'a> {
     pub key: String,
     pub path: String,
     pub name: String,
-    pub bytes: &'a [u8],
+    /// If they are owned, they are freed as soon as they are read.
+    pub bytes: Cow<'a, [u8]>,
 }
 
 impl<'a> Input<'a> {
@@ -83,31 +86,34 @@ impl<'a> Input<'a> {
                 header::guess_kind(&decode::decode(bytes, settings.encoding).ok()?.text, settings)
             })
             .unwrap_or(FileKind::User);
-        Self { kind, key: name.to_owned(), path: name.to_owned(), name: name.to_owned(), bytes }
+        let [key, path, name] = [name; 3].map(str::to_owned);
+        Self { kind, key, path, name, bytes: bytes.into() }
     }
 }
 
 /// Reads every file, reporting all problems in one pass. If `problems` then holds a refusal, the
 /// result is incomplete and must not be applied.
-pub fn read(
-    inputs: &[Input<'_>],
+pub fn read<'a>(
+    inputs: impl IntoIterator<Item = Input<'a>>,
     settings: &Settings,
     full_scope: &FullScopeFeatures,
     problems: &mut Problems,
 ) -> Wanted {
+    // A delta of assignments may come without any user file.
     let mut wanted = Wanted::default();
+    wanted.has_ids = settings.maps_ids();
     let mut users = users::Reader::new(settings);
     let mut roles = roles::Reader::new(full_scope);
     let mut idle_mappings = mappings::IdleMappings::default();
     for input in inputs {
         let outcome = table::with_table(
-            input,
+            &input,
             wanted.files.len() as FileIndex,
             settings,
             &mut idle_mappings,
             problems,
             |table| {
-                wanted.files.push(describe(input, table, settings));
+                wanted.files.push(describe(&input, table, settings));
                 let read = match input.kind {
                     FileKind::User => users.read(table, &mut wanted),
                     FileKind::Role => roles.read(table, &mut wanted),

@@ -76,13 +76,15 @@ impl Fit<'_> {
     }
 }
 
-/// `keys` name the row's subject. `ends` reads a state cell: `None` if it is no state.
+/// `keys` name the row's subject. `ends` reads a state cell, and `is_over` a start and an end date:
+/// `None` if the cells are no such thing.
 pub fn salvage<const N: usize>(
     header: &Header,
     separator: char,
     row: &Row,
     keys: [Column; N],
     ends: impl Fn(&str) -> Option<bool>,
+    is_over: impl Fn(&str, &str) -> Option<bool>,
 ) -> Salvage<N> {
     let joints = [format!("{separator} "), separator.to_string()];
     let fits = fits(header, row, &joints);
@@ -98,20 +100,41 @@ pub fn salvage<const N: usize>(
     meant.sort();
     meant.dedup();
 
-    let says = |fit: &Fit<'_>| {
+    let by_state = |fit: &Fit<'_>| {
         let state = fit.cell(Column::State);
         // Only the config can make a blank end something, and only where no cell has gone missing.
         ends(&state).filter(|is_ended| {
             !state.is_empty() || (*is_ended && fits.len() == 1 && fit.shift == 0)
         })
     };
+    let by_date = |fit: &Fit<'_>| {
+        let [start, end] = [Field::StartDate, Field::EndDate].map(|it| fit.cell(Column::Field(it)));
+        // The last cell of a cut-off row may be the start of a later date.
+        is_over(&start, &end).filter(|_| !row.is_unterminated)
+    };
+    let ended = agreed_end(&readings, &fits, keys, by_state)
+        .or_else(|| agreed_end(&readings, &fits, keys, by_date));
+    Salvage { meant, ended }
+}
+
+/// Whom a row means if it is laid out so, and how many cells are then out of place.
+type Reading<'r, const N: usize> = ([String; N], usize, &'r Fit<'r>);
+
+/// What all readings that `says` understands take the row to end.
+fn agreed_end<const N: usize>(
+    readings: &[Reading<'_, N>],
+    fits: &[Fit<'_>],
+    keys: [Column; N],
+    says: impl Fn(&Fit<'_>) -> Option<bool>,
+) -> Option<([String; N], String)> {
+    let Fit { header, row, .. } = fits.first()?;
     let key_positions = keys.map(|column| position(header, column));
     // The cell in which a file was cut may be the start of somebody else's name.
     let is_cut = row.is_unterminated
         && row.width() < header.columns.len()
         && key_positions.contains(&row.width().checked_sub(1));
     let goes_on = readings.iter().any(|(.., fit)| says(fit) == Some(false));
-    readings.retain(|(.., fit)| says(fit) == Some(true));
+    let mut readings = Vec::from_iter(readings.iter().filter(|(.., fit)| says(fit) == Some(true)));
     let splits_a_name = |fit: &Fit<'_>| fit.shift > 0 && key_positions.contains(&Some(fit.at));
     if !readings.iter().all(|(.., fit)| splits_a_name(fit)) {
         readings.retain(|(.., fit)| !splits_a_name(fit));
@@ -128,7 +151,7 @@ pub fn salvage<const N: usize>(
             && readings.iter().all(|(other, ..)| agrees(other))
             && !fits.iter().any(may_be_the_manager)
     });
-    Salvage { meant, ended: ended.map(|(names, _, fit)| (names.clone(), fit.cell(Column::State))) }
+    ended.map(|(names, _, fit)| (names.clone(), fit.cell(Column::State)))
 }
 
 fn position(header: &Header, column: Column) -> Option<usize> {

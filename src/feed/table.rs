@@ -43,7 +43,7 @@ pub fn with_table(
     read: impl FnOnce(&mut Table<'_>) -> Result<(), Refusal>,
 ) -> Result<(), Refusal> {
     let site = Site::file(&input.name);
-    let decoded = decode::decode(input.bytes, settings.encoding)?;
+    let decoded = decode::decode(&input.bytes, settings.encoding)?;
     if let Some(warning) = decoded.warning {
         problems.warn("guessed_encoding", site, "", || warning);
     }
@@ -181,11 +181,21 @@ impl Table<'_> {
         keys: [Column; N],
         ends: impl Fn(&str) -> Option<bool>,
     ) -> Salvage<N> {
+        self.salvage_dated(row, keys, ends, |_, _| None)
+    }
+
+    pub fn salvage_dated<const N: usize>(
+        &mut self,
+        row: &Row,
+        keys: [Column; N],
+        ends: impl Fn(&str) -> Option<bool>,
+        is_over: impl Fn(&str, &str) -> Option<bool>,
+    ) -> Salvage<N> {
         let mut row = Cow::Borrowed(row);
         if self.alignment == Alignment::Aligned {
             (0..row.width()).filter(|at| self.withholds(*at)).for_each(|at| row.to_mut().clear(at));
         }
-        let salvaged = salvage(self.header, self.shape.separator, &row, keys, ends);
+        let salvaged = salvage(self.header, self.shape.separator, &row, keys, ends, is_over);
         self.unidentified_rows += usize::from(salvaged.meant.is_empty());
         salvaged
     }

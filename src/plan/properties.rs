@@ -92,11 +92,8 @@ impl Database {
         put(&mut self.orgs, &plan.orgs, |org| org.id);
         for user in &plan.new_users {
             events.push(Event::new_user(user.id, &user.details(), user.presence, user.file()));
-            let stored = user
-                .details
-                .unpack()
-                .to_user(false, Owner::csv(user.file()))
-                .with_presence(user.presence);
+            let stored =
+                user.details().to_user(false, Owner::csv(user.file())).with_presence(user.presence);
             assert_eq!(events[events.len() - 1].snapshots(), (None, Some(stored.clone())));
             assert!(self.users.insert(user.id, stored).is_none());
         }
@@ -174,7 +171,7 @@ impl Database {
             .map(|(name, text)| Input::lone(name, text.as_bytes(), &settings))
             .collect();
         let mut problems = Problems::default();
-        let wanted = feed::read(&inputs, &settings, &policy.full_scope_features, &mut problems);
+        let wanted = feed::read(inputs, &settings, &policy.full_scope_features, &mut problems);
         assert_eq!(problems.refusal(), None);
         let (current, org) = (self.current(), OrgSettings::default());
         let rules =

@@ -41,6 +41,18 @@ pub fn date(
     wanted.files.iter().filter_map(record).collect()
 }
 
+/// The records of files that are in the drop but were not read again. They age like any other.
+pub fn unread(files: &[RunFile], read: &[FileRecord], last: &[FileRecord]) -> Vec<FileRecord> {
+    let redated = |record: &FileRecord| {
+        let file = files.iter().find(|it| it.path == record.path)?;
+        Some(FileRecord { modified_at: file.modified_at, ..record.clone() })
+    };
+    last.iter()
+        .filter(|it| read.iter().all(|other| other.name != it.name))
+        .filter_map(redated)
+        .collect()
+}
+
 pub fn warn(
     records: &[FileRecord],
     last: &[FileRecord],

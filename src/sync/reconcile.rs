@@ -6,9 +6,10 @@ use tokio::task::{block_in_place, spawn_blocking};
 
 use super::queue::Queue;
 use super::{
-    Delivery, Failure, Notes, Phase, Reading, Runner, Started, Task, calendar, freshness, history,
-    kept, takeover,
+    Delivery, Failure, Leftovers, Notes, Phase, Reading, Runner, Started, Task, calendar,
+    freshness, history, kept, leftovers, takeover,
 };
+use crate::memory::Room;
 use crate::model::text::counted;
 use crate::model::{Mode, Site};
 use crate::plan::hold::{Case, History};
@@ -29,6 +30,7 @@ pub async fn work(started: &Started, notes: &mut Notes) -> Result<LongTx, Failur
     }
 
     progress.enter(Phase::Downloading);
+    let room = Room::now();
     let mut delivery = match &started.target {
         Some(held) => Delivery::kept_by(&started.runner, held).await?,
         None => Delivery::download(started).await?,
@@ -41,9 +43,8 @@ pub async fn work(started: &Started, notes: &mut Notes) -> Result<LongTx, Failur
     let mut tx = db.begin_long().await?;
     store::users::digests::adopt_seed(&mut tx).await?;
     let shared = settings.clone();
-    let reading = spawn_blocking(move || {
-        Reading::of(delivery, &shared.files, &shared.policy.full_scope_features)
-    });
+    let leftovers = Leftovers::load(&mut tx, started).await?;
+    let reading = spawn_blocking(move || Reading::of(delivery, &leftovers, &shared));
     let (current, handovers) = takeover::load(&mut tx, &settings.files).await?;
     let Reading { mut wanted, problems: found, mut files, descriptions, digest } = reading.await?;
     *problems = found;
@@ -58,14 +59,16 @@ pub async fn work(started: &Started, notes: &mut Notes) -> Result<LongTx, Failur
         && queue.reason_to_wait().is_none()
         && queue.rejected.is_none()
     {
-        files.clear();
+        files = None;
     }
     let last = runs::files::all(&mut tx).await?;
     let records =
         freshness::date(&wanted, &mut conclusion.files, &last, Utc::now().trunc_subsecs(6));
     if let Some(source) = settings.source.as_ref().filter(|_| started.target.is_none()) {
-        freshness::warn(&records, &last, &settings.files, source.max_age, Utc::now(), problems);
+        let all = [&records[..], &freshness::unread(&conclusion.files, &records, &last)].concat();
+        freshness::warn(&all, &last, &settings.files, source.max_age, Utc::now(), problems);
     }
+    leftovers::warn_of_unapplied(&mut tx, started, &conclusion.files, &last, problems).await?;
     if let Some(run) =
         queue.rejected.filter(|_| settings.files.mode == Mode::Incremental && !conclusion.forced)
     {
@@ -134,9 +137,12 @@ pub async fn work(started: &Started, notes: &mut Notes) -> Result<LongTx, Failur
         RunStatus::DryRun
     } else if conclusion.message.is_some() {
         // The files of a run that is held again are stored already.
-        for (file, description) in
-            files.iter().zip(&conclusion.files).filter(|_| !queue.has_kept_files)
-        {
+        let files = match files {
+            _ if queue.has_kept_files => Vec::new(),
+            Some(files) => files,
+            None => Delivery::repeat(settings, room, conclusion).await?,
+        };
+        for (file, description) in files.iter().zip(&conclusion.files) {
             let bytes = block_in_place(|| kept::pack(file, wanted, current, &settings.files))?;
             stored_files::save(&mut tx, description, &bytes).await?;
         }

@@ -3,16 +3,23 @@
 use tokio::task::block_in_place;
 
 use super::{Failure, Notes, Phase, Started, queue, takeover};
+use crate::feed::Layout;
 use crate::model::Wanted;
 use crate::model::text::{quoted, same};
-use crate::plan;
 use crate::store::events::Ledger;
 use crate::store::runs::{self, RunKind, RunStatus};
 use crate::store::{self, LongTx};
+use crate::{plan, source};
 
 /// Returns the transaction that holds the changes, not yet committed.
 pub async fn work(started: &Started, typed: &str, notes: &mut Notes) -> Result<LongTx, Failure> {
     let Notes { conclusion, progress, .. } = notes;
+    let settings = &started.runner.settings;
+    let listing = match &settings.source {
+        Some(source) => Some(source::list(source, &Layout::new(&settings.files)).await?),
+        None => None,
+    };
+
     progress.enter(Phase::Reading);
     let mut tx = started.runner.db.begin_long().await?;
     store::users::digests::adopt_seed(&mut tx).await?;
@@ -33,8 +40,18 @@ pub async fn work(started: &Started, typed: &str, notes: &mut Notes) -> Result<L
         ))
     })?;
 
+    let is_listed = |path: &str| listing.iter().flat_map(|it| it.paths()).any(|it| same(it, path));
+    if let Some(record) = records.iter().find(|it| it.name == file && is_listed(&it.path))
+        && started.request.task.kind() != RunKind::DryRun
+    {
+        return Err(Failure::permanent(format!(
+            "{} is still in the drop, so the next sync would bring its rows back. Remove it first.",
+            quoted(&record.path)
+        )));
+    }
+
     progress.enter(Phase::Planning);
-    let rules = started.runner.settings.rules(store::users::calendar::now(&mut tx).await?);
+    let rules = settings.rules(store::users::calendar::now(&mut tx).await?);
     let nothing = Wanted::default();
     let plan = block_in_place(|| plan::retirement(file, &nothing, &current, rules));
     conclusion.measure(&plan, &current);

@@ -1,22 +1,15 @@
 //! Imports run one way.
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
+
+use crate::support::files::project_files;
 
 /// The top-level modules. Each may import only those before it.
 const LOWEST_FIRST: &[&str] = &[
     "model", "logging", "memory", "source", "unpack", "feed", "plan", "store", "schedule",
     "notify", "sync", "report", "admin", "live", "web", "config", "daemon", "cli",
 ];
-
-fn rust_files(path: &Path) -> Vec<PathBuf> {
-    match path.read_dir() {
-        Ok(entries) => entries.flat_map(|entry| rust_files(&entry.unwrap().path())).collect(),
-        Err(_) => {
-            Vec::from_iter(path.extension().filter(|it| *it == "rs").map(|_| path.to_owned()))
-        }
-    }
-}
 
 /// The first name of every path that starts with `prefix`, also within braces.
 fn named_after<'a>(prefix: &str, code: &'a str) -> BTreeSet<&'a str> {
@@ -51,7 +44,7 @@ fn no_module_imports_one_above_it() {
     let src = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
     let rank = |name: &str| LOWEST_FIRST.iter().position(|it| *it == name);
     let mut upward = Vec::new();
-    for file in rust_files(&src) {
+    for file in project_files(&src, "rs") {
         let relative = file.strip_prefix(&src).unwrap().with_extension("");
         let module = relative.iter().next().unwrap().to_str().unwrap();
         if ["lib", "main"].contains(&module) {
@@ -69,7 +62,7 @@ fn no_module_imports_one_above_it() {
 #[test]
 fn tests_share_only_what_is_in_support() {
     let tests = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/it");
-    for file in rust_files(&tests).iter().filter(|file| !file.ends_with("layers.rs")) {
+    for file in project_files(&tests, "rs").iter().filter(|file| !file.ends_with("layers.rs")) {
         let own = file.strip_prefix(&tests).unwrap().iter().next().unwrap().to_str().unwrap();
         let code = std::fs::read_to_string(file).unwrap();
         let mut lenders = named_after("crate::", &code);

@@ -17,14 +17,24 @@ fn is_code(word: &str) -> bool {
 #[test]
 fn every_problem_code_is_listed_and_every_listed_one_is_used() {
     let page = read(&project_files("docs/problems.md", "md")[0]);
-    let listed: BTreeSet<&str> = page.lines().filter_map(|line| line.strip_prefix("| `")?.split('`').next()).collect();
+    let listed: BTreeSet<&str> =
+        page.lines().filter_map(|line| line.strip_prefix("| `")?.split('`').next()).collect();
     let reporting = ["src/feed", "src/plan", "src/sync", "src/unpack", "src/cli/check.rs"];
     let files = reporting.iter().flat_map(|part| project_files(part, "rs"));
-    let code: String = files.filter(|it| !it.to_str().unwrap().contains("/tests")).map(|it| read(&it)).collect();
+    let code: String =
+        files.filter(|it| !it.to_str().unwrap().contains("/tests")).map(|it| read(&it)).collect();
     let code: String = code.split_whitespace().collect();
 
     // A code is the first text among the arguments of one of these.
-    let calls = [".warn(", ".reject(", "refuse(", "Refusal::new(", "report(", "table.parse("];
+    let calls = [
+        ".warn(",
+        ".reject(",
+        "refuse(",
+        "Refusal::new(",
+        "Fault::new(",
+        "report(",
+        "table.parse(",
+    ];
     let arguments = calls.iter().flat_map(|call| code.split(call).skip(1));
     let used = arguments.filter_map(|rest| {
         let (before, text) = rest.split_once('"')?;
@@ -32,7 +42,10 @@ fn every_problem_code_is_listed_and_every_listed_one_is_used() {
     });
     let unlisted: BTreeSet<&str> = used.filter(|it| !listed.contains(it)).collect();
     let unused: Vec<_> = listed.iter().filter(|it| !code.contains(&format!("\"{it}\""))).collect();
-    assert!(listed.len() > 50 && unlisted.is_empty() && unused.is_empty(), "unlisted: {unlisted:?}; unused: {unused:?}");
+    assert!(
+        listed.len() > 50 && unlisted.is_empty() && unused.is_empty(),
+        "unlisted: {unlisted:?}; unused: {unused:?}"
+    );
 }
 
 #[test]
@@ -43,14 +56,28 @@ fn every_config_key_is_documented() {
     let keys_of = |table: &str| {
         std::fs::write(world.path("probe.toml"), format!("{table}no_such_key = 1")).unwrap();
         let error = world.run(&["migrate", "--config", "probe.toml"]).expect(2).stderr;
-        let known = error.split_once(&format!("{table}no_such_key is an unknown key")).and_then(|(_, it)| it.split_once("Known here: "));
-        known.map(|(_, keys)| keys.trim().trim_end_matches('.').split(", ").map(|key| format!("{table}{key}")).collect::<Vec<_>>())
+        let known = error
+            .split_once(&format!("{table}no_such_key is an unknown key"))
+            .and_then(|(_, it)| it.split_once("Known here: "));
+        known.map(|(_, keys)| {
+            keys.trim()
+                .trim_end_matches('.')
+                .split(", ")
+                .map(|key| format!("{table}{key}"))
+                .collect::<Vec<_>>()
+        })
     };
     let (mut waiting, mut seen, mut missing) = (keys_of("").unwrap(), 0, Vec::new());
     while let Some(path) = waiting.pop() {
         waiting.extend(keys_of(&format!("{path}.")).unwrap_or_default());
         let key = path.rsplit('.').next().unwrap();
-        let forms = [format!("`{key}`"), format!(".{key}`"), format!("[{path}]"), format!("`{key} = "), format!("`{path}.")];
+        let forms = [
+            format!("`{key}`"),
+            format!(".{key}`"),
+            format!("[{path}]"),
+            format!("`{key} = "),
+            format!("`{path}."),
+        ];
         missing.extend((!forms.iter().any(|form| manual.contains(form))).then_some(path));
         seen += 1;
     }
@@ -68,8 +95,10 @@ fn every_link_leads_to_a_page_and_a_heading() {
         for link in read(&page).split("](").skip(1).filter_map(|rest| rest.split(')').next()) {
             let (file, heading) = link.split_once('#').unwrap_or((link, ""));
             let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
-            let has_heading = || read(&target).lines().any(|it| it.starts_with('#') && anchor(it) == heading);
-            if !link.contains("://") && !(target.exists() && (heading.is_empty() || has_heading())) {
+            let has_heading =
+                || read(&target).lines().any(|it| it.starts_with('#') && anchor(it) == heading);
+            if !link.contains("://") && !(target.exists() && (heading.is_empty() || has_heading()))
+            {
                 broken.push(format!("{}: {link}", page.file_name().unwrap().display()));
             }
         }

@@ -56,7 +56,7 @@ pub fn examine_layout(
     let layout = Layout::new(&settings.files);
     let files = newest_files(&layout, listing, &mut problems);
     files.iter().for_each(|it| it.report_other_forms(settings.pgp.is_some(), &mut problems));
-    let contents = files.iter().map(|it| (&*it.path, &[][..]));
+    let contents = files.iter().map(|it| (&*it.path, Default::default()));
     let inputs = layout.arrange(listing.paths(), contents, &mut problems);
     let kinds = inputs.iter().map(|it| it.kind).chain(remembered.records.iter().map(|it| it.kind));
     if layout.takes_deltas("user.csv") && !Vec::from_iter(kinds).contains(&FileKind::User) {

@@ -9,6 +9,8 @@ mod strays;
 pub use choice::{Choice, Edition, Series};
 pub use names::Pattern;
 
+use std::borrow::Cow;
+
 use super::{Input, Settings};
 use crate::model::{FileKind, Mode, Problems, Site};
 use names::{Name, folder_key, segments, split};
@@ -130,13 +132,13 @@ impl Layout {
     pub fn arrange<'a>(
         &self,
         listed: impl IntoIterator<Item = &'a str>,
-        files: impl IntoIterator<Item = (&'a str, &'a [u8])>,
+        files: impl IntoIterator<Item = (&'a str, Cow<'a, [u8]>)>,
         problems: &mut Problems,
     ) -> Vec<Input<'a>> {
         for path in listed.into_iter().filter(|path| !self.reads(path)) {
             self.point_out_stray(path, problems);
         }
-        let mut found: Vec<(Identity, &str, &[u8])> = Vec::new();
+        let mut found: Vec<(Identity, &str, Cow<'a, [u8]>)> = Vec::new();
         for (path, bytes) in files {
             // A held run's files were chosen by the settings of its day.
             match self.identify(path).or_else(|| self.identify_stem(&Name::of(path).stem().0)) {
@@ -149,21 +151,21 @@ impl Layout {
         }
         // Shorter first, so that user2 comes before user10.
         found.sort_by_key(|(it, ..)| (it.kind, it.set.len(), it.set.clone()));
-        let user_sets: Vec<&str> = found
+        let user_sets: Vec<String> = found
             .iter()
             .filter(|(it, ..)| it.kind == FileKind::User)
-            .map(|(it, ..)| &*it.set)
-            .chain(self.takes_deltas("user.csv").then_some(""))
+            .map(|(it, ..)| it.set.clone())
+            .chain(self.takes_deltas("user.csv").then(String::new))
             .collect();
 
         let mut inputs = Vec::new();
-        for (identity, path, bytes) in &found {
+        for (identity, path, bytes) in found {
             let name = split(path).1;
-            if identity.is_org() || user_sets.contains(&&*identity.set) {
+            if identity.is_org() || user_sets.contains(&identity.set) {
                 inputs.push(Input {
                     kind: identity.kind,
-                    key: identity.key.clone(),
-                    path: (*path).to_owned(),
+                    key: identity.key,
+                    path: path.to_owned(),
                     name: name.to_owned(),
                     bytes,
                 });

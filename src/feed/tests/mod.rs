@@ -18,7 +18,7 @@ pub(super) fn read_with(settings: &str, name: &str, bytes: impl AsRef<[u8]>) -> 
     let settings: Settings = toml::from_str(settings).unwrap();
     let mut problems = Problems::default();
     let input = Input::lone(name, bytes.as_ref(), &settings);
-    let wanted = super::read(&[input], &settings, &FullScopeFeatures::default(), &mut problems);
+    let wanted = super::read([input], &settings, &FullScopeFeatures::default(), &mut problems);
     let users = wanted.users.iter().map(|it| {
         json!(wanted.packed(it).map(|user| user.unpack().to_user(it.state.is_active(), Owner::UI)))
     });

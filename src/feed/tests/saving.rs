@@ -136,7 +136,7 @@ fn a_flood_of_bad_rows_is_counted_and_not_kept() {
     let text = format!("name,email\n{}", "A,nope\n".repeat(30_000));
     let (settings, mut problems) = (Settings::default(), Problems::default());
     crate::feed::read(
-        &[Input::lone("user.csv", text.as_bytes(), &settings)],
+        [Input::lone("user.csv", text.as_bytes(), &settings)],
         &settings,
         &FullScopeFeatures::default(),
         &mut problems,

@@ -227,7 +227,10 @@ impl<'s> Reader<'s> {
         let is_aligned = !table.may_have_shifted() && !row.is_unterminated;
         let has_id = at.id().is_some() && (!row.cell(at.id()).is_empty() || !is_aligned);
         let key = if has_id { Column::Field(Field::EmployeeId) } else { Column::Email };
-        let Salvage { meant, ended } = table.salvage(row, [key], ends);
+        let is_over = |start: &str, end: &str| {
+            term::of_cells(start, end, self.settings).map(|it| it.is_over(self.today))
+        };
+        let Salvage { meant, ended } = table.salvage_dated(row, [key], ends, is_over);
         for name in meant {
             let is_gone = ended.as_ref().is_some_and(|(ended, _)| *ended == name)
                 || (is_aligned && term.is_over(self.today));

@@ -34,8 +34,17 @@ fn parse(
             if let DateFault::Ambiguous(latest) = fault { Some(latest) } else { None }
         })
     };
-    let (start, end) = (date(Field::StartDate), date(Field::EndDate));
-    // An end before the start is left over from before a rehire.
+    between(date(Field::StartDate), date(Field::EndDate))
+}
+
+/// `None` unless both cells can be read.
+pub fn of_cells(start: &str, end: &str, settings: &Settings) -> Option<Term> {
+    let date = |cell| dates::parse(cell, settings.date_format, settings.timezone).ok();
+    Some(between(date(start)?, date(end)?))
+}
+
+/// An end before the start is left over from before a rehire.
+fn between(start: Option<NaiveDate>, end: Option<NaiveDate>) -> Term {
     Term {
         start,
         end: end.filter(|end| {

@@ -16,6 +16,15 @@ pub async fn waiting(tx: &mut PgConnection) -> Result<Vec<Run>> {
     Ok(sqlx::query_as(query).fetch_all(tx).await?)
 }
 
+/// The newest run of each place that was rejected, newest first.
+pub async fn rejected(tx: &mut PgConnection) -> Result<Vec<Run>> {
+    let query = select(
+        "WHERE id IN (SELECT max(id) FROM rolesync.sync_runs WHERE resolution = 'rejected' GROUP BY queue_position)
+         ORDER BY id DESC",
+    );
+    Ok(sqlx::query_as(query).fetch_all(tx).await?)
+}
+
 /// Which of the waiting runs are meant.
 #[derive(Debug, Clone, Copy)]
 pub enum Which {

@@ -112,6 +112,17 @@ pub async fn latest(
     Ok(list(tx, RunFilter { kinds, statuses, before: None }, 1).await?.pop())
 }
 
+/// The syncs of the drop that have failed since the last that did not, oldest first.
+pub async fn failed_in_a_row(tx: &mut PgConnection) -> Result<Vec<Run>> {
+    let query = select(
+        "WHERE kind = 'sync' AND target_run_id IS NULL AND status = 'failed' AND id > (
+             SELECT coalesce(max(id), 0) FROM rolesync.sync_runs
+             WHERE kind = 'sync' AND target_run_id IS NULL AND status NOT IN ('failed', 'running'))
+         ORDER BY id",
+    );
+    Ok(sqlx::query_as(query).fetch_all(tx).await?)
+}
+
 pub async fn get(tx: &mut PgConnection, id: RunId) -> Result<Option<Run>> {
     let filter = RunFilter { before: Some(RunId(id.0.saturating_add(1))), ..RunFilter::default() };
     Ok(list(tx, filter, 1).await?.pop().filter(|run| run.id == id))

@@ -16,7 +16,7 @@ use crate::memory::Room;
 use crate::model::{Problems, RunId};
 use crate::source::{self, File};
 use crate::store::runs::deltas::{Delta, KindAndPattern};
-use crate::store::runs::{self, Run};
+use crate::store::runs::{self, Conclusion, Run, RunFile};
 use crate::store::stored_files;
 use selection::Chooser;
 
@@ -50,8 +50,7 @@ pub struct Arrival {
 impl Delivery {
     pub(super) async fn download(started: &Started) -> Result<Self, Failure> {
         let Runner { db, settings, .. } = &started.runner;
-        let missing = || Failure::permanent("source.url is missing. Set it to the drop folder.");
-        let source = settings.source.as_ref().ok_or_else(missing)?;
+        let source = source_of(settings)?;
         let layout = Layout::new(&settings.files);
         let known = runs::files::all(&mut *db.snapshot().await?).await?;
         // Dated files are rotated away as a matter of course.
@@ -62,6 +61,27 @@ impl Delivery {
             return series::next(started, source, chooser, &known).await;
         }
         Ok(fetch::fetch(source, settings.pgp.as_ref(), chooser()).await?.delivery)
+    }
+
+    /// Downloads the files of a run once more. `room` is what there was before the first time.
+    pub(super) async fn repeat(
+        settings: &Settings,
+        room: Room,
+        run: &Conclusion,
+    ) -> Result<Vec<File>, Failure> {
+        let (layout, settled) = (Layout::new(&settings.files), run.listing_fingerprint.as_deref());
+        let chooser = Chooser { room, settled, ..Chooser::new(&layout, settings) };
+        let fetched = fetch::fetch(source_of(settings)?, settings.pgp.as_ref(), chooser).await?;
+        let mut found = fetched.delivery.files;
+        let same_as = |first: &RunFile| {
+            let at = found.iter().position(|(it, _)| it.path == first.path)?;
+            Some(found.swap_remove(at).0).filter(|it| source::sha256(&it.bytes) == first.sha256)
+        };
+        run.files.iter().map(same_as).collect::<Option<_>>().ok_or_else(|| {
+            Failure::transient(
+                "The run was to be held, but its files changed or went away before they could be kept. Sync again.",
+            )
+        })
     }
 
     /// Without a database.
@@ -85,4 +105,9 @@ impl Delivery {
         }
         Ok(Self { files, originals, ..Self::default() })
     }
+}
+
+fn source_of(settings: &Settings) -> Result<&source::Settings, Failure> {
+    let missing = || Failure::permanent("source.url is missing. Set it to the drop folder.");
+    settings.source.as_ref().ok_or_else(missing)
 }

@@ -99,3 +99,14 @@ fn leavers_do_not_return_in_bulk_because_their_end_dates_are_blank() {
     }
     assert_eq!(world.active_users(), ["z"]);
 }
+
+#[test]
+fn a_shifted_row_ends_access_if_its_end_date_has_plainly_passed() {
+    let world = site("");
+    world.write(USERS, dated("a,a@x,2020-01-06,\nb,b@x,2020-01-06,\nc,c@x,2020-01-06,\n"));
+    world.sync(0);
+    let rows = "Smith, A,a@x,2020-01-06,2021-03-31\nJones, B,b@x,2020-01-06,\nc,c@x,2020-01-06,\n";
+    world.write(USERS, dated(rows));
+    world.sync(3);
+    assert_eq!(world.active_users(), ["b", "c"]);
+}

@@ -2,6 +2,7 @@
 
 mod files;
 mod holds;
+mod leftovers;
 mod names;
 mod rows;
 mod silence;

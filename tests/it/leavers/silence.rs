@@ -13,6 +13,10 @@ fn age(world: &World, days: u64) {
 
 #[test]
 fn every_absent_file_that_owns_rows_warns_until_it_is_retired() {
+    let present = synced_company();
+    present.run(&["retire", "user.csv"]).expect(1).says("is still in the drop");
+    assert_eq!(present.active_users().len(), 3);
+
     let world = synced_company();
     world.write(ORGS, "ParentOrgId|OrgCustomerId|OrgTitle\nGAL|EU|Europe\n");
     [USERS, ROLES, ASSIGNMENTS].iter().for_each(|path| world.remove(path));

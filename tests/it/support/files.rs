@@ -79,7 +79,9 @@ pub fn assignments<S: AsRef<str>>(pairs: impl IntoIterator<Item = S>) -> String 
 pub fn project_files(path: impl AsRef<std::path::Path>, ending: &str) -> Vec<std::path::PathBuf> {
     let path = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join(path);
     match path.read_dir() {
-        Ok(entries) => entries.flat_map(|entry| project_files(entry.unwrap().path(), ending)).collect(),
+        Ok(entries) => {
+            entries.flat_map(|entry| project_files(entry.unwrap().path(), ending)).collect()
+        }
         Err(_) => Vec::from_iter(path.extension().is_some_and(|it| it == ending).then_some(path)),
     }
 }

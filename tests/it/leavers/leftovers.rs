@@ -1,0 +1,64 @@
+//! In incremental mode, a file that stays in the drop is not news again, and none is lost unnoticed.
+
+use crate::support::World;
+use crate::support::files::*;
+use crate::support::fixtures::*;
+
+const SECOND_USERS: &str = "import/user/internal/user2.csv";
+
+fn site() -> World {
+    let world = hundred_authors("files.mode = 'incremental'");
+    world.remove(ASSIGNMENTS);
+    world
+}
+
+fn delta(rows: &str) -> String {
+    staff(100, rows)
+}
+
+#[test]
+fn a_rejected_file_stays_rejected_when_its_neighbour_changes() {
+    let world = site();
+    world.write(ROLES, roles(["Author; course=FULL", "Admin; user=FULL"]));
+    world.sync(0);
+    world.write(USERS, delta(&rows_for(25, "{},{}@example.com,DELETED,Sales")));
+    world.write(ASSIGNMENTS, "Id,CustomRole\nu50@example.com,Admin\n");
+    world.sync(4);
+    world.run(&["reject", "3"]).expect(0);
+
+    world.write(USERS, delta("u0,u0@example.com,DELETED,Sales\n"));
+    for _ in 0..2 {
+        assert_eq!(problems(&world.sync(0)), ["user_role.csv:null rejected_files"]);
+        assert_eq!((world.active_users().len(), world.assignments().len()), (99, 100));
+    }
+    world.run(&["sync", "--force"]).expect(0);
+    assert_eq!(world.assignments().len(), 101);
+    assert!(problems(&world.sync(0)).is_empty());
+}
+
+#[test]
+fn an_applied_user_file_neither_blocks_nor_undoes_a_later_one() {
+    let world = site();
+    world.write(SECOND_USERS, delta("New,new@example.com,ACTIVE,Sales\n"));
+    world.sync(0);
+    assert_eq!(world.active_users().len(), 101);
+    for rows in ["New,new@example.com,DELETED,Sales\n", "u0,u0@example.com,ACTIVE,Legal\n"] {
+        world.write(USERS, delta(rows));
+        for status in ["applied", "unchanged"] {
+            assert_eq!(world.sync(0)["status"], status);
+            assert_eq!(world.active_users().len(), 100);
+        }
+    }
+}
+
+#[test]
+fn a_sound_delta_that_is_replaced_after_a_failed_run_is_reported_once() {
+    let world = site();
+    world.write(USERS, delta("u0,u0@example.com,DELETED,Sales\n"));
+    world.write(ASSIGNMENTS, "");
+    world.sync(1);
+    world.write(USERS, delta("u1,u1@example.com,DELETED,Sales\n"));
+    world.remove(ASSIGNMENTS);
+    assert_eq!(problems(&world.sync(0)), ["user.csv:null unapplied_delta"]);
+    assert!(problems(&world.sync(0)).is_empty());
+}
