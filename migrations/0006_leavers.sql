@@ -49,7 +49,9 @@ CREATE TABLE rolesync.feed_files (
     modified_at timestamptz,
     changed_at timestamptz NOT NULL,
     unidentified_rows bigint NOT NULL,
-    state_header text NOT NULL
+    state_header text NOT NULL,
+    has_assignments boolean NOT NULL,
+    expired_rows bigint NOT NULL
 );
 
 -- The files of rolled-back runs, with the audit events that undid them.

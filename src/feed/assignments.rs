@@ -4,7 +4,7 @@ use super::columns::Column;
 use super::rows::Row;
 use super::salvage::Salvage;
 use super::table::Table;
-use super::{Refusal, Settings, cells, contradiction, parse_expiry};
+use super::{Refusal, Settings, cells, contradiction, expiry, parse_expiry};
 use crate::model::text::quoted;
 use crate::model::{Email, Label, Problems, Wanted, WantedAssignment};
 
@@ -66,7 +66,9 @@ pub fn read(
             continue;
         }
         let ends = |cell: &str| cells::state(cell, &STATES).ok();
-        let Salvage { meant, ended } = table.salvage(&row, [user_key, Column::Role], ends);
+        let is_over = |_: &str, cell: &str| expiry::has_surely_passed(cell, settings, now);
+        let Salvage { meant, ended } =
+            table.salvage_dated(&row, [user_key, Column::Role], ends, is_over);
         for pair in meant {
             let (email, role) =
                 (wanted.emails.intern(&pair[0]), wanted.role_names.intern(&pair[1]));
@@ -115,8 +117,13 @@ pub fn finish(wanted: &mut Wanted, problems: &mut Problems) {
             continue;
         }
         let row = |entry: &(_, u32)| wanted.assignments[entry.1 as usize];
-        let (first, last) = (row(&group[0]), row(&group[group.len() - 1]));
         group.iter().for_each(|entry| is_kept[entry.1 as usize] = false);
+        // An expired row beside its renewal is history.
+        let is_renewed = group.iter().map(row).any(|it| !it.revoke && it.until.is_some());
+        let group = Vec::from_iter(
+            group.iter().copied().filter(|it| !is_renewed || !row(it).has_expired()),
+        );
+        let (first, last) = (row(&group[0]), row(&group[group.len() - 1]));
         let differing = group.iter().map(row).find(|it| meaning(it) != meaning(&first));
         let Some(dissent) = rejected_twin.or(differing.map(|it| it.place)) else {
             is_kept[group[0].1 as usize] = true;

@@ -1,6 +1,6 @@
 //! `Valid Until`: a day, through which an assignment holds, or an instant.
 
-use chrono::{DateTime, Datelike, FixedOffset, NaiveDateTime, NaiveTime, TimeDelta, TimeZone};
+use chrono::{DateTime, Datelike, FixedOffset, NaiveDateTime, NaiveTime, TimeDelta, TimeZone, Utc};
 
 use super::Settings;
 use super::dates::{self, DateFault, FIRST_YEAR_OF_NEVER};
@@ -33,6 +33,16 @@ pub fn parse_expiry(cell: &str, settings: &Settings) -> Result<Option<Expiry>, S
     let instant =
         (0..=24 * 60).find_map(|minutes| zone.from_local_datetime(&soonest(minutes)).earliest());
     instant.map(|it| Some(it.to_utc().into())).ok_or_else(|| DateFault::Unreadable.explain(cell))
+}
+
+/// Also where day and month could be swapped. `None` if the cell is no end at all.
+pub fn has_surely_passed(cell: &str, settings: &Settings, now: DateTime<Utc>) -> Option<bool> {
+    match dates::parse(cell.trim(), settings.date_format, settings.timezone) {
+        Err(DateFault::Ambiguous(latest)) => {
+            Some(latest < now.with_timezone(&settings.timezone).date_naive())
+        }
+        _ => parse_expiry(cell, settings).ok().map(|end| end.is_some_and(|it| it.has_passed(now))),
+    }
 }
 
 /// `None` if the cell has no time, and `Some(None)` if it has one that cannot be read.

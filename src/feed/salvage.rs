@@ -109,6 +109,7 @@ pub fn salvage<const N: usize>(
     };
     let by_date = |fit: &Fit<'_>| {
         let [start, end] = [Field::StartDate, Field::EndDate].map(|it| fit.cell(Column::Field(it)));
+        let end = end + &fit.cell(Column::ValidUntil);
         // The last cell of a cut-off row may be the start of a later date.
         is_over(&start, &end).filter(|_| !row.is_unterminated)
     };

@@ -90,13 +90,16 @@ pub struct AssignmentFacts<'a> {
     file: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     valid_until: Option<Expiry>,
+    /// The end that its row states, while a rule keeps it without one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stated_until: Option<Expiry>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rule: Option<&'a str>,
 }
 
 impl<'a> AssignmentFacts<'a> {
     pub fn new(Owner { source, file }: Owner<'a>, valid_until: Option<Expiry>) -> Self {
-        Self { source, file, valid_until, rule: None }
+        Self { source, file, valid_until, stated_until: None, rule: None }
     }
 }
 

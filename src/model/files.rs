@@ -142,4 +142,7 @@ pub struct FileRecord {
     pub unidentified_rows: i64,
     /// For a user file, the last that it ever had.
     pub state_header: String,
+    pub has_assignments: bool,
+    /// Those that `Valid Until` had ended. Nothing else remembers them.
+    pub expired_rows: i64,
 }

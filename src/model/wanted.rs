@@ -114,6 +114,12 @@ pub struct WantedAssignment {
     pub last_place: Place,
 }
 
+impl WantedAssignment {
+    pub fn has_expired(&self) -> bool {
+        self.revoke && self.until.is_some()
+    }
+}
+
 /// A row of org.csv or org_role.csv.
 #[derive(Debug, Clone)]
 pub struct WantedNode {

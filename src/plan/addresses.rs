@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use super::changes::{Change, Plan};
 use super::current::Current;
 use crate::model::text::{fold, same};
-use crate::model::{Role, RoleId, Source, UserId};
+use crate::model::{BY_RULE, Role, RoleId, Source, UserId};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Move {
@@ -91,7 +91,8 @@ pub fn pins_after(moves: &[Move], current: &Current) -> Pins {
         let mut pin = |role: &str, is_scope, file: Option<&str>| {
             add_pin(&mut pins, PinKey::new(from, role, is_scope), *user, file);
         };
-        for held in &current.assignments[current.assignments_of(*user)] {
+        let held = current.assignments[current.assignments_of(*user)].iter();
+        for held in held.filter(|it| current.owner(it.owner).file != Some(BY_RULE)) {
             let former = current.former_names_of(*user, held.role);
             for name in current.role(held.role).map(Role::name).into_iter().chain(former) {
                 pin(name, false, current.owner(held.owner).file);

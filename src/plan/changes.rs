@@ -162,7 +162,9 @@ impl<'a> AssignmentChange<'a> {
     }
 
     fn facts(&self) -> AssignmentFacts<'a> {
-        AssignmentFacts::new(self.owner, self.validity.until)
+        let mut facts = AssignmentFacts::new(self.owner, self.validity.until);
+        facts.stated_until = self.validity.stated;
+        facts
     }
 
     fn event(

@@ -65,6 +65,7 @@ impl Case<'_> {
             reasons.extend(self.returning_leavers(index, file));
             reasons.extend(self.lost_end_dates(index, file));
             reasons.extend(self.lost_states(file));
+            reasons.extend(self.revived_rows(index, file));
         }
         reasons.extend(self.history.clearings.iter().filter_map(|it| self.cleared_column(it)));
         reasons.extend(self.lifted_ends());
@@ -183,6 +184,22 @@ impl Case<'_> {
                 quoted(former),
                 printable(&file.name),
                 counted(count, noun),
+            )
+        })
+    }
+
+    fn revived_rows(&self, index: FileIndex, file: &FeedFile) -> Option<String> {
+        let expired = self.record(file)?.expired_rows as usize;
+        let mut rows = self.wanted.assignments.iter().filter(|it| it.place.file == index);
+        if expired == 0 || self.mode == Mode::Incremental || rows.any(|it| it.until.is_some()) {
+            return None;
+        }
+        let granted = self.plan.granted.iter().filter(|it| it.owner.file == Some(&file.key));
+        let count = granted.count().min(expired);
+        (count > self.guard.min_removals).then(|| {
+            format!(
+                "The column \"Valid Until\" of {} is gone or blank in every row, and {count} assignments that it may have ended would be granted.",
+                printable(&file.name),
             )
         })
     }

@@ -5,7 +5,9 @@ use std::time::Duration;
 use chrono::{DateTime, Utc};
 
 use crate::feed::{self, Layout};
-use crate::model::{FeedFile, FileKind, FileRecord, Problems, STALE_BY_SETTING, Site, Wanted};
+use crate::model::{
+    FeedFile, FileIndex, FileKind, FileRecord, Problems, STALE_BY_SETTING, Site, Wanted,
+};
 use crate::store::runs::RunFile;
 
 /// The records that these files will have once applied. Also dates `files`.
@@ -15,7 +17,8 @@ pub fn date(
     last: &[FileRecord],
     now: DateTime<Utc>,
 ) -> Vec<FileRecord> {
-    let record = |read: &FeedFile| {
+    let record = |(index, read): (FileIndex, &FeedFile)| {
+        let assignments = || wanted.assignments.iter().filter(move |it| it.place.file == index);
         let file = files.iter_mut().find(|file| file.path == read.path)?;
         let last = last.iter().find(|it| it.name == read.key);
         let changed_at = last.filter(|it| it.sha256 == file.sha256).map_or(now, |it| it.changed_at);
@@ -36,9 +39,11 @@ pub fn date(
                 ("", Some(last)) if read.kind == FileKind::User => last.state_header.clone(),
                 (header, _) => header.to_owned(),
             },
+            has_assignments: assignments().next().is_some(),
+            expired_rows: assignments().filter(|it| it.has_expired()).count() as i64,
         })
     };
-    wanted.files.iter().filter_map(record).collect()
+    (0..).zip(&wanted.files).filter_map(record).collect()
 }
 
 /// The records of files that are in the drop but were not read again. They age like any other.

@@ -15,6 +15,8 @@ pub struct Leftovers {
     applied: Vec<FileRecord>,
     /// Newest first.
     rejected: Vec<Run>,
+    /// Hashes that count as never applied.
+    undone: Vec<String>,
 }
 
 impl Leftovers {
@@ -22,7 +24,11 @@ impl Leftovers {
         if started.runner.settings.files.mode == Mode::Full || started.is_forced() {
             return Ok(Self::default());
         }
-        Ok(Self { applied: runs::files::all(tx).await?, rejected: holds::rejected(tx).await? })
+        Ok(Self {
+            applied: runs::files::all(tx).await?,
+            rejected: holds::rejected(tx).await?,
+            undone: runs::files::undone_news(tx).await?,
+        })
     }
 
     /// Leaves what is to be read. `digest` is that of all `files`.
@@ -43,18 +49,22 @@ impl Leftovers {
             }
             run.is_none()
         });
-        // What an applied file says of someone must not contradict or undo what a later one says.
-        let applied_at = |input: &Input<'_>| {
-            let (record, file) = self.record_of(input).zip(file_of(input))?;
-            (record.sha256 == file.sha256).then_some(record.changed_at)
+        // What an applied user file says must not contradict or undo what a later file says.
+        let as_applied = |input: &Input<'_>| {
+            self.record_of(input)
+                .filter(|it| file_of(input).is_some_and(|file| file.sha256 == it.sha256))
         };
-        let is_user = |kind| kind == FileKind::User;
-        let has_news = inputs.iter().any(|it| is_user(it.kind) && applied_at(it).is_none());
-        let newest =
-            self.applied.iter().filter(|it| is_user(it.kind)).map(|it| it.changed_at).max();
-        inputs.retain(|it| {
-            !is_user(it.kind) || applied_at(it).is_none_or(|at| !has_news && Some(at) == newest)
-        });
+        let news =
+            Vec::from_iter(inputs.iter().filter(|it| as_applied(it).is_none()).map(|it| it.kind));
+        let is_overtaken = |old: &FileRecord| {
+            let later =
+                self.applied.iter().filter(|it| it.changed_at > old.changed_at).map(|it| it.kind);
+            let mut kinds = later.chain(news.iter().copied());
+            kinds.any(|kind| {
+                kind == FileKind::User || (kind == FileKind::UserRole && old.has_assignments)
+            })
+        };
+        inputs.retain(|it| it.kind != FileKind::User || !as_applied(it).is_some_and(is_overtaken));
     }
 
     fn record_of(&self, input: &Input<'_>) -> Option<&FileRecord> {
@@ -65,8 +75,10 @@ impl Leftovers {
     fn rejection_of(&self, input: &Input<'_>, file: &RunFile, digest: &str) -> Option<&Run> {
         let has_it = |run: &&Run| run.files.iter().any(|it| is_same(it, file));
         let run = self.rejected.iter().find(has_it)?;
-        let is_settled =
-            |it: &FileRecord| it.sha256 == file.sha256 || it.changed_at > run.started_at;
+        let is_settled = |it: &FileRecord| match it.sha256 == file.sha256 {
+            true => !self.undone.contains(&it.sha256),
+            false => it.changed_at > run.started_at,
+        };
         let is_whole = run.files_digest.as_deref() == Some(digest);
         (!is_whole && !self.record_of(input).is_some_and(is_settled)).then_some(run)
     }

@@ -132,7 +132,7 @@ impl Queue {
             return if is_applied { deltas::forget_patterns(tx).await } else { Ok(()) };
         }
         let placed = deltas.iter().map(|it| deltas::Delta { run_id: place, ..it.clone() });
-        deltas::remember(tx, &placed.collect::<Vec<_>>()).await?;
+        deltas::replace(tx, &placed.collect::<Vec<_>>()).await?;
         if is_applied {
             deltas::mark_applied(tx, place).await?;
         }

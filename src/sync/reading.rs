@@ -8,7 +8,7 @@ use crate::model::{Mode, Problems, Wanted};
 use crate::source::{File, sha256};
 use crate::store::runs::RunFile;
 
-const MOST_BYTES_KEPT: usize = 32 << 20;
+const MOST_BYTES_KEPT: usize = 16 << 20;
 
 pub struct Reading {
     pub wanted: Wanted,

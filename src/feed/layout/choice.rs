@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use chrono::{DateTime, Utc};
+use chrono::{DateTime, Days, TimeDelta, Utc};
 
 use super::names::{Name, Pattern, split};
 use super::{Identity, Layout, dating, order};
@@ -116,11 +116,34 @@ impl Layout {
 fn newest(mut editions: Vec<Edition>, problems: &mut Problems) -> Option<Edition> {
     let first = editions.first()?;
     match order::newest(&Vec::from_iter(editions.iter().map(Edition::timed))) {
-        Ok(index) => Some(editions.swap_remove(index)),
+        Ok(index) => {
+            let chosen = editions.swap_remove(index);
+            warn_of_future(&chosen, &editions, problems);
+            Some(chosen)
+        }
         Err(message) => {
             problems.refuse("ambiguous_file", Site::file(split(&first.path).0), message);
             None
         }
+    }
+}
+
+/// A mistyped date would hide every file until that day.
+fn warn_of_future(chosen: &Edition, others: &[Edition], problems: &mut Problems) {
+    let tomorrow = Utc::now().date_naive() + Days::new(1);
+    let days = dating::find(&chosen.name).into_iter().flat_map(|it| it.days).flatten();
+    let came_later = |it: &&Edition| {
+        it.modified.zip(chosen.modified).is_some_and(|(own, then)| own - then > TimeDelta::hours(1))
+    };
+    if let Some(later) = others.iter().rfind(came_later)
+        && days.min().is_some_and(|day| day > tomorrow)
+    {
+        problems.warn("future_file", Site::file(split(&chosen.path).1), "", || {
+            format!(
+                "Its name is dated in the future, so it is read in place of {}, which came later. Remove or rename it.",
+                printable(&later.name)
+            )
+        });
     }
 }
 

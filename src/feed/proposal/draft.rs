@@ -15,6 +15,14 @@ pub struct Draft<'s> {
 }
 
 impl<'s> Draft<'s> {
+    /// The title of a column that tells from when a row holds.
+    pub fn effective_date(&self) -> Option<&'s str> {
+        let is_it = |it: &&Values| {
+            it.mentions(&["effectivedate", "effectivestart", "effdt", "validfrom", "gültigab"])
+        };
+        self.survey.columns.iter().find(is_it).map(|it| &*it.title)
+    }
+
     pub fn new(survey: &'s Survey) -> Self {
         let (files, columns, states) = Default::default();
         Self { survey, taken: Vec::new(), files, columns, states }

@@ -202,8 +202,17 @@ fn repeats(draft: &mut Draft<'_>, key: &Values, witnesses: Vec<&Values>) {
             counted(clashes, "case"),
         ));
         draft.files.offer("repeated_rows", "prefer_active");
+    } else if let Some(title) = draft.effective_date().filter(|_| repeats > 0) {
+        draft.files.note(&format!(
+            "Could not tell which of a person's rows holds today: with {}, this looks like a history. Such rows are rejected. \
+             Export only the current ones; repeated_rows = \"prefer_active\" would keep leavers active.",
+            quoted(title),
+        ));
     } else if repeats > 0 {
-        let why = format!("{} of someone who has one already", counted(repeats, "row"));
+        let why = format!(
+            "check: {} of someone who has one; an active row wins",
+            counted(repeats, "row")
+        );
         draft.files.set("repeated_rows", "prefer_active", &why);
     }
 }

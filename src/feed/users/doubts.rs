@@ -9,9 +9,9 @@ use crate::feed::header::Header;
 use crate::feed::rows::Row;
 use crate::feed::states::is_standard_end;
 use crate::feed::table::Table;
+use crate::model::Term;
 use crate::model::lexicon::{self, Meaning, Standing};
 use crate::model::text::{compact, quoted, toml_string};
-use crate::model::{Field, Term};
 
 #[derive(Clone, Copy)]
 enum Suspect {
@@ -37,7 +37,7 @@ impl<'s> Doubts<'s> {
                 && !["marital", "civil", "family"].iter().any(|it| letters.contains(it));
             let suspect = match Meaning::of(title) {
                 Some(meaning) if meaning.is_a_state() => Suspect::State(meaning),
-                Some(Meaning::EndDate) if lacks(Column::Field(Field::EndDate)) => Suspect::EndDate,
+                Some(Meaning::EndDate) => Suspect::EndDate,
                 Some(Meaning::Password) => return None,
                 _ if !lacks(Column::State) => return None,
                 _ if is_status => Suspect::State(Meaning::StateOrRegion),

@@ -190,8 +190,10 @@ fn assignments(
     };
     for at in 0..wanted.assignments.len() {
         let row = wanted.assignments[at];
+        // An expired row has not been rewritten, and still means whom it meant.
+        let revoke = row.revoke && !row.has_expired();
         wanted.assignments[at].email =
-            resolve(row.email, wanted.role_names.key(row.role), row.revoke, row.place, wanted);
+            resolve(row.email, wanted.role_names.key(row.role), revoke, row.place, wanted);
     }
     let rejected = std::mem::take(&mut wanted.rejected_assignments);
     for ((email, role), (place, spelling)) in rejected {

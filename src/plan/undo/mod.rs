@@ -24,9 +24,14 @@ struct StoredOwner {
     source: Source,
     file: Option<String>,
     valid_until: Option<Expiry>,
+    stated_until: Option<Expiry>,
 }
 
 impl StoredOwner {
+    fn validity(&self) -> Validity {
+        Validity { until: self.valid_until, stated: self.stated_until }
+    }
+
     fn borrowed(&self) -> Owner<'_> {
         Owner { source: self.source, file: self.file.as_deref() }
     }
@@ -40,7 +45,7 @@ pub struct Undo {
     users: users::Users,
     assigned: Vec<(UserId, RoleId)>,
     revoked: Vec<(Named<UserId>, Named<RoleId>, StoredOwner)>,
-    redated: Vec<(UserId, RoleId, Option<Expiry>)>,
+    redated: Vec<(Named<UserId>, Named<RoleId>, Validity)>,
     users_assigned_since: HashSet<UserId>,
     roles_assigned_since: HashSet<RoleId>,
 }
@@ -60,7 +65,7 @@ impl Undo {
             }
             (Subject::Assignment, Activity::Updated) => {
                 let before: StoredOwner = event.snapshots().0?;
-                self.redated.push((event.user?.id, event.role?.id, before.valid_until));
+                self.redated.push((event.user?, event.role?, before.validity()));
             }
             (Subject::Assignment, _) => {
                 let owner = event.snapshots().0?;
@@ -118,7 +123,7 @@ impl Undo {
                 continue;
             }
             if roles.contains(&role.id) && self.has_room(user.id, role.id, policy, &mut seats) {
-                let validity = Validity::of(owner.valid_until, false);
+                let validity = owner.validity();
                 let (email, role_name, owner) = (&*user.name, &*role.name, owner.borrowed());
                 plan.granted.push(AssignmentChange {
                     user: user.id,
@@ -136,12 +141,18 @@ impl Undo {
                 ));
             }
         }
-        for (user, role, until) in &self.redated {
-            let stored =
-                current.assignment(*user, *role).map(|it| AssignmentChange::of_stored(it, current));
-            plan.redated.extend(
-                stored.map(|stored| Redating { stored, validity: Validity::of(*until, false) }),
-            );
+        for (user, role, validity) in &self.redated {
+            match current.assignment(user.id, role.id) {
+                Some(stored) => {
+                    let stored = AssignmentChange::of_stored(stored, current);
+                    plan.redated.push(Redating { stored, validity: *validity });
+                }
+                None => kept(format!(
+                    "{} does not get the former end of {} back, because that assignment has since ended.",
+                    user.name,
+                    quoted(&role.name)
+                )),
+            }
         }
         seats.finish(&mut plan);
         let mut pins = addresses::pins_after(&moves, current);

@@ -35,6 +35,14 @@ pub async fn remember(tx: &mut PgConnection, deltas: &[Delta]) -> Result<()> {
     Ok(())
 }
 
+/// For those that a run takes in, in place of the same content under the same name long ago.
+pub async fn replace(tx: &mut PgConnection, deltas: &[Delta]) -> Result<()> {
+    let query = "DELETE FROM rolesync.deltas WHERE (kind, name, sha256) IN (
+         SELECT kind, name, sha256 FROM jsonb_populate_recordset(NULL::rolesync.deltas, $1))";
+    sqlx::query(query).bind(Json(deltas)).execute(&mut *tx).await?;
+    remember(tx, deltas).await
+}
+
 pub async fn doubts(tx: &mut PgConnection, place: RunId) -> Result<Vec<String>> {
     let query =
         "SELECT doubt FROM rolesync.deltas WHERE run_id = $1 AND doubt IS NOT NULL ORDER BY kind";

@@ -19,7 +19,8 @@ pub async fn remember(tx: &mut PgConnection, records: &[FileRecord]) -> Result<(
          ON CONFLICT (name) DO UPDATE
          SET path = excluded.path, sha256 = excluded.sha256, modified_at = excluded.modified_at,
              changed_at = excluded.changed_at, unidentified_rows = excluded.unidentified_rows,
-             state_header = excluded.state_header
+             state_header = excluded.state_header, has_assignments = excluded.has_assignments,
+             expired_rows = excluded.expired_rows
          WHERE feed_files IS DISTINCT FROM excluded";
     sqlx::query(query).bind(Json(records)).execute(tx).await?;
     Ok(())
@@ -73,6 +74,15 @@ pub async fn mark_undone(
         .execute(tx)
         .await?;
     Ok(())
+}
+
+/// The hashes of the files that a rolled-back run was the first to apply.
+pub async fn undone_news(tx: &mut PgConnection) -> Result<Vec<String>> {
+    let query = "SELECT sha256 FROM rolesync.undone_files JOIN rolesync.feed_files USING (sha256)
+         JOIN rolesync.sync_runs AS undoing ON undoing.id = run_id
+         JOIN rolesync.sync_runs AS undone ON undone.id = undoing.target_run_id
+         WHERE changed_at >= undone.started_at";
+    Ok(sqlx::query_scalar(query).fetch_all(tx).await?)
 }
 
 pub async fn rollbacks_of(

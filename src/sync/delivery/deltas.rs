@@ -17,6 +17,8 @@ pub struct Ledger {
     /// The places of the held runs that wait.
     pub waiting: Vec<RunId>,
     pub is_site_loaded: bool,
+    /// Whether an address may pass from one person to another.
+    pub has_ids: bool,
     /// The paths that were downloaded just now, and turned out to be known.
     pub unchanged: Vec<String>,
 }
@@ -48,8 +50,33 @@ impl Ledger {
                 }
             }
         }
+        if self.has_ids {
+            self.doubt_late_references(all, &mut queues);
+        }
         let next = take_next(&mut queues);
         (next, queues.into_iter().flatten().collect())
+    }
+
+    /// An address in an older delta of roles or assignments may have meant someone else.
+    fn doubt_late_references(&self, all: &[Series], queues: &mut [VecDeque<Due>]) {
+        let users = all.iter().filter(|it| it.kind == FileKind::User).flat_map(|it| self.of(it));
+        let taken: Vec<Timed<'_>> = users
+            .filter(|it| !self.is_rejected(it))
+            .map(|it| (&*it.name, it.modified_at))
+            .collect();
+        let ranks = order::ranks(&taken).unwrap_or_default();
+        let Some((newest, (other, _))) = ranks.into_iter().zip(taken).max() else { return };
+        let is_late =
+            |it: &&mut Due| it.rank.day.zip(newest.day).is_some_and(|(own, last)| own < last);
+        for due in queues.iter_mut().flatten().filter(is_late) {
+            due.doubt.get_or_insert_with(|| {
+                format!(
+                    "{} is older than {}, which came before it, so an address in it may have changed hands since.",
+                    printable(&due.edition.name),
+                    printable(other)
+                )
+            });
+        }
     }
 
     pub fn is_new(&self, series: &Series) -> bool {
@@ -59,10 +86,10 @@ impl Ledger {
             .any(|(kind, pattern)| *kind == series.kind && pattern == series.pattern.as_str())
     }
 
+    /// A name that goes back to earlier content is news again.
     pub fn has(&self, delta: &Delta) -> bool {
-        self.deltas
-            .iter()
-            .any(|it| (it.kind, &it.name, &it.sha256) == (delta.kind, &delta.name, &delta.sha256))
+        let last = self.deltas.iter().rfind(|it| (it.kind, &it.name) == (delta.kind, &delta.name));
+        last.is_some_and(|it| it.sha256 == delta.sha256)
     }
 
     fn of<'a>(&'a self, series: &'a Series) -> impl DoubleEndedIterator<Item = &'a Delta> {

@@ -23,7 +23,7 @@ pub async fn next<'a>(
 ) -> Result<Delivery, Failure> {
     let Runner { db, settings, .. } = &started.runner;
     let is_dry = started.request.task.kind() == RunKind::DryRun;
-    let (mut ledger, waiting) = load(db).await?;
+    let (mut ledger, waiting) = load(db, settings.files.maps_ids()).await?;
     let mut settled = started.settled.clone();
     let (Fetched { mut delivery, chosen, .. }, deltas) = loop {
         let chooser = Chooser { ledger: Some(&ledger), settled: settled.as_deref(), ..chooser() };
@@ -78,7 +78,7 @@ pub async fn next<'a>(
     Ok(delivery)
 }
 
-async fn load(db: &Db) -> store::Result<(Ledger, Vec<Run>)> {
+async fn load(db: &Db, has_ids: bool) -> store::Result<(Ledger, Vec<Run>)> {
     let mut tx = db.snapshot().await?;
     let waiting = holds::waiting(&mut tx).await?;
     let ledger = Ledger {
@@ -86,6 +86,7 @@ async fn load(db: &Db) -> store::Result<(Ledger, Vec<Run>)> {
         patterns: deltas::patterns(&mut tx).await?,
         waiting: waiting.iter().filter_map(|it| it.queue_position).collect(),
         is_site_loaded: deltas::is_site_loaded(&mut tx).await?,
+        has_ids,
         unchanged: Vec::new(),
     };
     Ok((ledger, waiting))

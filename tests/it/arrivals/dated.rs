@@ -86,3 +86,13 @@ fn a_name_may_come_from_the_environment_but_has_no_folder() {
     sync("people.txt").expect(0);
     assert_eq!(world.active_users(), ["ada"]);
 }
+
+#[test]
+fn a_future_date_that_hides_later_files_warns() {
+    let world = world_with("files.user_file = 'w_*.csv'");
+    for name in ["w_2091-12-15.csv", "w_2021-12-19.csv"] {
+        world.write(&at(name), "name,email\nada,ada@example.com\n");
+    }
+    set_age(&world, "w_2091-12-15.csv", 0);
+    assert_eq!(problems(&world.sync(0)), ["w_2091-12-15.csv:null future_file"]);
+}

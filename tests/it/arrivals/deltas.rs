@@ -157,3 +157,26 @@ fn a_days_files_share_a_run_and_assignments_may_come_alone() {
     );
     assert_eq!(world.assignments(), ["ada|Author|csv", "bob|Author|csv"]);
 }
+
+#[test]
+fn a_name_that_returns_to_earlier_content_is_news_again() {
+    let world = world_with(DELTAS);
+    for (row, active) in [("ada", 1), ("-ada", 0), ("ada", 1), ("-ada", 0)] {
+        delta(&world, 1, &[row]);
+        world.sync(0);
+        assert_eq!(world.active_users().len(), active);
+    }
+}
+
+#[test]
+fn with_ids_assignments_older_than_the_users_are_held_and_may_come_alone() {
+    let world = world_with(DELTAS);
+    world.configure("files.user_role_file = 'a*.csv'\nfiles.columns.employee_id = 'Nr'");
+    world.write(ROLES, roles(["Author; course=FULL"]));
+    world.write(&at("d2026-12-18.csv"), "Nr,name,email\n7,ada,ada@example.com\n");
+    world.sync(0);
+    world.write(&at("user_role/a2026-12-16.csv"), "Id,CustomRole\n7,Author\n");
+    world.run(&["sync"]).expect(4).says("may have changed hands");
+    world.run(&["approve", "2"]).expect(0);
+    assert_eq!(world.assignments(), ["ada|Author|csv"]);
+}

@@ -119,3 +119,11 @@ fn init_builds_a_site_from_an_export() {
     world.run(&["init", "other", "--from", "nowhere.csv"]).expect(2);
     assert!(!world.path("other").exists());
 }
+
+#[test]
+fn a_history_is_not_read_by_its_active_rows() {
+    let export = "Employee ID,Name,Email,Effective Date,Status\n1,Al,al@example.com,2020-01-01,Active\n\
+        2,Bo,bo@example.com,2020-01-01,Active\n2,Bo,bo@example.com,2021-01-01,Terminated\n";
+    let proposal = run("", export, &["map", "user.csv"]).says("looks like a history").stdout;
+    assert!(!proposal.lines().any(|it| it.starts_with("repeated_rows")), "{proposal}");
+}

@@ -62,3 +62,28 @@ fn a_sound_delta_that_is_replaced_after_a_failed_run_is_reported_once() {
     assert_eq!(problems(&world.sync(0)), ["user.csv:null unapplied_delta"]);
     assert!(problems(&world.sync(0)).is_empty());
 }
+
+#[test]
+fn a_file_that_was_rolled_back_and_rejected_holds_no_later_delta() {
+    let world = site();
+    world.write(ROLES, roles(["Author; course=FULL; user=FULL"]));
+    world.sync(0);
+    world.run(&["rollback", "2"]).expect(0);
+    world.sync(4);
+    world.run(&["reject", "4"]).expect(0);
+    world.write(USERS, delta("u0,u0@example.com,DELETED,Sales\n"));
+    assert_eq!(problems(&world.sync(0)), ["role.csv:null rejected_files"]);
+    assert_eq!((world.active_users().len(), may(&world, "u1", "edit user")), (99, false));
+}
+
+#[test]
+fn an_applied_user_file_does_not_contradict_a_later_revocation() {
+    let world = site();
+    world.write(USERS, "name,email,CustomRole\nNew,new@example.com,Author\n");
+    world.sync(0);
+    world.write(ASSIGNMENTS, "Id,CustomRole,User Role State\nnew@example.com,Author,DELETED\n");
+    for _ in 0..2 {
+        world.sync(0);
+        assert_eq!(world.assignments().len(), 100);
+    }
+}

@@ -113,3 +113,21 @@ fn rules_are_under_the_guard_and_an_export_freezes_none_of_their_holders() {
     world.run(&["approve", "3"]).expect(0);
     assert_eq!(world.assignments(), [""; 0]);
 }
+
+#[test]
+fn an_address_stays_with_its_former_holder_for_an_expired_row_but_not_for_a_rule() {
+    let world = office(&[("Seller", "Department=Sales"), ("Guest", "")]);
+    world.configure("files.columns.employee_id = 'Nr'");
+    let state = |users: &str, rows: &str| {
+        world.write(USERS, format!("Nr,name,email,Department\n{users}"));
+        world.write(ASSIGNMENTS, format!("Id,CustomRole,Valid Until\n{rows}"));
+        world.sync(0);
+    };
+    state("1,Al,al@example.com,Sales\n", "al@example.com,Guest,2091-01-31\n");
+    let users = "1,Al,former@example.com,Legal\n2,Alma,al@example.com,Legal\n";
+    state(users, "al@example.com,Guest,2091-01-31\n");
+    for _ in 0..2 {
+        state(users, "al@example.com,Guest,2021-01-31\n2,Guest,\nal@example.com,Seller,\n");
+        assert_eq!([holders(&world, "Seller"), holders(&world, "Guest")], ["al", "al"]);
+    }
+}

@@ -87,3 +87,39 @@ fn a_doubtful_end_grants_nothing_and_a_lost_column_is_held() {
         (vec!["bad_date", "contradiction"], 0)
     );
 }
+
+#[test]
+fn expired_rows_do_not_come_back_with_a_lost_column() {
+    let world = hundred_authors("");
+    until(&world, &rows_for(100, "{}@example.com,Author,2021-01-31"));
+    world.run(&["sync", "--force"]).expect(0);
+    world.write(ASSIGNMENTS, assignments(numbered(100).map(|it| format!("{it}=Author"))));
+    world.run(&["sync"]).expect(4).says("100 assignments that it may have ended");
+}
+
+#[test]
+fn a_rejected_row_ends_what_has_plainly_expired_and_a_renewal_counts() {
+    let world = office(&[("Seller", "")]);
+    until(&world, "ada@example.com,Seller,\nbob@example.com,Seller,\n");
+    world.sync(0);
+    let doubtful = "ada@example.com,Seller,03/04/2021\nbob@example.com,Seller,2021-03-31,x\n";
+    let renewed = "cy@example.com,Seller,2021-03-31\ncy@example.com,Seller,2091-01-31\n";
+    until(&world, &format!("{doubtful}{renewed}"));
+    world.sync(3);
+    assert_eq!(holders(&world, "Seller"), "cy");
+}
+
+#[test]
+fn a_rollback_gives_back_the_end_that_a_rule_had_covered() {
+    let world = office(&[("Seller", "Department=Sales")]);
+    world.configure("files.mode = 'incremental'");
+    until(&world, "bob@example.com,Seller,2091-01-31\n");
+    world.sync(0);
+    world.remove(ASSIGNMENTS);
+    world.write(ROLES, ruled(&[("Seller", "Department=Sale")]));
+    world.sync(0);
+    world.run(&["rollback", "2"]).expect(0);
+    world.write(ROLES, ruled(&[("Seller", "")]));
+    world.sync(0);
+    assert_eq!(ends(&world), ["2091-02-01 00:00:00"]);
+}
