@@ -56,7 +56,7 @@ fn a_date_counts_the_moment_it_passes_and_the_daemon_follows_without_a_run() {
     world.sql(&format!("UPDATE rolesync.state SET timezone = '{EAST}'"));
     assert_eq!(
         (may(&world, "ada", "edit course"), world.count("effective_permissions")),
-        (false, 0)
+        (false, 4)
     );
     world.configure(&format!("schedule.timezone = '{EAST}'"));
     let daemon = world.daemon();

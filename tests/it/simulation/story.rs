@@ -166,8 +166,12 @@ impl<'t> Story<'t> {
         let run = self.site.run(&["sync", "--json"]);
         let exit = run.code;
         self.require(!run.stdout.is_empty(), &run.stderr);
-        let run = run.json();
-        for earlier in run["earlier_runs"].as_array().into_iter().flatten() {
+        let report = run.json();
+        let listed = |key: &str| report[key].as_array().cloned().unwrap_or_default();
+        let mut runs =
+            [listed("earlier_runs"), vec![report.clone()], listed("later_runs")].concat();
+        let run = runs.pop().unwrap();
+        for earlier in &runs {
             let Some(due) = self.waiting.pop_front() else { self.fail("a delta came twice") };
             let taken = earlier["target_run"].to_string();
             self.require(taken == due.run, "a delta is out of order");
