@@ -18,43 +18,65 @@ keyword_enum! {
 pub struct Administrator {
     pub email: String,
     pub named_in: NamedIn,
+    /// Whether they see everything and change nothing.
+    pub read_only: bool,
 }
 
+/// Those whom the config names come first.
 pub async fn all(tx: &mut PgConnection, rules: &Rules) -> Result<Vec<Administrator>> {
-    let configured = rules.administrators.iter().map(|email| (email.to_string(), NamedIn::Config));
+    let configured =
+        rules.administrators.iter().map(|it| ((it.to_string(), false), NamedIn::Config));
     let stored = administrators::all(tx).await?.into_iter().map(|it| (it, NamedIn::CommandLine));
     Ok(configured
         .chain(stored)
-        .map(|(email, named_in)| Administrator { email, named_in })
+        .map(|((email, read_only), named_in)| Administrator { email, named_in, read_only })
         .collect())
 }
 
+pub async fn find(
+    tx: &mut PgConnection,
+    rules: &Rules,
+    email: &str,
+) -> Result<Option<Administrator>> {
+    Ok(all(tx, rules).await?.into_iter().find(|it| same(&it.email, email)))
+}
+
+/// Read-only ones too.
 pub async fn includes(tx: &mut PgConnection, rules: &Rules, email: &str) -> Result<bool> {
-    Ok(all(tx, rules).await?.iter().any(|it| same(&it.email, email)))
+    Ok(find(tx, rules, email).await?.is_some())
 }
 
 impl Admin {
-    pub async fn add_administrator(&self, email: &Email) -> Result<()> {
+    /// Of someone who is one already, it changes whether they are read-only.
+    pub async fn add_administrator(&self, email: &Email, read_only: bool) -> Result<()> {
+        if read_only {
+            self.refuse_if_configured(email)?;
+        }
         let mut tx = self.begin().await?;
-        if !administrators::insert(&mut tx, email, &self.actor).await? {
+        let stored = administrators::all(&mut tx).await?;
+        let former = stored.iter().find(|(it, _)| same(it, email.as_str())).map(|(_, it)| *it);
+        if former == Some(read_only) {
             return Ok(());
         }
-        let event = Event::object(
-            Source::Ui,
-            Subject::Administrator,
-            email.as_str(),
-            None,
-            Some(&json!({})),
-        );
+        administrators::save(&mut tx, email, read_only, &self.actor).await?;
+        let facts = |read_only| if read_only { json!({"access": "read-only"}) } else { json!({}) };
+        let (before, after) = (former.map(facts), facts(read_only));
+        let (name, subject) = (email.as_str(), Subject::Administrator);
+        let event = Event::object(Source::Ui, subject, name, before.as_ref(), Some(&after));
         self.commit(tx, vec![event]).await
     }
 
-    pub async fn remove_administrator(&self, email: &Email) -> Result<()> {
+    fn refuse_if_configured(&self, email: &Email) -> Result<()> {
         if self.rules.administrators.iter().any(|it| same(it.as_str(), email.as_str())) {
             return Err(AdminError::Refused(format!(
                 "{email} is named in http.administrators. Remove them there first, and reload the daemon."
             )));
         }
+        Ok(())
+    }
+
+    pub async fn remove_administrator(&self, email: &Email) -> Result<()> {
+        self.refuse_if_configured(email)?;
         let mut tx = self.begin().await?;
         if !administrators::delete(&mut tx, email).await? {
             return Err(AdminError::NotFound(format!(

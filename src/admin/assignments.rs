@@ -80,58 +80,80 @@ fn check_revocable(user: &User, held: &HeldRole) -> Result<()> {
     )))
 }
 
+/// What becomes of an assignment's end.
+#[derive(Debug, Clone, Copy)]
+pub enum End {
+    /// A new assignment has none.
+    Kept,
+    Set(Option<Expiry>),
+}
+
+impl Rules {
+    /// `until` is typed as in user_role.csv, and blank for no end.
+    pub fn read_end(&self, until: Option<&str>) -> Result<End> {
+        let Some(until) = until else { return Ok(End::Kept) };
+        let until = parse_expiry(until, &self.files)
+            .map_err(|why| AdminError::field("valid_until", why))?;
+        if until.is_some_and(|end| end.has_passed(chrono::Utc::now())) {
+            let message = "That has passed. Give a later date, or revoke the role.";
+            return Err(AdminError::field("valid_until", message));
+        }
+        Ok(End::Set(until))
+    }
+}
+
 impl Admin {
     /// For someone who holds the role already, it changes nothing.
     pub async fn assign(&self, user: UserId, role: RoleId) -> Result<Proposal> {
-        self.assign_with(user, role, None).await
+        self.assign_with(user, role, End::Kept).await
     }
 
-    /// `until` is typed as in user_role.csv, and blank for no end. It also replaces the end of a role that is held already.
+    /// `until` is as for [`Rules::read_end`]. It also replaces the end of a role that is held already.
     pub async fn assign_until(&self, user: UserId, role: RoleId, until: &str) -> Result<Proposal> {
-        let until = parse_expiry(until, &self.rules.files)
-            .map_err(|why| AdminError::field("valid_until", why))?;
-        if until.is_some_and(|end| end.has_passed(chrono::Utc::now())) {
-            return Err(AdminError::field(
-                "valid_until",
-                "That has passed. Give a later date, or revoke the role.",
-            ));
-        }
-        self.assign_with(user, role, Some(until)).await
+        self.assign_with(user, role, self.rules.read_end(Some(until))?).await
     }
 
-    async fn assign_with(
+    async fn assign_with(&self, user: UserId, role: RoleId, end: End) -> Result<Proposal> {
+        let mut tx = self.begin().await?;
+        let expired = remove_expired(&mut tx).await?;
+        let (proposal, events) = self.assign_in(&mut tx, user, role, end).await?;
+        if events.is_empty() {
+            return Ok(proposal);
+        }
+        self.commit(tx, [expired, events].concat()).await.map(|()| proposal)
+    }
+
+    /// A refusal comes before any write. The assignment's own event is the last, and there is none if
+    /// nothing changed.
+    pub(super) async fn assign_in(
         &self,
+        tx: &mut PgConnection,
         user: UserId,
         role: RoleId,
-        end: Option<Option<Expiry>>,
-    ) -> Result<Proposal> {
-        let mut tx = self.begin().await?;
-        let mut events = Vec::from_iter(
-            assignments::delete_expired(&mut tx).await?.iter().map(|it| it.event(it.source)),
-        );
-        let proposal = propose(&mut tx, &self.rules, user, role).await?;
-        let held = access::roles_of(&mut tx, user).await?.into_iter().find(|it| it.id == role);
+        end: End,
+    ) -> Result<(Proposal, Vec<Event>)> {
+        let proposal = propose(tx, &self.rules, user, role).await?;
+        let held = access::roles_of(tx, user).await?.into_iter().find(|it| it.id == role);
         let former = held.as_ref().map(|it| it.valid_until.map(Expiry::from));
-        let until = end.or(former).flatten();
+        let until = match end {
+            End::Kept => former.flatten(),
+            End::Set(until) => until,
+        };
+        let mut events = Vec::new();
         if former == Some(until) {
-            return Ok(proposal);
+            return Ok((proposal, events));
         }
         held.iter().try_for_each(|it| check_revocable(&proposal.user, it))?;
         for replaced in &proposal.replaces {
-            events.extend(remove(&mut tx, user, replaced.id).await?);
+            events.extend(remove(tx, user, replaced.id).await?);
         }
-        assignments::insert(&mut tx, user, role, until).await?;
+        assignments::insert(tx, user, role, until).await?;
         let (user, role) =
             (Named::new(user, &proposal.user.email), Named::new(role, proposal.role.name()));
         let facts = |until| AssignmentFacts::new(Owner::UI, until);
-        events.push(Event::assignment(
-            Source::Ui,
-            user,
-            role,
-            former.map(facts),
-            Some(facts(until)),
-        ));
-        self.commit(tx, events).await.map(|()| proposal)
+        let (before, after) = (former.map(facts), Some(facts(until)));
+        events.push(Event::assignment(Source::Ui, user, role, before, after));
+        Ok((proposal, events))
     }
 
     pub async fn revoke(&self, user: UserId, role: RoleId) -> Result<(User, HeldRole)> {
@@ -145,4 +167,9 @@ impl Admin {
 async fn remove(tx: &mut PgConnection, user: UserId, role: RoleId) -> Result<Vec<Event>> {
     let removed = assignments::delete(tx, role, Some(user)).await?;
     Ok(removed.iter().map(|it| it.event(Source::Ui)).collect())
+}
+
+/// So that what has ended counts towards no limit.
+pub(super) async fn remove_expired(tx: &mut PgConnection) -> Result<Vec<Event>> {
+    Ok(assignments::delete_expired(tx).await?.iter().map(|it| it.event(it.source)).collect())
 }

@@ -32,8 +32,8 @@ impl AdminError {
         Self::NotFound(format!("There is no {noun} {id}. It may have been deleted."))
     }
 
-    pub fn field(field: &'static str, message: impl Into<String>) -> Self {
-        Self::Invalid(FieldErrors([(field, message.into())].into()))
+    pub fn field(field: &str, message: impl Into<String>) -> Self {
+        Self::Invalid(FieldErrors([(field.to_owned(), message.into())].into()))
     }
 }
 
@@ -46,12 +46,12 @@ impl From<StoreError> for AdminError {
 /// What is wrong with each field, by the field's name.
 #[derive(Debug, Clone, Default, Serialize, ToSchema)]
 #[schema(value_type = BTreeMap<String, String>)]
-pub struct FieldErrors(BTreeMap<&'static str, String>);
+pub struct FieldErrors(BTreeMap<String, String>);
 
 impl FieldErrors {
     /// Keeps a field's first error.
     pub fn add(&mut self, field: &'static str, message: impl Into<String>) {
-        self.0.entry(field).or_insert_with(|| message.into());
+        self.0.entry(field.to_owned()).or_insert_with(|| message.into());
     }
 
     pub fn check<T>(

@@ -4,11 +4,13 @@
 
 pub mod administrators;
 pub mod assignments;
+pub mod bulk;
 pub mod erasure;
 mod error;
 pub mod groups;
-mod holds;
+pub mod holds;
 pub mod orgs;
+pub mod role_advice;
 mod role_draft;
 pub mod roles;
 mod schedule;

@@ -44,6 +44,13 @@ impl Admin {
         self.save_role(tx, None, role).await.map(|()| saved)
     }
 
+    /// A UI role that grants what another of any source does. It has no holders and no rule.
+    pub async fn duplicate_role(&self, id: RoleId, name: &str) -> Result<SavedRole> {
+        let original = find(&mut *self.db.snapshot().await?, id).await?;
+        let draft = RoleDraft { name: name.to_owned(), ..original.definition.into() };
+        self.create_role(draft, FieldErrors::default()).await
+    }
+
     /// `revision` is the one that the editor started from.
     pub async fn update_role(
         &self,

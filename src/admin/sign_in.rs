@@ -26,6 +26,8 @@ pub enum Standing {
 pub struct Visitor {
     pub email: String,
     pub standing: Standing,
+    /// Whether they are a read-only administrator. What they may change is still up to `standing`.
+    pub is_auditor: bool,
     /// Their active roles.
     pub roles: Vec<HeldRole>,
     /// The one of them that they act as.
@@ -51,10 +53,13 @@ pub async fn admit(
     };
     roles.retain(|role| role.active);
     let acting = roles.iter().find(|role| Some(role.id) == chosen).or(roles.first()).cloned();
+    let administrator = administrators::find(tx, rules, &email).await?;
+    let is_auditor = administrator.as_ref().is_some_and(|it| it.read_only);
     let standing = match &acting {
-        _ if administrators::includes(tx, rules, &email).await? => Standing::Administrator,
+        _ if administrator.is_some() && !is_auditor => Standing::Administrator,
         Some(role) if may_edit_settings(tx, &email, role).await? => Standing::Scheduler,
         Some(_) => Standing::Holder,
+        None if is_auditor => Standing::Holder,
         None => {
             return Err(AdminError::Refused(format!(
                 "{email} is not an administrator and holds no active role, and so cannot sign in. \
@@ -62,7 +67,7 @@ pub async fn admit(
             )));
         }
     };
-    Ok(Visitor { email, standing, roles, acting })
+    Ok(Visitor { email, standing, is_auditor, roles, acting })
 }
 
 async fn may_edit_settings(tx: &mut PgConnection, email: &str, role: &HeldRole) -> Result<bool> {

@@ -42,7 +42,12 @@ pub enum ConsoleCommand {
 #[derive(Debug, Subcommand)]
 pub enum AdminCommand {
     /// Make someone an administrator
-    Add { email: Email },
+    Add {
+        email: Email,
+        /// Let them see everything and change nothing, as an auditor would
+        #[arg(long)]
+        read_only: bool,
+    },
     /// List the administrators
     List {
         #[command(flatten)]
@@ -125,9 +130,10 @@ fn console_url(session: &Session) -> Result<PublicUrl, UsageError> {
 
 async fn manage_administrators(admin: &Admin, command: AdminCommand) -> Result<()> {
     match command {
-        AdminCommand::Add { email } => {
-            admin.add_administrator(&email).await?;
-            say!("{email} is an administrator. `rolesync sign-in-link {email}` lets them in.");
+        AdminCommand::Add { email, read_only } => {
+            admin.add_administrator(&email, read_only).await?;
+            let kind = if read_only { "a read-only" } else { "an" };
+            say!("{email} is {kind} administrator. `rolesync sign-in-link {email}` lets them in.");
         }
         AdminCommand::Remove { email } => {
             admin.remove_administrator(&email).await?;
@@ -138,8 +144,11 @@ async fn manage_administrators(admin: &Admin, command: AdminCommand) -> Result<(
             if format.json {
                 return output::json(&all);
             }
-            let rows = all.into_iter().map(|it| [it.email, it.named_in.as_str().replace('_', " ")]);
-            output::table(["email", "named in"], rows);
+            let rows = all.into_iter().map(|it| {
+                let access = if it.read_only { "read-only" } else { "full" };
+                [it.email, it.named_in.as_str().replace('_', " "), access.to_owned()]
+            });
+            output::table(["email", "named in", "access"], rows);
         }
     }
     Ok(())

@@ -1,4 +1,7 @@
-//! `demo`: two days of a small company, on a private database.
+//! `demo`: two days of a small company, on a private database. For the console, weeks follow.
+
+mod company;
+mod weeks;
 
 use std::fs;
 use std::net::{Ipv4Addr, SocketAddr, TcpListener};
@@ -17,7 +20,9 @@ use crate::admin::{self, FieldErrors};
 use crate::config::Config;
 use crate::daemon::{self, Signals};
 use crate::logging;
-use crate::model::{Actions, CatalogScope, Email, Entity, Role, RoleDefinition, UserId, UserScope};
+use crate::model::{
+    Actions, CatalogScope, Email, Entity, Role, RoleDefinition, RoleId, UserId, UserScope,
+};
 use crate::store::runs::RunStatus;
 use crate::store::{self, access};
 use crate::sync::Task;
@@ -54,7 +59,12 @@ pub async fn run(global: &Global, args: DemoArgs) -> Result<Exit> {
         .with_context(|| format!("Cannot write to {}", dir.display()))?;
 
     Session::with(Config::load_ignoring_environment(&file)?, async |session| {
-        tell_story(session, &dir).await?;
+        let buddy = tell_story(session, &dir).await?;
+        if server.is_some() {
+            say!("\n{STRONG}A month passes.{STRONG:#} The company grows to a few hundred people, and syncs every night.");
+            weeks::live_through(session, &dir, buddy).await?;
+            say!("Last night's export has lost a department, so that run is held for you to review.");
+        }
         say!("\n{STRONG}Go on from here.{STRONG:#} The files and the database stay in {}.\n", dir.display());
         let program = std::env::current_exe().unwrap_or("rolesync".into());
         let program = program.display();
@@ -75,7 +85,8 @@ pub async fn run(global: &Global, args: DemoArgs) -> Result<Exit> {
     .await
 }
 
-async fn tell_story(session: &Session, dir: &Path) -> Result<()> {
+/// Returns the role that was made by hand.
+async fn tell_story(session: &Session, dir: &Path) -> Result<RoleId> {
     say!(
         "{STRONG}Day 1.{STRONG:#} HR drops user.csv, role.csv, user_role.csv and the org feed, and rolesync loads them.\n"
     );
@@ -103,7 +114,7 @@ async fn tell_story(session: &Session, dir: &Path) -> Result<()> {
     say!("\n{STRONG}The UI's work was left alone.{STRONG:#} The database still holds:\n");
     say!("= role \"{}\" (source {})", held.name, held.source);
     say!("= assignment {BUDDY} → \"{}\" (source {})", held.name, held.assigned_by);
-    Ok(())
+    Ok(role.id)
 }
 
 fn put(dir: &Path, files: &[(&str, &str)]) -> Result<()> {

@@ -22,6 +22,7 @@ mod privacy;
 mod properties;
 mod proposal;
 mod quotes;
+mod rejected;
 mod roles;
 mod rows;
 mod salvage;
@@ -42,6 +43,7 @@ pub use cells::{folder_cell, guard_formula};
 pub use expiry::parse_expiry;
 pub use layout::{Choice, Edition, Layout, Series, order};
 pub use proposal::propose;
+pub use rejected::attach_rejected_rows;
 pub use settings::Settings;
 
 use crate::model::lexicon::Meaning;

@@ -31,7 +31,7 @@ pub use files::{Detail, FeedFile, FileEnd, FileIndex, FileKind, FileRecord, STAL
 pub use ids::{OrgId, Owner, RoleId, RunId, Source, UserId};
 pub use names::{Key, Name, Names};
 pub use org::{Org, OrgRef};
-pub use problem::{Problem, ProblemReport, Problems, Severity, Site};
+pub use problem::{Problem, ProblemReport, Problems, RejectedRow, Severity, Site};
 pub use role::{FullScopeFeatures, Permissions, Role, RoleDefinition};
 pub use rule::{BY_RULE, Rule};
 pub use scope::{CatalogScope, FolderScope, UserScope};

@@ -1,5 +1,6 @@
 //! What is wrong with a drop. Every problem is counted; a bounded number are kept.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use foldhash::{HashMap, HashSet};
@@ -9,6 +10,8 @@ use super::text::{excerpt, printable};
 
 const KEPT_PER_GROUP: u64 = 5_000;
 const KEPT_IN_ALL: usize = 20_000;
+/// Past this, a rejected row keeps only whom it names.
+const KEPT_CELL_BYTES: usize = 8 << 20;
 
 keyword_enum! {
     pub enum Severity { Error = "error", Warning = "warning" }
@@ -49,6 +52,13 @@ pub struct Problem {
 }
 
 impl Problem {
+    /// A cell in the form of a problem, for whatever searches problems.
+    pub fn of_cell(column: &str, value: &str) -> Self {
+        let (file, code, message) = Default::default();
+        let (column, value) = (column.to_owned(), value.to_owned());
+        Self { severity: Severity::Error, file, line: None, column, value, code, message }
+    }
+
     /// `role.csv:3 [Course]`.
     pub fn location(&self) -> String {
         let line = self.line.map(|line| format!(":{line}")).unwrap_or_default();
@@ -73,14 +83,42 @@ pub struct ProblemGroup {
     pub problems: Vec<Problem>,
 }
 
+/// A row with an error, less the columns that are not kept. What it does not tell is empty.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct RejectedRow {
+    pub file: String,
+    pub line: u32,
+    pub name: String,
+    pub email: String,
+    pub employee_id: String,
+    /// Each header with its cell.
+    pub cells: Vec<(String, String)>,
+}
+
+impl RejectedRow {
+    pub fn person(&self) -> [&str; 3] {
+        [&self.name, &self.email, &self.employee_id]
+    }
+}
+
 /// The finished list, as it is stored and shown.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ProblemReport {
     pub groups: Vec<ProblemGroup>,
     pub rejected_rows: u64,
+    /// Those of the errors that were kept.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub rows: Vec<RejectedRow>,
 }
 
 impl ProblemReport {
+    /// A way to look up the row that a problem is in.
+    pub fn row_finder<'r>(&'r self) -> impl Fn(&Problem) -> Option<&'r RejectedRow> {
+        let rows: HashMap<_, _> =
+            self.rows.iter().map(|it| ((it.file.clone(), it.line), it)).collect();
+        move |problem| rows.get(&(problem.file.clone(), problem.line?)).copied()
+    }
+
     pub fn count(&self, severity: Severity) -> u64 {
         let is_it = |group: &&ProblemGroup| group.problems.iter().any(|it| it.severity == severity);
         self.groups.iter().filter(is_it).map(|group| group.count).sum()
@@ -102,6 +140,8 @@ pub struct Problems {
     group_key: String,
     kept: usize,
     rejected_lines: HashMap<String, HashSet<u32>>,
+    rows: Vec<RejectedRow>,
+    cell_bytes: usize,
     refusal: Option<String>,
 }
 
@@ -165,6 +205,23 @@ impl Problems {
         self.rejected_lines.values().map(|lines| lines.len() as u64).sum()
     }
 
+    /// The lines of this file that have an error which was kept.
+    pub fn kept_rejections(&self, file: &str) -> BTreeSet<u32> {
+        let (file, kept) = (printable(file), self.groups.iter().flat_map(|group| &group.problems));
+        kept.filter(|it| it.severity == Severity::Error && it.file == file)
+            .filter_map(|it| it.line)
+            .collect()
+    }
+
+    pub fn attach(&mut self, file: &str, mut row: RejectedRow) {
+        self.cell_bytes +=
+            row.cells.iter().map(|(header, cell)| header.len() + cell.len()).sum::<usize>();
+        if self.cell_bytes > KEPT_CELL_BYTES {
+            row.cells = Vec::new();
+        }
+        self.rows.push(RejectedRow { file: printable(file).into_owned(), ..row });
+    }
+
     /// Errors come first.
     pub fn into_report(self) -> ProblemReport {
         let rejected_rows = self.rejected_rows();
@@ -173,7 +230,7 @@ impl Problems {
             group.problems.sort_by_key(|problem| problem.line);
         }
         groups.sort_by_key(|group| group.problems.first().map(|problem| problem.severity));
-        ProblemReport { groups, rejected_rows }
+        ProblemReport { groups, rejected_rows, rows: self.rows }
     }
 
     fn add(

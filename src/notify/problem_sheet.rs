@@ -3,19 +3,40 @@
 use std::io;
 
 use crate::feed::guard_formula;
-use crate::model::{Problem, ProblemReport};
+use crate::model::{Problem, ProblemReport, RejectedRow};
+
+const HEADER: [&str; 11] = [
+    "Severity",
+    "File",
+    "Line",
+    "Column",
+    "Value",
+    "Code",
+    "Message",
+    "Name",
+    "Email",
+    "Employee Id",
+    "Row",
+];
 
 /// Every problem that was kept, and a row for each group that had more.
 pub fn problems_csv(report: &ProblemReport) -> io::Result<Vec<u8>> {
     // Without the mark, Excel reads UTF-8 as the local code page.
     let marked = Vec::from("\u{feff}");
     let mut sheet = csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(marked);
-    sheet.write_record(["Severity", "File", "Line", "Column", "Value", "Code", "Message"])?;
+    sheet.write_record(HEADER)?;
+    let row_of = report.row_finder();
     let mut write = |it: &Problem| {
         let line = it.line.map(|line| line.to_string()).unwrap_or_default();
-        let cells =
+        let problem =
             [it.severity.as_str(), &it.file, &line, &it.column, &it.value, &it.code, &it.message];
-        sheet.write_record(cells.map(|cell| guard_formula(cell).into_owned()))
+        let row = row_of(it);
+        let cells =
+            row.iter().flat_map(|it| &it.cells).map(|(header, cell)| format!("{header}: {cell}"));
+        let cells = Vec::from_iter(cells).join("; ");
+        let all =
+            problem.into_iter().chain(row.map_or([""; 3], RejectedRow::person)).chain([&*cells]);
+        sheet.write_record(all.map(|cell| guard_formula(cell).into_owned()))
     };
     report.listed(usize::MAX).into_iter().try_for_each(&mut write)?;
     for group in &report.groups {

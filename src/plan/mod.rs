@@ -42,7 +42,7 @@ pub use coverage::ScopeSearch;
 pub use current::{Current, NextIds, StoredUser};
 pub use guard::{Guard, Tally};
 pub use identity::Identities;
-pub use impact::{Impact, Impacts};
+pub use impact::{Impact, Impacts, exceeds};
 pub use policy::{AssignmentMode, OnRowError, OrgSettings, Policy};
 pub use redo::Topic;
 pub use references::review_without_database;

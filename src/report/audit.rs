@@ -5,12 +5,13 @@ use std::str::FromStr;
 use chrono::{DateTime, NaiveDate, NaiveTime, SecondsFormat, TimeDelta, Utc};
 use futures_util::TryStreamExt;
 use sqlx::PgConnection;
-use tokio::io::AsyncWrite;
+use tokio::io::{AsyncWrite, AsyncWriteExt};
 
 use super::Result;
-use super::sheet::Sheet;
+use super::sheet::{BYTE_ORDER_MARK, Sheet};
 use crate::model::text::quoted;
 use crate::store::events::{self, Filter, Recorded};
+use crate::store::history::{self, Of};
 
 const HEADER: [&str; 10] = [
     "Role Id",
@@ -64,24 +65,52 @@ pub async fn write_audit(
     let mut sheet = Sheet::new(output);
     sheet.row(&HEADER).await?;
     let mut trail = events::read(tx, filter);
-    while let Some(Recorded { at, actor, run, event, .. }) = trail.try_next().await? {
-        let description = event.sentence();
-        let (role_id, role_name) =
-            event.role.map(|role| (role.id.to_string(), role.name)).unwrap_or_default();
-        sheet
-            .row(&[
-                &role_id,
-                &role_name,
-                event.activity.as_str(),
-                event.subject.as_str(),
-                &description,
-                &event.user.map(|user| user.name).or(event.object).unwrap_or_default(),
-                &actor,
-                &at.to_rfc3339_opts(SecondsFormat::Secs, true),
-                event.source.as_str(),
-                &run.map(|run| run.to_string()).unwrap_or_default(),
-            ])
-            .await?;
+    while let Some(recorded) = trail.try_next().await? {
+        write_event(&mut sheet, recorded).await?;
     }
     Ok(sheet.finish().await?)
+}
+
+/// Newest first, in the audit trail's columns.
+pub async fn write_history(
+    tx: &mut PgConnection,
+    of: Of,
+    mut output: impl AsyncWrite + Unpin,
+) -> Result<()> {
+    const BATCH: i64 = 10_000;
+    output.write_all(BYTE_ORDER_MARK).await?;
+    let (mut sheet, mut before) = (Sheet::new(output), None);
+    sheet.row(&HEADER).await?;
+    loop {
+        let batch = history::read(tx, of, before, BATCH).await?;
+        let Some(oldest) = batch.last() else { return Ok(sheet.finish().await?) };
+        before = Some(oldest.id);
+        for recorded in batch {
+            write_event(&mut sheet, recorded).await?;
+        }
+    }
+}
+
+async fn write_event(
+    sheet: &mut Sheet<impl AsyncWrite + Unpin>,
+    recorded: Recorded,
+) -> std::io::Result<()> {
+    let Recorded { at, actor, run, event, .. } = recorded;
+    let description = event.sentence();
+    let (role_id, role_name) =
+        event.role.map(|role| (role.id.to_string(), role.name)).unwrap_or_default();
+    sheet
+        .row(&[
+            &role_id,
+            &role_name,
+            event.activity.as_str(),
+            event.subject.as_str(),
+            &description,
+            &event.user.map(|user| user.name).or(event.object).unwrap_or_default(),
+            &actor,
+            &at.to_rfc3339_opts(SecondsFormat::Secs, true),
+            event.source.as_str(),
+            &run.map(|run| run.to_string()).unwrap_or_default(),
+        ])
+        .await
 }

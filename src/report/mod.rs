@@ -1,13 +1,19 @@
-//! Exports: the role report, the audit trail and a run's problems as CSV, and a run as JSON.
+//! Exports: the role report, the audit trail and a run's problems and changes as CSV, and a run as JSON.
 
 mod audit;
+mod changes;
+mod effects;
 mod roles;
 mod run;
 mod sheet;
+mod who;
 
-pub use audit::{DateBound, write_audit};
+pub use audit::{DateBound, write_audit, write_history};
+pub use changes::write_changes;
+pub use effects::{Direction, Effect, Risk, effects};
 pub use roles::{write_assignments, write_roles};
 pub use run::{ChangeReport, ProblemSummary, RunReport, write_problems};
+pub use who::write_who;
 
 use crate::store::StoreError;
 

@@ -8,7 +8,7 @@ use utoipa::ToSchema;
 
 use super::Result;
 use crate::model::{
-    Activity, Event, Problem, ProblemReport, RoleId, RunId, Severity, Source, Subject,
+    Activity, Event, Problem, ProblemReport, RoleId, RunId, Severity, Source, Subject, UserId,
 };
 use crate::notify::problems_csv;
 use crate::store::events::Recorded;
@@ -76,6 +76,7 @@ pub struct ChangeReport {
     pub source: Source,
     pub subject: Subject,
     pub activity: Activity,
+    pub user_id: Option<UserId>,
     pub user: Option<String>,
     pub role_id: Option<RoleId>,
     pub role: Option<String>,
@@ -90,7 +91,7 @@ impl From<Recorded> for ChangeReport {
         let (description, (before, after)) = (event.sentence(), event.snapshots());
         let Event { subject, activity, source, user, role, object, .. } = event;
         let (role_id, role) = role.map(|role| (role.id, role.name)).unzip();
-        let user = user.map(|user| user.name);
+        let (user_id, user) = user.map(|user| (user.id, user.name)).unzip();
         Self {
             id,
             at,
@@ -99,6 +100,7 @@ impl From<Recorded> for ChangeReport {
             source,
             subject,
             activity,
+            user_id,
             user,
             role_id,
             role,

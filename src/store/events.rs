@@ -21,7 +21,7 @@ pub enum Ledger {
 }
 
 impl Ledger {
-    fn table(self) -> &'static str {
+    pub(super) fn table(self) -> &'static str {
         match self {
             Self::Audit => "audit_events",
             Self::Planned => "planned_events",

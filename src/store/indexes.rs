@@ -7,6 +7,8 @@ use super::Result;
 
 /// Does nothing once they exist, or while there is nothing to index.
 pub async fn build_missing(tx: &mut PgConnection) -> Result<()> {
-    sqlx::raw_sql(include_str!("sql/build_indexes.sql")).execute(tx).await?;
+    sqlx::raw_sql(include_str!("sql/build_indexes.sql")).execute(&mut *tx).await?;
+    // Only where the site has installed pg_trgm.
+    sqlx::raw_sql(include_str!("sql/build_search_index.sql")).execute(tx).await?;
     Ok(())
 }

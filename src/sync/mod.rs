@@ -11,6 +11,7 @@ pub mod freshness;
 mod history;
 mod kept;
 mod leftovers;
+mod planning;
 mod progress;
 mod queue;
 mod reading;
@@ -20,6 +21,7 @@ mod rollback;
 mod started;
 mod takeover;
 pub mod texts;
+pub mod trial;
 mod turn;
 
 use std::sync::Arc;

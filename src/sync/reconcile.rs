@@ -4,16 +4,15 @@ use chrono::{SubsecRound, Utc};
 use sqlx::PgConnection;
 use tokio::task::{block_in_place, spawn_blocking};
 
+use super::planning::{Past, Planner};
 use super::queue::Queue;
 use super::{
     Delivery, Failure, Leftovers, Notes, Phase, Reading, Runner, Started, Task, calendar,
-    freshness, history, kept, leftovers, takeover,
+    freshness, kept, leftovers, takeover,
 };
 use crate::memory::Room;
-use crate::model::text::counted;
 use crate::model::{Mode, Site};
-use crate::plan::hold::{Case, History};
-use crate::plan::{self, Identities, OnRowError, Plan};
+use crate::plan::Plan;
 use crate::store::events::Ledger;
 use crate::store::runs::{self, Conclusion, Hold, Run, RunKind, RunStatus};
 use crate::store::{self, LongTx, stored_files};
@@ -53,14 +52,6 @@ pub async fn work(started: &Started, notes: &mut Notes) -> Result<LongTx, Failur
         return Err(Failure::permanent(refusal));
     }
     let queue = Queue::find(&mut tx, started, &digest, arrival).await?;
-    // The largest plan is the first, and it removes nothing, so its files will not have to be held.
-    if current.users.is_empty()
-        && current.roles.is_empty()
-        && queue.reason_to_wait().is_none()
-        && queue.rejected.is_none()
-    {
-        files = None;
-    }
     let last = runs::files::all(&mut tx).await?;
     let records =
         freshness::date(&wanted, &mut conclusion.files, &last, Utc::now().trunc_subsecs(6));
@@ -80,53 +71,29 @@ pub async fn work(started: &Started, notes: &mut Notes) -> Result<LongTx, Failur
     }
 
     progress.enter(Phase::Planning);
-    let rules = settings.rules(store::users::calendar::now(&mut tx).await?);
-    let mut identities = block_in_place(|| {
-        Identities::settle(&mut wanted, &current, rules, &settings.administrators, problems)
-    });
-    identities
-        .follow_managers(store::users::addresses::reports_of(&mut tx, &identities.moves).await?);
-    history::cut_cycles(&mut tx, &mut wanted, &identities.moves, problems).await?;
-    let bystanders = block_in_place(|| plan::by_rule::bystanders(&wanted, &identities, &current));
-    store::users::visit(&mut tx, &bystanders, |id, user| {
-        identities.add_bystander(id, user, &mut wanted)
-    })
-    .await?;
-    let (wanted, current) = (&wanted, &current);
-    let mut plan = block_in_place(|| plan::plan(wanted, &identities, current, rules, problems));
-    history::warn_of_empty_scopes(&mut tx, wanted, &plan, problems).await?;
-    if settings.policy.on_row_error == OnRowError::Refuse && problems.rejected_rows() > 0 {
-        let rows = counted(problems.rejected_rows(), "bad row");
-        return Err(Failure::permanent(format!(
-            "The files have {rows}, and policy.on_row_error is \"refuse\". Correct them and sync again."
-        )));
+    let current = &current;
+    let planner = Planner::new(&mut tx, settings, current).await?;
+    let identities = planner.identify(&mut tx, &mut wanted, problems).await?;
+    let wanted = &wanted;
+    let mut plan = planner.plan(&mut tx, wanted, &identities, problems).await?;
+    if problems.rejected_rows() > 0 {
+        // If large files cannot be had again, their rejected rows are known by line alone.
+        if files.is_none() && started.target.is_none() {
+            files = Delivery::repeat(settings, room, conclusion).await.ok();
+        }
+        planner.attach_rows(wanted, files.as_deref().unwrap_or_default(), problems);
     }
+    planner.check_rows(problems)?;
     let impact_on_the_active = block_in_place(|| conclusion.measure(&plan, current));
 
     let mut reasons = Vec::from_iter(queue.reason_to_wait());
     if let (Task::Approve(_), Some(held)) = (&started.request.task, &started.target) {
         check_approval(held, conclusion)?;
     } else if !conclusion.forced && conclusion.counts.total() > 0 {
-        let guard = &settings.guard;
-        let history = &History {
-            files: last,
-            clearings: history::clearings(&mut tx, wanted, &plan, guard).await?,
-            redone: history::redone_rollbacks(&mut tx, wanted, &conclusion.files, &plan).await?,
-            rejected: queue.rejected,
-            has_assigned_roles: guard.max_people_gaining.is_some()
-                && history::has_assigned_roles(&mut tx, current).await?,
-        };
-        let case = Case {
-            guard,
-            mode: rules.mode,
-            wanted,
-            current,
-            plan: &plan,
-            problems,
-            impact_on_the_active,
-            history,
-        };
-        reasons.extend(case.reasons_to_hold());
+        let (read, past) =
+            ((wanted, &*conclusion.files), Past { files: last, rejected: queue.rejected });
+        let planned = (&plan, impact_on_the_active);
+        reasons.extend(planner.reasons_to_hold(&mut tx, read, planned, past, problems).await?);
     }
     conclusion.message = (!reasons.is_empty()).then(|| reasons.join(" "));
 

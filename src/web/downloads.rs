@@ -16,9 +16,12 @@ use tokio::sync::Semaphore;
 use utoipa::IntoParams;
 
 use super::{App, Problem, Result, views};
-use crate::model::RunId;
+use crate::model::{Action, Entity, RoleId, RunId, UserId};
 use crate::report::{self, DateBound, ReportError};
 use crate::store::events::Filter;
+use crate::store::history::Of;
+use crate::store::review::ChangeFilter;
+use crate::store::who::OpenQuestion;
 use crate::store::{LongTx, runs};
 
 const CHUNK_BYTES: usize = 64 * 1024;
@@ -102,6 +105,74 @@ pub async fn download_problems(State(app): State<App>, Path(id): Path<RunId>) ->
     send(&app, &format!("run-{id}-problems.csv"), write).await
 }
 
+/// Download what a run changed, or would have
+#[utoipa::path(get, path = "/runs/{id}/changes.csv", tag = "runs", params(("id" = i64, Path), ChangeFilter),
+    responses((status = OK, description = "Every change that passes the filter", content_type = "text/csv", body = String)))]
+pub async fn download_changes(
+    State(app): State<App>,
+    Path(id): Path<RunId>,
+    Query(filter): Query<ChangeFilter>,
+) -> Result<Response> {
+    let range = views::run(&mut *app.read().await?, id).await?.events();
+    let write = move |mut tx: LongTx, output| async move {
+        report::write_changes(&mut tx, range, &filter, output).await
+    };
+    send(&app, &format!("run-{id}-changes.csv"), write).await
+}
+
+/// Download a user's history
+#[utoipa::path(get, path = "/users/{id}/history.csv", tag = "users", params(("id" = i64, Path)),
+    responses((status = OK, description = "Newest first", content_type = "text/csv", body = String)))]
+pub async fn download_user_history(
+    State(app): State<App>,
+    Path(id): Path<UserId>,
+) -> Result<Response> {
+    send_history(&app, &format!("user-{id}-history.csv"), Of::User(id)).await
+}
+
+/// Download a role's history
+#[utoipa::path(get, path = "/roles/{id}/history.csv", tag = "roles", params(("id" = i64, Path)),
+    responses((status = OK, description = "Newest first", content_type = "text/csv", body = String)))]
+pub async fn download_role_history(
+    State(app): State<App>,
+    Path(id): Path<RoleId>,
+) -> Result<Response> {
+    send_history(&app, &format!("role-{id}-history.csv"), Of::Role(id)).await
+}
+
+async fn send_history(app: &App, name: &str, of: Of) -> Result<Response> {
+    let write = move |mut tx: LongTx, output| async move {
+        report::write_history(&mut tx, of, output).await
+    };
+    send(app, name, write).await
+}
+
+#[derive(Debug, Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct WhoQuery {
+    #[param(inline)]
+    action: Action,
+    #[param(inline)]
+    entity: Entity,
+    catalog: Option<String>,
+    target_email: Option<String>,
+    folder: Option<String>,
+}
+
+/// Download everyone who may do something
+#[utoipa::path(get, path = "/reports/who.csv", tag = "reports", params(WhoQuery),
+    responses((status = OK, description = "In email order", content_type = "text/csv", body = String)))]
+pub async fn download_who(
+    State(app): State<App>,
+    Query(query): Query<WhoQuery>,
+) -> Result<Response> {
+    let WhoQuery { action, entity, catalog, target_email, folder } = query;
+    let question = OpenQuestion { action, entity, catalog, target_email, folder };
+    let write =
+        |mut tx: LongTx, output| async move { report::write_who(&mut tx, &question, output).await };
+    send(&app, &format!("who-may-{action}-{entity}.csv"), write).await
+}
+
 /// An error part-way aborts the response, so that a cut-off report never looks whole.
 async fn send<Writing: Future<Output = report::Result<()>> + Send + 'static>(
     app: &App,
@@ -112,7 +183,7 @@ async fn send<Writing: Future<Output = report::Result<()>> + Send + 'static>(
         Problem::unavailable("Several downloads are going on. Try again when one has ended.")
     })?;
     let (output, input) = tokio::io::duplex(CHUNK_BYTES);
-    let writing = write(app.live.db.begin_long().await?, output);
+    let writing = write(app.live.db.long_snapshot().await?, output);
     let writer = tokio::spawn(async move {
         let _slot = slot;
         match tokio::time::timeout(LONGEST_DOWNLOAD, writing).await? {

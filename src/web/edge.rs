@@ -10,10 +10,10 @@ use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 use percent_encoding::percent_decode_str;
 
-use super::{App, Problem, api, console};
+use super::{App, Problem, api, console, upload};
 
-const LARGEST_BODY: usize = 1024 * 1024;
-const BODY_PATIENCE: Duration = Duration::from_secs(30);
+const LARGEST_BODY_MIB: usize = 1;
+const PATIENCE_PER_MIB: Duration = Duration::from_secs(30);
 
 const HEADERS: [(&str, &str); 5] = [
     (
@@ -27,7 +27,7 @@ const HEADERS: [(&str, &str); 5] = [
     ("cross-origin-opener-policy", "same-origin"),
 ];
 
-/// The request's body, which [`guard`] has read whole.
+/// The request's body, which [`guard`] has read whole. An upload has none.
 #[derive(Clone, Default)]
 pub struct WholeBody(pub Bytes);
 
@@ -61,22 +61,40 @@ async fn vet(app: &App, request: Request) -> Result<Request, Response> {
         return Err(Problem::bad_request("The address holds a control character. Remove it.")
             .into_response());
     }
-    let mut only_body = Request::new(body);
-    DefaultBodyLimit::max(LARGEST_BODY).apply(&mut only_body);
-    let too_slow =
-        |_| Problem::new(StatusCode::REQUEST_TIMEOUT, "The request took too long to arrive.");
-    let body = tokio::time::timeout(BODY_PATIENCE, Bytes::from_request(only_body, &()))
-        .await
-        .map_err(|elapsed| too_slow(elapsed).into_response())?
-        .map_err(IntoResponse::into_response)?;
+    let body = if upload::is_expected_at(parts.uri.path()) {
+        body
+    } else {
+        let whole =
+            read_whole(body, LARGEST_BODY_MIB).await.map_err(IntoResponse::into_response)?;
+        parts.extensions.insert(WholeBody(whole.clone()));
+        Body::from(whole)
+    };
     // A daemon that has just started needs a moment to check its schema.
     for _ in 0..40 {
         if app.live.is_ready() {
-            parts.extensions.insert(WholeBody(body.clone()));
-            return Ok(Request::from_parts(parts, Body::from(body)));
+            return Ok(Request::from_parts(parts, body));
         }
         tokio::time::sleep(Duration::from_millis(50)).await;
     }
     Err(Problem::unavailable("rolesync is waiting for its database. Try again in a moment.")
         .into_response())
+}
+
+pub async fn read_whole(body: Body, largest_mib: usize) -> Result<Bytes, Problem> {
+    let mut only_body = Request::new(body);
+    DefaultBodyLimit::max(largest_mib << 20).apply(&mut only_body);
+    let reading = Bytes::from_request(only_body, &());
+    let (status, detail) =
+        match tokio::time::timeout(PATIENCE_PER_MIB * largest_mib as u32, reading).await {
+            Ok(Ok(body)) => return Ok(body),
+            Ok(Err(fault)) if fault.status() == StatusCode::PAYLOAD_TOO_LARGE => (
+                fault.status(),
+                format!("The request is larger than {largest_mib} MiB. Send less at once."),
+            ),
+            Ok(Err(fault)) => (fault.status(), "The request could not be read.".to_owned()),
+            Err(_) => {
+                (StatusCode::REQUEST_TIMEOUT, "The request took too long to arrive.".to_owned())
+            }
+        };
+    Err(Problem::new(status, detail))
 }

@@ -7,9 +7,13 @@ mod console;
 mod downloads;
 mod edge;
 mod launch;
+mod overview;
 mod problem;
 mod settings;
+mod trial;
+mod upload;
 mod views;
+mod wording;
 
 use std::net::SocketAddr;
 use std::time::Duration;

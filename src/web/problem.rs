@@ -7,8 +7,8 @@ use axum::response::{IntoResponse, Response};
 use serde::Serialize;
 use utoipa::ToSchema;
 
+use super::wording;
 use crate::admin::{AdminError, FieldErrors};
-use crate::model::text::printable;
 use crate::store::StoreError;
 
 pub type Result<T> = std::result::Result<T, Problem>;
@@ -92,9 +92,13 @@ impl Problem {
         let detail = match status {
             StatusCode::NOT_FOUND => "There is nothing at this address.",
             StatusCode::METHOD_NOT_ALLOWED => "This address does not take that method.",
-            StatusCode::PAYLOAD_TOO_LARGE => "The request is larger than 1 MiB. Send less at once.",
             _ if text.is_empty() => "The request could not be read.",
-            _ => &format!("{}.", printable(&text)),
+            _ => {
+                return match wording::reword(&text) {
+                    (Some(field), why) => Self { status, ..AdminError::field(&field, why).into() },
+                    (None, why) => Self::new(status, why),
+                };
+            }
         };
         Self::new(status, detail)
     }

@@ -2,18 +2,20 @@
 
 use chrono::{DateTime, Utc};
 use futures_util::TryStreamExt;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
-use utoipa::ToSchema;
+use utoipa::{IntoParams, ToSchema};
 
 use super::{App, Problem, Result};
 use crate::admin::{self, AdminError, RoleDraft};
 use crate::model::{OrgRef, RoleId, RunId, Source, User, UserId};
-use crate::report::ChangeReport;
+use crate::report::{self, ChangeReport, Effect};
 use crate::store::access::{self, Decision, HeldRole, Permission, Person, Question, Stretch};
-use crate::store::events::{self, Filter};
+use crate::store::events::{self, EventRange, Filter};
 use crate::store::groups::{self, Group};
-use crate::store::runs::{self, Run, RunFilter};
+use crate::store::history::{self, Of};
+use crate::store::review::{self, ChangeFilter};
+use crate::store::runs::{self, Run, RunFilter, RunStatus};
 use crate::store::{Page, Window, assignments, roles};
 
 #[derive(Debug, Serialize, ToSchema)]
@@ -127,9 +129,18 @@ pub async fn run(tx: &mut PgConnection, id: RunId) -> Result<Run> {
     Ok(runs::get(tx, id).await?.ok_or_else(|| AdminError::missing("run", id))?)
 }
 
+#[derive(Debug, Deserialize, IntoParams)]
+#[into_params(parameter_in = Query)]
+pub struct RunQuery {
+    /// Only the runs with this status. A held run keeps it whatever its `resolution`.
+    #[param(inline)]
+    pub status: Option<RunStatus>,
+}
+
 /// Newest first.
-pub async fn runs(tx: &mut PgConnection, window: &Window) -> Result<Page<Run>> {
-    let filter = RunFilter { before: after_id(window)?.map(RunId), ..RunFilter::default() };
+pub async fn runs(tx: &mut PgConnection, query: &RunQuery, window: &Window) -> Result<Page<Run>> {
+    let (statuses, before) = (query.status.as_slice(), after_id(window)?.map(RunId));
+    let filter = RunFilter { statuses, before, ..RunFilter::default() };
     let rows = runs::list(tx, filter, window.rows_to_fetch()).await?;
     Ok(window.page(rows, |run| run.id.to_string()))
 }
@@ -146,14 +157,32 @@ pub async fn changes(
     Ok(window.page(rows, |change| change.id.to_string()))
 }
 
+/// Newest first.
+pub async fn history(tx: &mut PgConnection, of: Of, window: &Window) -> Result<Page<ChangeReport>> {
+    let events = history::read(tx, of, after_id(window)?, window.rows_to_fetch()).await?;
+    Ok(window
+        .page(events.into_iter().map(ChangeReport::from).collect(), |change| change.id.to_string()))
+}
+
+/// `range` is that of [`Run::events`].
 pub async fn changes_of_run(
     tx: &mut PgConnection,
-    run: &Run,
+    range: Option<EventRange>,
+    filter: &ChangeFilter,
     window: &Window,
 ) -> Result<Page<ChangeReport>> {
-    match run.events() {
-        None => Ok(Page { items: Vec::new(), next: None }),
-        range => changes(tx, Filter { range, ..Filter::default() }, window).await,
+    let Some(range) = range else { return Ok(Page { items: Vec::new(), next: None }) };
+    let first = after_id(window)?.map_or(range.first, |id| id.saturating_add(1).max(range.first));
+    let (range, limit) = (EventRange { first, ..range }, Some(window.rows_to_fetch()));
+    let changes = review::changes(tx, range, filter, limit).await?;
+    let rows = changes.map_ok(ChangeReport::from).try_collect().await?;
+    Ok(window.page(rows, |change| change.id.to_string()))
+}
+
+pub async fn effects(tx: &mut PgConnection, range: Option<EventRange>) -> Result<Vec<Effect>> {
+    match range {
+        Some(range) => Ok(report::effects(tx, range).await?),
+        None => Ok(Vec::new()),
     }
 }
 

@@ -116,7 +116,22 @@ impl Broom<'_> {
         let find = |it: &Problem| self.eraser.find_in_problem(it, moment);
         let row = |it: &Problem| Some((it.file.clone(), it.line?));
         let problems = report.groups.iter().flat_map(|group| &group.problems);
-        let rows: HashMap<_, _> = problems.filter_map(|it| Some((row(it)?, find(it)?))).collect();
+        let mut rows: HashMap<_, _> =
+            problems.filter_map(|it| Some((row(it)?, find(it)?))).collect();
+        let kept_rows = report.rows.len();
+        // A kept row goes whole, and takes its problems along if it is that person's own.
+        report.rows.retain(|kept| {
+            let place = (kept.file.clone(), kept.line);
+            let owner = kept.person().into_iter().find_map(|it| find(&Problem::of_cell("", it)));
+            if let Some(what) = owner {
+                rows.insert(place.clone(), what);
+            }
+            // The cell of an erased column may have shifted, and left its own place empty.
+            let holds_some = |(header, cell): &(String, String)| {
+                find(&Problem::of_cell(header, if cell.is_empty() { "-" } else { cell })).is_some()
+            };
+            !rows.contains_key(&place) && !kept.cells.iter().any(holds_some)
+        });
         let mut messages = Vec::new();
         for problem in report.groups.iter_mut().flat_map(|group| &mut group.problems) {
             let Some(what) =
@@ -131,7 +146,7 @@ impl Broom<'_> {
             problem.value.clear();
             messages.push(std::mem::replace(&mut problem.message, notice(&what)));
         }
-        if !messages.is_empty() {
+        if !messages.is_empty() || report.rows.len() < kept_rows {
             *stored = json!(report);
             self.erased_messages.extend(messages);
         }

@@ -94,6 +94,12 @@ impl Layout {
         self.identify(path).map(|it| it.key)
     }
 
+    /// The key of a file of this kind, were it put into its folder; under the standard name if need be.
+    pub fn key_as(&self, kind: FileKind, name: &str) -> String {
+        let identity = self.identify(&format!("{}/{name}", self.folder_of(kind)));
+        identity.filter(|it| it.kind == kind).unwrap_or_else(|| Identity::standard(kind)).key
+    }
+
     /// Whether it is one of a pattern's matches, which come and go.
     pub fn is_dated(&self, path: &str) -> bool {
         self.identify(path).is_some_and(|it| self.wildcard_for(&it).is_some())

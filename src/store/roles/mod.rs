@@ -7,7 +7,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use sqlx::{FromRow, PgConnection};
 
-pub use lists::{OrgRole, RoleFilter, RoleSummary, list, of_orgs};
+pub use lists::{OrgRole, RoleFilter, RoleSummary, Terms, list, of_orgs, terms};
 
 use super::Result;
 use crate::model::text::same;

@@ -1,20 +1,23 @@
--- $1 is the key to start after, $2 the start of an email, $3 part of a name or email, and $5 a
--- group; all come folded. $4 and $6 are the sieves for $3 and $5.
-SELECT id, email, name, active, source,
-       (SELECT count(*) FROM rolesync.assignments WHERE user_id = sorted.id) AS role_count
+-- $1 is the key to start after, $2 the start of an email, $5 a group and $8 an email; all come folded.
+-- $6 is the sieve for $5. $3 are the words; $4, $11 and $12 serve the rank.
+SELECT id, email, name, employee_id, active, is_suspended, source,
+       (SELECT count(*) FROM rolesync.assignments WHERE user_id = page.id) AS role_count
 FROM (
-    SELECT *, rolesync.fold(email) COLLATE "C" AS key FROM (
-        SELECT id, email, name, active, source, groups
+    SELECT * FROM (
+        SELECT id, email, name, employee_id, active, suspension IS NOT NULL AS is_suspended, source, groups,
+               rolesync.fold(email) COLLATE "C" AS key, {rank} AS rank
         FROM {users} AS users
         WHERE ($2::text IS NULL OR rolesync.fold(email) COLLATE "C" BETWEEN $2 AND $2 || U&'\+10FFFF')
-          AND ($4::text IS NULL OR lower((name || ' ' || email) COLLATE "C") ~ $4)
+          AND ($8::text IS NULL OR rolesync.fold(email) COLLATE "C" = $8)
+          AND ($9::text IS NULL OR employee_id = $9)
           AND ($6::text IS NULL OR (groups <> '{}' AND lower(array_to_string(groups, '|') COLLATE "C") ~ $6))
+          AND {words}
         {fence}) AS sifted
-    WHERE rolesync.fold(email) COLLATE "C" > $1
-    ORDER BY key
-    -- Sorting first means that only about a page of names is folded.
-    {fence}) AS sorted
-WHERE ($3::text IS NULL OR strpos(key, $3) > 0 OR strpos(rolesync.fold(name), $3) > 0)
-  AND ($5::text IS NULL OR EXISTS (SELECT FROM unnest(groups) AS stated WHERE rolesync.fold(stated) = $5))
-ORDER BY key
-LIMIT $7
+    WHERE {position}
+      AND ($5::text IS NULL OR EXISTS (SELECT FROM unnest(groups) AS stated WHERE rolesync.fold(stated) = $5))
+      AND ($10::bigint IS NULL OR NOT EXISTS (
+          SELECT FROM rolesync.assignments
+          WHERE (user_id, role_id) = (sifted.id, $10) AND coalesce(valid_until > statement_timestamp(), true)))
+    ORDER BY {order}
+    LIMIT $7) AS page
+ORDER BY {order}

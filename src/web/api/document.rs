@@ -3,9 +3,10 @@
 use serde_json::{Value, json};
 use utoipa::OpenApi;
 
-use super::only_reads;
+use super::{limits, only_reads};
 use crate::model::{Action, Entity};
 use crate::web::problem::ProblemDetails;
+use crate::web::upload::LARGEST_MIB;
 
 #[derive(OpenApi)]
 #[openapi(
@@ -20,6 +21,15 @@ pub fn complete(paths: utoipa::openapi::OpenApi) -> String {
     document["components"]["securitySchemes"] = json!({"token": {
         "type": "http", "scheme": "bearer", "description": "From `rolesync token create`.",
     }});
+    limits::add(&mut document["components"]["schemas"]);
+    let file = json!({"type": "string", "contentMediaType": "application/octet-stream"});
+    let files = json!({"type": "array", "minItems": 1, "items": file});
+    let form = json!({"type": "object", "required": ["file"], "properties": {"file": files}});
+    document["paths"]["/api/v1/trials"]["post"]["requestBody"] = json!({
+        "description": format!("At most {LARGEST_MIB} MiB"),
+        "required": true,
+        "content": {"multipart/form-data": {"schema": form}},
+    });
     for (path, item) in members(&mut document["paths"]) {
         for (method, operation) in members(item) {
             let responses = &mut operation["responses"];

@@ -8,7 +8,7 @@ use utoipa_axum::routes;
 use super::Routes;
 use crate::model::{RoleId, UserId};
 use crate::report::ChangeReport;
-use crate::store::history::{self, Of};
+use crate::store::history::Of;
 use crate::store::{Page, Window};
 use crate::web::{App, Result, views};
 
@@ -40,8 +40,5 @@ async fn list_role_history(
 
 /// The trail outlives what it tells of, so an unknown id is no error.
 async fn page(app: &App, of: Of, window: &Window) -> Result<Json<Page<ChangeReport>>> {
-    let (before, limit) = (views::after_id(window)?, window.rows_to_fetch());
-    let events = history::read(&mut *app.read().await?, of, before, limit).await?;
-    let changes = events.into_iter().map(ChangeReport::from).collect();
-    Ok(Json(window.page(changes, |change| change.id.to_string())))
+    Ok(Json(views::history(&mut *app.read().await?, of, window).await?))
 }

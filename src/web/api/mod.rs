@@ -5,6 +5,7 @@ mod document;
 mod erasure;
 mod groups;
 mod history;
+mod limits;
 mod orgs;
 mod roles;
 mod runs;
@@ -52,6 +53,9 @@ pub fn router(app: &App) -> Router<App> {
         .routes(routes!(downloads::download_roles))
         .routes(routes!(downloads::download_assignments))
         .routes(routes!(downloads::download_audit))
+        .routes(routes!(downloads::download_who))
+        .routes(routes!(downloads::download_user_history))
+        .routes(routes!(downloads::download_role_history))
         .routes(routes!(downloads::download_problems));
     let (router, paths) = Routes::new().nest(PREFIX, routes).split_for_parts();
     let document = Bytes::from(document::complete(paths));

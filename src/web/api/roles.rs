@@ -10,6 +10,8 @@ use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::{Routes, made};
+use crate::admin::bulk::AssignmentOutcome;
+use crate::admin::role_advice::{self, Advice, Of};
 use crate::admin::roles::SavedRole;
 use crate::admin::{self, Admin, FieldErrors, RoleDraft};
 use crate::model::{Entity, RoleId};
@@ -23,7 +25,9 @@ pub fn routes() -> Routes {
     Routes::new()
         .routes(routes!(list_roles, create_role))
         .routes(routes!(get_role, update_role, delete_role))
-        .routes(routes!(list_holders))
+        .routes(routes!(list_holders, assign_to_many))
+        .routes(routes!(duplicate_role))
+        .routes(routes!(advise_on_role))
 }
 
 /// Other members are ignored, so a role can be fetched, changed and sent back.
@@ -40,11 +44,38 @@ struct WrittenRole {
     role: RoleView,
     /// The full-scope features that overrode a narrower scope in the request.
     widened_by: Vec<Entity>,
+    #[serde(flatten)]
+    advice: Advice,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct RoleCopy {
+    name: String,
+}
+
+#[derive(Deserialize, ToSchema)]
+#[serde(deny_unknown_fields)]
+struct NewHolders {
+    /// Emails or employee ids.
+    #[schema(min_items = 1, max_items = 1000)]
+    people: Vec<String>,
+    /// A day in `schedule.timezone`, through which it holds, or an instant. Without it, a new
+    /// assignment has no end, and one that exists keeps its own.
+    #[schema(example = "2027-03-31")]
+    valid_until: Option<String>,
+}
+
+#[derive(Serialize, ToSchema)]
+struct AssignmentOutcomes {
+    /// In the order of `people`.
+    outcomes: Vec<AssignmentOutcome>,
 }
 
 async fn written(app: &App, saved: SavedRole) -> Result<WrittenRole> {
     let role = views::role(&mut *app.read().await?, saved.id).await?;
-    Ok(WrittenRole { role, widened_by: saved.widened_by })
+    let advice = advise_on_role(State(app.clone()), Path(saved.id)).await?.0;
+    Ok(WrittenRole { role, widened_by: saved.widened_by, advice })
 }
 
 /// List roles by name
@@ -109,4 +140,38 @@ async fn list_holders(
     let mut tx = app.read().await?;
     admin::roles::find(&mut tx, id).await?;
     Ok(Json(views::holders(&mut tx, id, &window).await?))
+}
+
+/// Assign a UI or org role to several people, each as far as the rules allow
+#[utoipa::path(post, path = "/roles/{id}/holders", tag = "roles", params(("id" = i64, Path)), request_body = NewHolders,
+    responses((status = OK, description = "What came of it for each", body = AssignmentOutcomes)))]
+async fn assign_to_many(
+    admin: Admin,
+    Path(id): Path<RoleId>,
+    Json(NewHolders { people, valid_until }): Json<NewHolders>,
+) -> Result<Json<AssignmentOutcomes>> {
+    let outcomes = admin.assign_to_many(id, &people, valid_until.as_deref()).await?;
+    Ok(Json(AssignmentOutcomes { outcomes }))
+}
+
+/// Create a UI role that grants what another role does
+#[utoipa::path(post, path = "/roles/{id}/duplicate", tag = "roles", params(("id" = i64, Path)), request_body = RoleCopy,
+    responses((status = CREATED, description = "The new role", body = WrittenRole)))]
+async fn duplicate_role(
+    State(app): State<App>,
+    admin: Admin,
+    Path(id): Path<RoleId>,
+    Json(RoleCopy { name }): Json<RoleCopy>,
+) -> Result<Response> {
+    let saved = admin.duplicate_role(id, &name).await?;
+    Ok(made(StatusCode::CREATED, format!("/roles/{}", saved.id), written(&app, saved).await?))
+}
+
+/// Find what in a role can do nothing, and count the people in its user scope
+#[utoipa::path(get, path = "/roles/{id}/advice", tag = "roles", params(("id" = i64, Path)),
+    responses((status = OK, description = "Warnings, and the count", body = Advice)))]
+async fn advise_on_role(State(app): State<App>, Path(id): Path<RoleId>) -> Result<Json<Advice>> {
+    let mut tx = app.read().await?;
+    let role = admin::roles::find(&mut tx, id).await?;
+    Ok(Json(role_advice::advise(&mut tx, &role.definition, Of::Stored(id)).await?))
 }

@@ -1,7 +1,7 @@
 //! Runs and the audit trail.
 
 use axum::Json;
-use axum::extract::{Path, State};
+use axum::extract::{Path, Request, State};
 use axum::http::StatusCode;
 use axum::response::Response;
 use axum_extra::extract::Query;
@@ -12,11 +12,16 @@ use utoipa_axum::routes;
 use super::{Routes, made};
 use crate::admin::Admin;
 use crate::model::RunId;
-use crate::report::{ChangeReport, RunReport};
+use crate::report::{ChangeReport, Effect, RunReport};
+use crate::store::review::ChangeFilter;
 use crate::store::runs::{self, Run};
 use crate::store::{Page, Window};
 use crate::sync::Task;
-use crate::web::downloads::AuditQuery;
+use crate::web::downloads::{self, AuditQuery};
+use crate::web::overview::{Overview, overview};
+use crate::web::trial::{self, Trial};
+use crate::web::upload::Upload;
+use crate::web::views::RunQuery;
 use crate::web::{App, Result, launch, views};
 
 pub fn routes() -> Routes {
@@ -24,6 +29,10 @@ pub fn routes() -> Routes {
         .routes(routes!(list_runs, start_run))
         .routes(routes!(get_run))
         .routes(routes!(list_changes))
+        .routes(routes!(downloads::download_changes))
+        .routes(routes!(list_effects))
+        .routes(routes!(get_overview))
+        .routes(routes!(try_files))
         .routes(routes!(approve_run))
         .routes(routes!(reject_run))
         .routes(routes!(roll_back_run))
@@ -45,13 +54,14 @@ async fn start(app: &App, admin: Admin, task: Task) -> Result<Response> {
 }
 
 /// List runs, newest first
-#[utoipa::path(get, path = "/runs", tag = "runs", params(Window),
+#[utoipa::path(get, path = "/runs", tag = "runs", params(RunQuery, Window),
     responses((status = OK, description = "A page", body = Page<Run>)))]
 async fn list_runs(
     State(app): State<App>,
+    Query(query): Query<RunQuery>,
     Query(window): Query<Window>,
 ) -> Result<Json<Page<Run>>> {
-    Ok(Json(views::runs(&mut *app.read().await?, &window).await?))
+    Ok(Json(views::runs(&mut *app.read().await?, &query, &window).await?))
 }
 
 /// Sync now, or preview a sync
@@ -75,16 +85,41 @@ async fn get_run(State(app): State<App>, Path(id): Path<RunId>) -> Result<Json<R
 }
 
 /// List what a run changed, or would have
-#[utoipa::path(get, path = "/runs/{id}/changes", tag = "runs", params(("id" = i64, Path), Window),
+#[utoipa::path(get, path = "/runs/{id}/changes", tag = "runs", params(("id" = i64, Path), ChangeFilter, Window),
     responses((status = OK, description = "A page", body = Page<ChangeReport>)))]
 async fn list_changes(
     State(app): State<App>,
     Path(id): Path<RunId>,
+    Query(filter): Query<ChangeFilter>,
     Query(window): Query<Window>,
 ) -> Result<Json<Page<ChangeReport>>> {
     let mut tx = app.read().await?;
     let run = views::run(&mut tx, id).await?;
-    Ok(Json(views::changes_of_run(&mut tx, &run, &window).await?))
+    Ok(Json(views::changes_of_run(&mut tx, run.events(), &filter, &window).await?))
+}
+
+/// List who gains and loses what by a run, the riskiest first
+#[utoipa::path(get, path = "/runs/{id}/impact", tag = "runs", params(("id" = i64, Path)),
+    responses((status = OK, description = "One item for each role and kind of change", body = Vec<Effect>)))]
+async fn list_effects(State(app): State<App>, Path(id): Path<RunId>) -> Result<Json<Vec<Effect>>> {
+    let mut tx = app.read().await?;
+    let run = views::run(&mut tx, id).await?;
+    Ok(Json(views::effects(&mut tx, run.events()).await?))
+}
+
+/// See what a sync would make of these files, and keep nothing
+#[utoipa::path(post, path = "/trials", tag = "runs", 
+    responses((status = OK, description = "Their problems and their plan", body = Trial)))]
+async fn try_files(State(app): State<App>, admin: Admin, request: Request) -> Result<Json<Trial>> {
+    let (parts, body) = request.into_parts();
+    trial::run(&app, &admin.actor, Upload::read(&parts.headers, body).await?).await.map(Json)
+}
+
+/// See whether syncing works
+#[utoipa::path(get, path = "/overview", tag = "runs",
+    responses((status = OK, description = "Troubles, the last sync, the files' ages and 30 days", body = Overview)))]
+async fn get_overview(State(app): State<App>) -> Result<Json<Overview>> {
+    overview(&app).await.map(Json)
 }
 
 /// Apply exactly the files of a held run

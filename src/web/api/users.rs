@@ -59,7 +59,7 @@ fn null_as_empty<'de, D: serde::Deserializer<'de>>(
     Ok(Some(Option::<String>::deserialize(given)?.unwrap_or_default()))
 }
 
-/// List or search users by email
+/// List users by email, or search them with exact matches first
 #[utoipa::path(get, path = "/users", tag = "users", params(UserFilter, Window),
     responses((status = OK, description = "A page", body = Page<UserSummary>)))]
 async fn list_users(

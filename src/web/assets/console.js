@@ -14,6 +14,7 @@ async function followRun() {
     const fresh = page.getElementById("live");
     // The session has ended, or the right to this page.
     if (!fresh) return location.assign(response.url);
+    document.getElementById("banner").replaceWith(page.getElementById("banner"));
     if (fresh.innerHTML !== live.innerHTML) live.replaceChildren(...fresh.childNodes);
   }
 }
@@ -72,6 +73,33 @@ function enhanceRoleEditor(form) {
   });
 }
 
+/** A browser that is refused halfway through an upload may show no answer at all. @param {HTMLInputElement} input */
+function checkSize(input) {
+  const bytes = [...input.files].reduce((sum, file) => sum + file.size, 0);
+  const mib = input.dataset.largestMib;
+  input.setCustomValidity(bytes < mib * 2 ** 20 ? "" : `This is more than ${mib} MiB. Compress it with gzip or zip.`);
+}
+
+/** Offers the people who match what has been typed, once the typing pauses. @param {HTMLInputElement} input */
+function suggestPeople(input) {
+  let timer;
+  input.addEventListener("input", () => {
+    clearTimeout(timer);
+    timer = setTimeout(async () => {
+      const typed = input.value;
+      if (typed.trim().length < 2) return;
+      const response = await fetch(`/explorer/people.json?q=${encodeURIComponent(typed)}`);
+      const people = await response.json().catch(() => []);
+      if (input.value !== typed) return;
+      // A browser hides the options that do not hold the very text that was typed.
+      const label = ({ name, email }) => (`${name} ${email}`.toLowerCase().includes(typed.toLowerCase()) ? name : `${name} (${typed})`);
+      input.list.replaceChildren(...people.map((person) => new Option(label(person), person.email)));
+    }, 250);
+  });
+}
+
+document.querySelectorAll("[list=people]").forEach(suggestPeople);
+document.querySelector("[data-largest-mib]")?.addEventListener("change", ({ target }) => checkSize(target));
 document.querySelectorAll("[data-role-editor]").forEach(enhanceRoleEditor);
 document.querySelectorAll("[data-back]").forEach((button) => {
   button.hidden = history.length < 2;

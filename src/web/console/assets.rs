@@ -12,6 +12,7 @@ const STYLES: &str = concat!(
     include_str!("../assets/layout.css"),
     include_str!("../assets/controls.css"),
     include_str!("../assets/content.css"),
+    include_str!("../assets/insight.css"),
 );
 
 const ASSETS: [(&str, &str, &str); 3] = [

@@ -3,18 +3,16 @@
 use askama::Template;
 use axum::extract::{Path, State};
 use axum::response::Response;
-use axum_extra::extract::Query;
+use axum_extra::extract::{Form, Query};
 use serde::Deserialize;
 
-use super::frame::{Frame, page};
-use super::parts::Confirmation;
+use super::frame::{Frame, page_with};
+use super::parts::{Complaint, Confirmation};
 use crate::admin::assignments::{self, Proposal};
-use crate::admin::{self, Admin, administrators};
-use crate::model::text::{counted, quoted, same};
-use crate::model::{Role, RoleId, UserId};
+use crate::admin::{Admin, AdminError};
+use crate::model::text::{counted, quoted};
+use crate::model::{RoleId, UserId};
 use crate::plan::{AssignmentMode, Policy};
-use crate::store::users::{self, UserFilter, UserSummary};
-use crate::store::{Page, Window};
 use crate::web::{App, Result};
 
 #[derive(Deserialize)]
@@ -31,50 +29,64 @@ impl Choice {
     }
 }
 
+#[derive(Deserialize)]
+pub struct Ending {
+    #[serde(default)]
+    valid_until: String,
+}
+
 #[derive(Template)]
-#[template(path = "role_assign.html")]
-struct PickerPage {
+#[template(path = "user_assign.html")]
+struct AssignPage {
     frame: Frame,
-    role: Role,
-    filter: UserFilter,
-    users: Page<UserSummary>,
+    question: String,
+    consequences: Vec<String>,
+    button: &'static str,
+    valid_until: String,
+    complaint: Complaint,
+    back: String,
 }
 
-pub async fn pick_user(
-    State(app): State<App>,
-    frame: Frame,
-    Path(id): Path<RoleId>,
-    Query(filter): Query<UserFilter>,
-    Query(window): Query<Window>,
-) -> Result<Response> {
-    let mut tx = app.read().await?;
-    let role = admin::roles::find_editable(&mut tx, id).await?;
-    let administrators = administrators::all(&mut tx, &app.rules()).await?;
-    let mut users = users::search(&mut tx, &filter, &window).await?;
-    users.items.retain(|user| !administrators.iter().any(|it| same(&it.email, &user.email)));
-    page(PickerPage { frame, role, filter, users })
-}
-
+/// For someone who holds the role, it asks for another end.
 pub async fn confirm_assign(
     State(app): State<App>,
     frame: Frame,
     Path(user): Path<UserId>,
     Query(choice): Query<Choice>,
 ) -> Result<Response> {
-    let rules = app.rules();
-    let proposal = assignments::propose(&mut *app.read().await?, &rules, user, choice.role).await?;
+    ask(&app, frame, user, &choice, None, Complaint::default()).await
+}
+
+async fn ask(
+    app: &App,
+    frame: Frame,
+    user: UserId,
+    choice: &Choice,
+    typed: Option<String>,
+    complaint: Complaint,
+) -> Result<Response> {
+    let (mut tx, rules) = (app.read().await?, app.rules());
+    let proposal = assignments::propose(&mut tx, &rules, user, choice.role).await?;
     let (name, role) = (&proposal.user.name, quoted(proposal.role.name()));
-    if proposal.is_held_already {
-        return frame.done(&choice.origin(user), &format!("{name} already holds {role}."));
-    }
-    page(Confirmation {
-        frame,
-        question: format!("Assign {role} to {name}?"),
-        consequences: consequences(&proposal, &rules.policy),
-        button: "Assign role",
-        is_destructive: false,
-        back: choice.origin(user),
-    })
+    let (question, consequences, button, end) = if proposal.is_held_already {
+        let (_, held) = assignments::find_revocable(&mut tx, user, choice.role).await?;
+        let now = match held.valid_until {
+            Some(end) => format!("They hold it until {}.", frame.end(&end)),
+            None => "They hold it without an end.".to_owned(),
+        };
+        (format!("When does {role} end for {name}?"), vec![now], "Save the end", held.valid_until)
+    } else {
+        (
+            format!("Assign {role} to {name}?"),
+            consequences(&proposal, &rules.policy),
+            "Assign role",
+            None,
+        )
+    };
+    let last_day = end.map(|end| frame.last_day(&end).unwrap_or(end.date_naive()).to_string());
+    let (valid_until, back) = (typed.or(last_day).unwrap_or_default(), choice.origin(user));
+    let page = AssignPage { frame, question, consequences, button, valid_until, complaint, back };
+    page_with(page.complaint.status(), page)
 }
 
 fn consequences(proposal: &Proposal, policy: &Policy) -> Vec<String> {
@@ -98,13 +110,24 @@ fn consequences(proposal: &Proposal, policy: &Policy) -> Vec<String> {
 }
 
 pub async fn assign(
+    State(app): State<App>,
     frame: Frame,
     admin: Admin,
     Path(user): Path<UserId>,
     Query(choice): Query<Choice>,
+    Form(Ending { valid_until }): Form<Ending>,
 ) -> Result<Response> {
-    let done = admin.assign(user, choice.role).await?;
-    let notice = format!("Assigned {} to {}.", quoted(done.role.name()), done.user.email);
+    let done = match admin.assign_until(user, choice.role, &valid_until).await {
+        Err(error @ AdminError::Invalid(_)) => {
+            return ask(&app, frame, user, &choice, Some(valid_until), error.into()).await;
+        }
+        done => done?,
+    };
+    let (role, email) = (quoted(done.role.name()), &done.user.email);
+    let notice = match done.is_held_already {
+        true => format!("Saved when {role} ends for {email}."),
+        false => format!("Assigned {role} to {email}."),
+    };
     frame.done(&choice.origin(user), &notice)
 }
 

@@ -1,22 +1,49 @@
-//! The access explorer: `can`, as a form.
+//! The access explorer: `can` and `who`, as one form.
 
 use askama::Template;
+use axum::Json;
 use axum::extract::State;
 use axum::response::Response;
 use axum_extra::extract::Query;
 use serde::Deserialize;
+use sqlx::PgConnection;
 
 use super::frame::{Frame, page};
-use crate::model::{Action, Entity};
-use crate::store::access::{Decision, Question};
-use crate::web::{App, Result, views};
+use crate::model::text::{same, suggest};
+use crate::model::{Action, Entity, EntityKind, UserId};
+use crate::store::access::{self, Decision, HeldRole, Question};
+use crate::store::users::{self, UserFilter, UserSummary};
+use crate::store::who::{self, Allowed, OpenQuestion};
+use crate::store::{Page, Window, scopes};
+use crate::web::{App, Problem, Result, views};
+
+const SUGGESTED: u32 = 8;
 
 #[derive(Template)]
 #[template(path = "explorer.html")]
 struct ExplorerPage {
     frame: Frame,
     question: Question,
-    decision: Option<Decision>,
+    answer: Answer,
+    /// What may make the answer narrower than was meant.
+    caveat: Option<String>,
+    catalogs: Vec<String>,
+    folders: Vec<String>,
+}
+
+enum Answer {
+    None,
+    OfOne(Verdict),
+    OfAll(Page<Allowed>),
+}
+
+struct Verdict {
+    decision: Decision,
+    /// `None` if nobody has that email or id.
+    user: Option<UserId>,
+    roles: Vec<HeldRole>,
+    /// Those who may have been meant instead.
+    similar: Vec<UserSummary>,
 }
 
 #[derive(Deserialize)]
@@ -30,14 +57,20 @@ pub struct Asked {
     role: Option<String>,
 }
 
+#[derive(Deserialize)]
+pub struct Typed {
+    q: Option<String>,
+}
+
 pub async fn show(
     State(app): State<App>,
     frame: Frame,
     Query(asked): Query<Asked>,
+    Query(window): Query<Window>,
 ) -> Result<Response> {
-    let is_whole = asked.email.is_some() && asked.action.is_some() && asked.entity.is_some();
+    let is_asked = asked.action.is_some() && asked.entity.is_some();
     let question = Question {
-        email: asked.email.unwrap_or_default(),
+        email: asked.email.unwrap_or_default().trim().to_owned(),
         action: asked.action.unwrap_or(Action::Read),
         entity: asked.entity.unwrap_or(Entity::Course),
         catalog: asked.catalog,
@@ -46,8 +79,68 @@ pub async fn show(
         role: asked.role,
     };
     let mut decision = None;
-    if is_whole {
+    if is_asked && !question.email.is_empty() {
         decision = views::decide(&app, std::slice::from_ref(&question)).await?.pop();
     }
-    page(ExplorerPage { frame, question, decision })
+    let mut tx = app.read().await?;
+    let answer = match decision {
+        Some(decision) => Answer::OfOne(verdict(&mut tx, &question.email, decision).await?),
+        None if is_asked => Answer::OfAll(who::page(&mut tx, &opened(&question)?, &window).await?),
+        None => Answer::None,
+    };
+    let (catalogs, folders) =
+        (scopes::catalogs(&mut tx, None).await?, scopes::folders(&mut tx).await?);
+    let mut caveat = catalog_caveat(&question, &catalogs).filter(|_| is_asked);
+    if let (Answer::OfAll(_), Some(target)) = (&answer, &question.target_email)
+        && users::find(&mut tx, target).await?.is_none()
+    {
+        caveat = Some(format!("{target} is not a known user."));
+    }
+    page(ExplorerPage { frame, question, answer, caveat, catalogs, folders })
+}
+
+/// For the script that suggests people while one types.
+pub async fn suggest_people(
+    State(app): State<App>,
+    Query(Typed { q }): Query<Typed>,
+) -> Result<Json<Vec<UserSummary>>> {
+    Ok(Json(similar(&mut *app.read().await?, q).await?))
+}
+
+async fn similar(tx: &mut PgConnection, q: Option<String>) -> Result<Vec<UserSummary>> {
+    let window = Window { after: None, limit: Some(SUGGESTED) };
+    Ok(users::search(tx, &UserFilter { q, ..UserFilter::default() }, &window).await?.items)
+}
+
+async fn verdict(tx: &mut PgConnection, email: &str, decision: Decision) -> Result<Verdict> {
+    let user = users::find(tx, email).await?.map(|(id, _)| id);
+    let (roles, similar) = match user {
+        Some(user) => (access::roles_of(tx, user).await?, Vec::new()),
+        None => {
+            (Vec::new(), similar(tx, email.split('@').next().map(|it| it.replace('.', " "))).await?)
+        }
+    };
+    Ok(Verdict { decision, user, roles, similar })
+}
+
+fn opened(question: &Question) -> Result<OpenQuestion> {
+    let Question { action, entity, catalog, target_email, folder, .. } = question.clone();
+    let question = OpenQuestion { action, entity, catalog, target_email, folder };
+    match question.is_garbled() {
+        true => Err(Problem::bad_request("The question holds a control character. Remove it.")),
+        false => Ok(question),
+    }
+}
+
+fn catalog_caveat(question: &Question, known: &[String]) -> Option<String> {
+    const ONLY_ALL: &str = "Only the roles that reach all catalogs count.";
+    match &question.catalog {
+        _ if question.entity.kind() != EntityKind::LearningObject => None,
+        None => (!known.is_empty()).then(|| format!("No catalog was named. {ONLY_ALL}")),
+        Some(typed) if known.iter().any(|it| same(it, typed)) => None,
+        Some(typed) => {
+            let hint = suggest(typed, known.iter().map(String::as_str));
+            Some(format!("No role names this catalog{hint} {ONLY_ALL}"))
+        }
+    }
 }

@@ -5,7 +5,7 @@ use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use axum::http::{StatusCode, Uri};
 use axum::response::{Html, IntoResponse, Redirect, Response};
-use chrono::{DateTime, Utc};
+use chrono::{DateTime, NaiveDate, NaiveTime, Utc};
 use chrono_tz::Tz;
 use url::form_urlencoded;
 
@@ -13,6 +13,8 @@ use super::cookies::{Cookies, Name};
 use super::links::{Pager, address};
 use crate::admin::Secret;
 use crate::admin::sign_in::{Standing, Visitor};
+use crate::model::RunId;
+use crate::web::overview::Trouble;
 use crate::web::{App, Problem, Result};
 
 /// The name of the form field, and the purpose for which its value is derived from the session.
@@ -24,6 +26,8 @@ pub struct Frame {
     pub session: Secret,
     pub cookies: Cookies,
     pub uri: Uri,
+    /// For the banner. Empty for whoever may not know.
+    pub troubles: Vec<Trouble>,
     zone: Tz,
 }
 
@@ -35,11 +39,27 @@ pub struct Link {
 
 impl Frame {
     pub fn new(visitor: Visitor, session: Secret, cookies: Cookies, uri: Uri, zone: Tz) -> Self {
-        Self { visitor, session, cookies, uri, zone }
+        Self { visitor, session, cookies, uri, troubles: Vec::new(), zone }
     }
 
-    pub fn is_administrator(&self) -> bool {
+    pub fn may_change(&self) -> bool {
         self.visitor.standing == Standing::Administrator
+    }
+
+    pub fn sees_all(&self) -> bool {
+        self.may_change() || self.visitor.is_auditor
+    }
+
+    pub fn may_schedule(&self) -> bool {
+        self.visitor.standing >= Standing::Scheduler
+    }
+
+    pub fn sees_source(&self) -> bool {
+        self.may_schedule() || self.sees_all()
+    }
+
+    pub fn is_at_run(&self, run: &RunId) -> bool {
+        self.uri.path() == format!("/runs/{run}")
     }
 
     pub fn csrf(&self) -> String {
@@ -51,15 +71,16 @@ impl Frame {
     }
 
     pub fn navigation(&self) -> Vec<Link> {
-        let (is_administrator, standing) = (self.is_administrator(), self.visitor.standing);
+        let is_administrator = self.sees_all();
         let current = self.uri.path().split('/').nth(1);
         let sections = [
+            ("overview", "Overview", is_administrator),
             ("me", "My roles", !self.visitor.roles.is_empty()),
             ("roles", "Roles", is_administrator),
             ("users", "Users", is_administrator),
             ("groups", "User groups", is_administrator),
             ("orgs", "Orgs", is_administrator),
-            ("source", "Data source", standing >= Standing::Scheduler),
+            ("source", "Data source", self.sees_source()),
             ("runs", "Runs", is_administrator),
             ("reports", "Reports", is_administrator),
             ("explorer", "Access explorer", is_administrator),
@@ -75,17 +96,46 @@ impl Frame {
         instant.with_timezone(&self.zone).format("%-d %b %Y, %H:%M %Z").to_string()
     }
 
+    /// An assignment's end: its last day, if it ends with one.
+    pub fn end(&self, instant: &DateTime<Utc>) -> String {
+        match self.last_day(instant) {
+            Some(day) => day.format("%-d %b %Y").to_string(),
+            None => self.time(instant),
+        }
+    }
+
+    pub fn last_day(&self, end: &DateTime<Utc>) -> Option<NaiveDate> {
+        let local = end.with_timezone(&self.zone);
+        local.date_naive().pred_opt().filter(|_| local.time() == NaiveTime::MIN)
+    }
+
+    /// This page with another value in its query, and from the start of its list.
+    pub fn here_with(&self, name: &str, value: &str) -> String {
+        self.here_but(&[name, "after"], Some((name, value)))
+    }
+
+    fn here_but(&self, dropped: &[&str], added: Option<(&str, &str)>) -> String {
+        let query: Vec<_> = self.query().filter(|(name, _)| !dropped.contains(&&**name)).collect();
+        let kept = query.iter().map(|(name, value)| (&**name, &**value));
+        address(self.uri.path(), &kept.chain(added).collect::<Vec<_>>())
+    }
+
+    fn query(&self) -> form_urlencoded::Parse<'_> {
+        form_urlencoded::parse(self.uri.query().unwrap_or_default().as_bytes())
+    }
+
     /// Links to this page with another cursor.
     pub fn pager(&self, next: &Option<String>) -> Pager {
-        let query = form_urlencoded::parse(self.uri.query().unwrap_or_default().as_bytes());
-        let (cursor, rest): (Vec<_>, Vec<_>) = query.partition(|(name, _)| name == "after");
-        let link = |after: Option<&str>| {
-            let rest = rest.iter().map(|(name, value)| (&**name, &**value));
-            address(self.uri.path(), &rest.chain(after.map(|it| ("after", it))).collect::<Vec<_>>())
-        };
+        self.pager_by("after", next)
+    }
+
+    pub fn pager_by(&self, cursor: &str, next: &Option<String>) -> Pager {
         Pager {
-            first: (!cursor.is_empty()).then(|| link(None)),
-            next: next.as_deref().map(|after| link(Some(after))),
+            first: self
+                .query()
+                .any(|(name, _)| name == cursor)
+                .then(|| self.here_but(&[cursor], None)),
+            next: next.as_deref().map(|it| self.here_but(&[cursor], Some((cursor, it)))),
         }
     }
 

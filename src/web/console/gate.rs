@@ -1,5 +1,6 @@
 //! Lets a request through to a page, or does not.
 
+use axum::body::Body;
 use axum::extract::{Request, State};
 use axum::http::header::{HOST, ORIGIN};
 use axum::http::request::Parts;
@@ -11,12 +12,22 @@ use url::form_urlencoded;
 use super::cookies::{Cookies, Name};
 use super::frame::{CSRF, Frame, show_error};
 use super::links::address;
-use crate::admin::sign_in::{self, Standing, Visitor};
+use crate::admin::sign_in::{self, Visitor};
 use crate::admin::{AdminError, Secret};
 use crate::model::Actor;
 use crate::store::sessions;
 use crate::web::edge::WholeBody;
-use crate::web::{App, Problem, Result};
+use crate::web::upload::Upload;
+use crate::web::{App, Problem, Result, overview};
+
+/// What a route asks of its visitor.
+#[derive(Debug, Clone, Copy)]
+pub enum Right {
+    OwnRoles,
+    Schedule,
+    SeeAll,
+    ChangeAll,
+}
 
 /// Covers the sign-in form too, which has no session yet to derive a token from.
 pub async fn refuse_other_sites(request: Request, next: Next) -> Result<Response> {
@@ -40,7 +51,7 @@ fn is_from_other_site(headers: &HeaderMap) -> bool {
 }
 
 pub async fn require(
-    State((app, needed)): State<(App, Standing)>,
+    State((app, needed)): State<(App, Right)>,
     request: Request,
     next: Next,
 ) -> Result<Response> {
@@ -57,9 +68,12 @@ pub async fn require(
         return Ok((cookies.without(Name::Session), Redirect::to(&to)).into_response());
     };
     let zone = app.live.settings().schedule.timezone;
-    let frame = Frame::new(visitor, session, cookies.clone(), parts.uri.clone(), zone);
-    let response = match permit(&frame, needed, &parts) {
-        Ok(()) => {
+    let mut frame = Frame::new(visitor, session, cookies.clone(), parts.uri.clone(), zone);
+    if frame.sees_source() {
+        frame.troubles = overview::troubles(&app, &mut *app.read().await?).await?;
+    }
+    let response = match let_in(&frame, needed, &mut parts, body).await {
+        Ok(body) => {
             parts.extensions.insert(Actor(frame.visitor.email.clone()));
             parts.extensions.insert(frame.clone());
             next.run(Request::from_parts(parts, body)).await
@@ -87,22 +101,44 @@ async fn identify(app: &App, cookies: &Cookies) -> Result<Option<(Secret, Visito
     Ok(visitor.map(|visitor| (secret, visitor)))
 }
 
-fn permit(frame: &Frame, needed: Standing, parts: &Parts) -> Result<()> {
-    if frame.visitor.standing < needed {
+/// Returns what is left of the body. An upload is read only now that its sender is known.
+async fn let_in(frame: &Frame, needed: Right, parts: &mut Parts, body: Body) -> Result<Body> {
+    let is_allowed = match (needed, parts.method.is_safe()) {
+        (Right::OwnRoles, _) => true,
+        (Right::Schedule, true) => frame.sees_source(),
+        (Right::Schedule, false) => frame.may_schedule(),
+        (Right::SeeAll, true) => frame.sees_all(),
+        (Right::SeeAll, false) | (Right::ChangeAll, _) => frame.may_change(),
+    };
+    if !is_allowed {
         return Err(Problem::forbidden(match needed {
-            Standing::Administrator => "Only an administrator may do this.",
+            _ if frame.visitor.is_auditor => {
+                "You are a read-only administrator, and may only look."
+            }
+            Right::SeeAll | Right::ChangeAll => "Only an administrator may do this.",
             _ => {
                 "This needs a role with write access to Setting. If you hold one, switch to it under My roles."
             }
         }));
     }
     if parts.method.is_safe() {
-        return Ok(());
+        return Ok(body);
     }
-    let WholeBody(form) = parts.extensions.get().cloned().unwrap_or_default();
-    let mut fields = form_urlencoded::parse(&form);
-    if fields.any(|(name, value)| name == CSRF && frame.session.is_origin_of(&value, CSRF)) {
-        Ok(())
+    let is_ours = |token: &str| frame.session.is_origin_of(token, CSRF);
+    let (has_token, body) = match parts.extensions.get().cloned() {
+        Some(WholeBody(form)) => (
+            form_urlencoded::parse(&form).any(|(name, value)| name == CSRF && is_ours(&value)),
+            body,
+        ),
+        None => {
+            let upload = Upload::read(&parts.headers, body).await?;
+            let has_token = upload.field(CSRF).is_some_and(is_ours);
+            parts.extensions.insert(upload);
+            (has_token, Body::empty())
+        }
+    };
+    if has_token {
+        Ok(body)
     } else {
         let detail = "This form is from an earlier session, so it was ignored. Reload its page and try again.";
         Err(Problem::new(StatusCode::FORBIDDEN, detail))

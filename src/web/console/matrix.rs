@@ -66,6 +66,9 @@ pub struct Grants {
     /// Each name with its level. `None` is all catalogs.
     pub catalogs: Option<Vec<(String, &'static str)>>,
     pub users: String,
+    pub people_in_scope: Option<i64>,
+    /// Whether the page counts them when asked to.
+    pub can_be_counted: bool,
     /// `None` is all folders.
     pub folders: Option<Vec<String>>,
 }
@@ -90,7 +93,8 @@ impl Grants {
             FolderScope::All => None,
             FolderScope::Only(folders) => Some(folders.clone()),
         };
-        Self { sections, catalogs, users: describe(&role.user_scope), folders }
+        let users = describe(&role.user_scope);
+        Self { sections, catalogs, users, people_in_scope: None, can_be_counted: false, folders }
     }
 }
 

@@ -27,7 +27,7 @@ pub struct Choice {
 }
 
 pub async fn home(frame: Frame) -> Redirect {
-    Redirect::to(if frame.is_administrator() { "/roles" } else { "/me" })
+    Redirect::to(if frame.sees_all() { "/overview" } else { "/me" })
 }
 
 pub async fn show(State(app): State<App>, frame: Frame) -> Result<Response> {

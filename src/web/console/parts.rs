@@ -3,11 +3,15 @@
 use askama::Template;
 use axum::http::StatusCode;
 use axum::response::Response;
+use chrono::{DateTime, Utc};
 
 use super::frame::{Frame, page};
 use crate::admin::AdminError;
+use crate::admin::bulk::AssignmentResult;
+use crate::model::text::counted;
 use crate::model::{Activity, Source};
-use crate::store::runs::{RunKind, RunStatus};
+use crate::report::Risk;
+use crate::store::runs::{Resolution, Run, RunKind, RunStatus};
 use crate::web::{Problem, Result};
 
 /// Asks before a change. Its form is posted to the address that showed it.
@@ -56,6 +60,12 @@ impl Complaint {
     }
 }
 
+impl From<Problem> for Complaint {
+    fn from(problem: Problem) -> Self {
+        Self(problem)
+    }
+}
+
 impl From<AdminError> for Complaint {
     fn from(error: AdminError) -> Self {
         Self(error.into())
@@ -86,15 +96,42 @@ impl HasBadge for Source {
     }
 }
 
-impl HasBadge for RunStatus {
+impl HasBadge for Run {
+    fn badge(&self) -> Badge {
+        badge(match (self.status, self.resolution) {
+            (RunStatus::Running, _) => ("accent", "Running"),
+            (RunStatus::Applied, _) if self.rejected_rows > 0 => ("warn", "Applied in part"),
+            (RunStatus::Applied, _) => ("good", "Applied"),
+            (RunStatus::Unchanged, _) if self.rejected_rows > 0 => ("warn", "Unchanged"),
+            (RunStatus::Unchanged, _) => ("plain", "Unchanged"),
+            (RunStatus::Held, Some(Resolution::Approved)) => ("plain", "Held, then approved"),
+            (RunStatus::Held, Some(Resolution::Rejected)) => ("plain", "Held, then rejected"),
+            (RunStatus::Held, Some(Resolution::Superseded)) => ("plain", "Held, then superseded"),
+            (RunStatus::Held, _) => ("warn", "Held"),
+            (RunStatus::Failed, _) => ("bad", "Failed"),
+            (RunStatus::DryRun, _) => ("teal", "Preview"),
+        })
+    }
+}
+
+impl HasBadge for Risk {
     fn badge(&self) -> Badge {
         badge(match self {
-            Self::Running => ("accent", "Running"),
-            Self::Applied => ("good", "Applied"),
-            Self::Unchanged => ("plain", "Unchanged"),
-            Self::Held => ("warn", "Held"),
-            Self::Failed => ("bad", "Failed"),
-            Self::DryRun => ("teal", "Preview"),
+            Self::High => ("bad", "High risk"),
+            Self::Medium => ("warn", "Medium risk"),
+            Self::Low => ("plain", "Low risk"),
+        })
+    }
+}
+
+impl HasBadge for AssignmentResult {
+    fn badge(&self) -> Badge {
+        badge(match self {
+            Self::Assigned => ("good", "Assigned"),
+            Self::Redated => ("good", "End changed"),
+            Self::AlreadyHeld => ("plain", "Holds it already"),
+            Self::Unknown => ("bad", "Not found"),
+            Self::Refused => ("bad", "Refused"),
         })
     }
 }
@@ -129,6 +166,24 @@ pub fn kind_of_run(kind: &RunKind) -> &'static str {
         RunKind::Rollback => "Rollback",
         RunKind::Retirement => "Retirement",
     }
+}
+
+/// `3 hours ago`, `in 2 days`.
+pub fn relative(instant: &DateTime<Utc>) -> String {
+    let since = Utc::now() - *instant;
+    let span = match since.abs() {
+        it if it.num_minutes() < 1 => "a moment".to_owned(),
+        it if it.num_hours() < 1 => counted(it.num_minutes(), "minute"),
+        it if it.num_days() < 2 => counted(it.num_hours(), "hour"),
+        it => counted(it.num_days(), "day"),
+    };
+    if since.num_seconds() < 0 { format!("in {span}") } else { format!("{span} ago") }
+}
+
+/// `1 person`, `2,000 people`.
+pub fn people(count: impl ToString) -> String {
+    let count = number(count);
+    format!("{count} {}", if count == "1" { "person" } else { "people" })
 }
 
 /// `1,000,000`.

@@ -9,11 +9,12 @@ use super::frame::{Frame, page_with};
 use super::matrix::{self, Section, catalog_levels};
 use super::parts::Complaint;
 use super::role_form::{Reach, RoleForm};
+use crate::admin::role_advice::{self, Advice, Of};
 use crate::admin::roles::SavedRole;
-use crate::admin::{self, Admin, AdminError, FieldErrors};
+use crate::admin::{self, Admin, AdminError, RoleDraft};
 use crate::model::text::quoted;
 use crate::model::{Entity, Event, Role, RoleDefinition, RoleId, Source, UserScope};
-use crate::store::{Window, groups, roles};
+use crate::store::{Window, groups, roles, scopes};
 use crate::web::{App, Result};
 
 #[derive(Template)]
@@ -26,11 +27,14 @@ struct EditorPage {
     complaint: Complaint,
     /// After someone else's change: what saving this form would do to their version.
     overwrites: Option<String>,
+    /// After Check.
+    advice: Option<Advice>,
     sections: Vec<Section>,
     full_scope_features: Vec<Entity>,
     /// Those of them that the form grants in full.
     locked_by: String,
     groups: Vec<String>,
+    catalogs: Vec<String>,
 }
 
 impl EditorPage {
@@ -41,6 +45,18 @@ impl EditorPage {
 
 pub async fn blank(State(app): State<App>, frame: Frame) -> Result<Response> {
     show(&app, frame, None, RoleForm::of(RoleDefinition::empty("").into(), 0), None).await
+}
+
+/// The editor for a new role, filled from one of any source.
+pub async fn duplicate(
+    State(app): State<App>,
+    frame: Frame,
+    Path(id): Path<RoleId>,
+) -> Result<Response> {
+    let original = admin::roles::find(&mut *app.read().await?, id).await?;
+    let draft =
+        RoleDraft { name: format!("Copy of {}", original.name()), ..original.definition.into() };
+    show(&app, frame, None, RoleForm::of(draft, 0), None).await
 }
 
 pub async fn edit(
@@ -59,9 +75,12 @@ pub async fn create(
     admin: Admin,
     Form(form): Form<RoleForm>,
 ) -> Result<Response> {
+    if form.check {
+        return show(&app, frame, None, form, None).await;
+    }
     let (draft, errors) = form.draft();
     match admin.create_role(draft, errors).await {
-        Ok(saved) => done(frame, "Created", saved),
+        Ok(saved) => done(&app, frame, "Created", saved).await,
         Err(error) => show(&app, frame, None, form, Some(error)).await,
     }
 }
@@ -73,9 +92,12 @@ pub async fn update(
     Path(id): Path<RoleId>,
     Form(mut form): Form<RoleForm>,
 ) -> Result<Response> {
+    if form.check {
+        return show(&app, frame, Some(load(&app, id).await?.0), form, None).await;
+    }
     let (draft, errors) = form.draft();
     let error = match admin.update_role(id, form.revision, draft, errors).await {
-        Ok(saved) => return done(frame, "Saved", saved),
+        Ok(saved) => return done(&app, frame, "Saved", saved).await,
         Err(error) => error,
     };
     let (role, revision) = load(&app, id).await?;
@@ -91,7 +113,7 @@ async fn load(app: &App, id: RoleId) -> Result<(Role, i64)> {
     Ok((admin::roles::find_editable(&mut tx, id).await?, roles::revision(&mut tx, id).await?))
 }
 
-fn done(frame: Frame, verb: &str, saved: SavedRole) -> Result<Response> {
+async fn done(app: &App, frame: Frame, verb: &str, saved: SavedRole) -> Result<Response> {
     let mut notice = format!("{verb} the role {}.", quoted(&saved.name));
     if !saved.widened_by.is_empty() {
         let features = labels(&saved.widened_by);
@@ -99,7 +121,12 @@ fn done(frame: Frame, verb: &str, saved: SavedRole) -> Result<Response> {
             " It reaches all catalogs and all users, because of full access to {features}."
         );
     }
-    frame.done(&format!("/roles/{}", saved.id), &notice)
+    let query = if super::roles::counts_unasked(&mut *app.read().await?).await? {
+        ""
+    } else {
+        "?check=true"
+    };
+    frame.done(&format!("/roles/{}{query}", saved.id), &notice)
 }
 
 fn labels(entities: &[Entity]) -> String {
@@ -114,7 +141,9 @@ async fn show(
     error: Option<AdminError>,
 ) -> Result<Response> {
     let features = app.rules().policy.full_scope_features;
-    let mut typed = form.draft().0.check(&mut FieldErrors::default());
+    let (draft, mut errors) = form.draft();
+    let mut typed = draft.check(&mut errors);
+    let error = error.or(errors.into_result().err().filter(|_| form.check));
     features.widen(&mut typed);
     let mut narrow =
         RoleDefinition { permissions: typed.permissions.clone(), ..RoleDefinition::empty("") };
@@ -123,7 +152,13 @@ async fn show(
             let mine = Role { definition: typed.clone(), ..theirs.clone() };
             Event::role(Source::Ui, Some(theirs), Some(&mine)).details()
         });
-    let made = groups::list(&mut *app.read().await?, &Window::largest()).await?.items;
+    let mut tx = app.read().await?;
+    let mut advice = None;
+    if form.check && error.is_none() {
+        let of = Of::Draft(stored.as_ref().map(|role| role.id));
+        advice = Some(role_advice::advise(&mut tx, &typed, of).await?);
+    }
+    let made = groups::list(&mut tx, &Window::largest()).await?.items;
     let built_in = [UserScope::ALL_LEARNERS, UserScope::ALL_MANAGERS].map(str::to_owned);
     let complaint = error.map(Complaint::from).unwrap_or_default();
     let page = EditorPage {
@@ -131,6 +166,8 @@ async fn show(
         stored,
         form,
         overwrites,
+        advice,
+        catalogs: scopes::catalogs(&mut tx, None).await?,
         sections: matrix::whole(&typed.permissions, &[]),
         locked_by: labels(&features.widen(&mut narrow)),
         full_scope_features: features.0,

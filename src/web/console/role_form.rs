@@ -23,6 +23,8 @@ pub enum Reach {
 #[derive(Debug, Default, Deserialize)]
 #[serde(default)]
 pub struct RoleForm {
+    /// Whether to say what is doubtful, and save nothing.
+    pub check: bool,
     pub revision: i64,
     pub name: String,
     pub description: String,

@@ -1,22 +1,40 @@
 //! The list of roles, one role, and deleting it.
 
+use std::collections::BTreeMap;
+
 use askama::Template;
 use axum::extract::{Path, State};
 use axum::response::Response;
 use axum_extra::extract::Query;
+use serde::Deserialize;
+use sqlx::PgConnection;
 
 use super::frame::{Frame, page};
+use super::history::Older;
 use super::links::address;
 use super::matrix::Grants;
 use super::parts::Confirmation;
+use crate::admin::role_advice::{self, Of};
 use crate::admin::{self, Admin};
 use crate::model::text::{counted, quoted};
-use crate::model::{RoleId, Source};
+use crate::model::{RoleId, Source, UserId};
+use crate::report::ChangeReport;
 use crate::store::access::Person;
-use crate::store::roles::{self, RoleFilter, RoleSummary};
-use crate::store::{Page, Window, assignments};
+use crate::store::roles::{self, RoleFilter, RoleSummary, Terms};
+use crate::store::{Page, Window, assignments, history, scopes};
 use crate::web::views::{self, RoleView};
 use crate::web::{App, Result};
+
+/// Counting a user scope may read every user, so a large site is asked first.
+pub async fn counts_unasked(tx: &mut PgConnection) -> Result<bool> {
+    Ok(scopes::rough_user_count(tx).await? < 50_000)
+}
+
+#[derive(Deserialize)]
+pub struct Checking {
+    #[serde(default)]
+    check: bool,
+}
 
 #[derive(Template)]
 #[template(path = "roles.html")]
@@ -50,8 +68,17 @@ struct RolePage {
     frame: Frame,
     role: RoleView,
     grants: Grants,
+    warnings: Vec<String>,
     holders: Page<Person>,
+    terms: BTreeMap<UserId, Terms>,
     most_holders: u32,
+    history: Page<ChangeReport>,
+}
+
+impl RolePage {
+    fn terms_of(&self, holder: &Person) -> Terms {
+        self.terms.get(&holder.id).copied().unwrap_or_default()
+    }
 }
 
 pub async fn list(
@@ -68,16 +95,30 @@ pub async fn show(
     State(app): State<App>,
     frame: Frame,
     Path(id): Path<RoleId>,
+    Query(Checking { check }): Query<Checking>,
+    Query(older): Query<Older>,
     Query(window): Query<Window>,
 ) -> Result<Response> {
     let mut tx = app.read().await?;
     let role = views::role(&mut tx, id).await?;
     let grants = Grants::of(&role.definition, &role.effective_permissions);
     let holders = views::holders(&mut tx, id, &window).await?;
+    let ids: Vec<UserId> = holders.items.iter().map(|it| it.id).collect();
+    let terms = roles::terms(&mut tx, id, &ids).await?;
+    let definition = admin::roles::find(&mut tx, id).await?.definition;
+    let (warnings, people_in_scope) = if check || counts_unasked(&mut tx).await? {
+        let advice = role_advice::advise(&mut tx, &definition, Of::Stored(id)).await?;
+        (advice.warnings, Some(advice.people_in_scope))
+    } else {
+        (role_advice::idle_grants(&definition), None)
+    };
     page(RolePage {
         frame,
         role,
-        grants,
+        grants: Grants { people_in_scope, can_be_counted: true, ..grants },
+        warnings,
+        terms,
+        history: older.read(&mut tx, history::Of::Role(id)).await?,
         holders,
         most_holders: app.rules().policy.max_users_per_role,
     })

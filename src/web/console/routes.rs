@@ -5,21 +5,22 @@ use axum::Router;
 use axum::middleware::{from_fn, from_fn_with_state};
 use axum::routing::{get, post};
 
+use super::gate::Right;
 use super::{
-    administration, assets, assignments, explorer, gate, groups, me, oidc, orgs, reports,
-    role_editor, roles, runs, sign_in, source, users,
+    administration, assets, assignments, bulk, erasure, explorer, gate, groups, me, oidc, orgs,
+    overview, reports, role_editor, roles, runs, sign_in, source, trial, users,
 };
-use crate::admin::sign_in::Standing;
 use crate::web::{App, downloads};
 
 pub fn router(app: &App) -> Router<App> {
-    let only = |standing, routes: Router<App>| {
-        routes.route_layer(from_fn_with_state((app.clone(), standing), gate::require))
+    let only = |right, routes: Router<App>| {
+        routes.route_layer(from_fn_with_state((app.clone(), right), gate::require))
     };
     for_anyone()
-        .merge(only(Standing::Holder, for_holders()))
-        .merge(only(Standing::Scheduler, for_schedulers()))
-        .merge(only(Standing::Administrator, for_administrators()))
+        .merge(only(Right::OwnRoles, for_holders()))
+        .merge(only(Right::Schedule, for_schedulers()))
+        .merge(only(Right::SeeAll, for_auditors()))
+        .merge(only(Right::ChangeAll, for_administrators()))
         .route_layer(from_fn(gate::refuse_other_sites))
 }
 
@@ -46,40 +47,57 @@ fn for_schedulers() -> Router<App> {
         .route("/source/sync", post(source::sync_now))
 }
 
-fn for_administrators() -> Router<App> {
+/// A POST among these is still for full administrators only.
+fn for_auditors() -> Router<App> {
     Router::new()
-        .route("/source/preview", post(source::preview))
+        .route("/overview", get(overview::show))
         .route("/roles", get(roles::list))
-        .route("/roles/new", get(role_editor::blank).post(role_editor::create))
         .route("/roles/{id}", get(roles::show))
-        .route("/roles/{id}/edit", get(role_editor::edit).post(role_editor::update))
-        .route("/roles/{id}/delete", get(roles::confirm_delete).post(roles::delete))
-        .route("/roles/{id}/assign", get(assignments::pick_user))
-        .route("/roles/{id}/move", get(orgs::ask_role_move).post(orgs::move_role))
         .route("/users", get(users::list))
-        .route("/users/new", get(users::blank).post(users::create))
         .route("/users/{id}", get(users::show))
-        .route("/users/{id}/active", post(users::set_active))
-        .route("/users/{id}/assign", get(assignments::confirm_assign).post(assignments::assign))
-        .route("/users/{id}/revoke", get(assignments::confirm_revoke).post(assignments::revoke))
         .route("/groups", get(groups::list).post(groups::create))
         .route("/groups/{id}", get(groups::show))
-        .route("/groups/{id}/members", get(groups::pick_user).post(groups::set_member))
-        .route("/groups/{id}/delete", get(groups::confirm_delete).post(groups::delete))
         .route("/orgs", get(orgs::list))
         .route("/orgs/{id}", get(orgs::show))
-        .route("/orgs/{id}/move", get(orgs::ask_org_move).post(orgs::move_org))
-        .route("/orgs/{id}/delete", get(orgs::confirm_delete).post(orgs::delete))
         .route("/runs", get(runs::list))
         .route("/runs/{id}", get(runs::show))
         .route("/runs/{id}/problems.csv", get(downloads::download_problems))
-        .route("/runs/{id}/approve", get(runs::confirm_approval).post(runs::approve))
-        .route("/runs/{id}/rollback", get(runs::confirm_rollback).post(runs::roll_back))
+        .route("/runs/{id}/changes.csv", get(downloads::download_changes))
         .route("/reports", get(reports::show))
         .route("/reports/role.csv", get(downloads::download_roles))
         .route("/reports/user_role.csv", get(downloads::download_assignments))
         .route("/reports/audit.csv", get(downloads::download_audit))
         .route("/explorer", get(explorer::show))
+        .route("/explorer/people.json", get(explorer::suggest_people))
+        .route("/explorer/who.csv", get(downloads::download_who))
+        .route("/users/{id}/history.csv", get(downloads::download_user_history))
+        .route("/roles/{id}/history.csv", get(downloads::download_role_history))
         .route("/administration", get(administration::show))
+}
+
+fn for_administrators() -> Router<App> {
+    Router::new()
+        .route("/source/preview", post(source::preview))
+        .route("/source/try", get(trial::blank).post(trial::run))
+        .route("/roles/new", get(role_editor::blank).post(role_editor::create))
+        .route("/roles/{id}/edit", get(role_editor::edit).post(role_editor::update))
+        .route("/roles/{id}/duplicate", get(role_editor::duplicate).post(role_editor::create))
+        .route("/roles/{id}/delete", get(roles::confirm_delete).post(roles::delete))
+        .route("/roles/{id}/assign", get(bulk::pick).post(bulk::assign))
+        .route("/roles/{id}/move", get(orgs::ask_role_move).post(orgs::move_role))
+        .route("/users/new", get(users::blank).post(users::create))
+        .route("/users/{id}/active", post(users::set_active))
+        .route("/users/{id}/suspend", get(users::confirm_suspend).post(users::suspend))
+        .route("/users/{id}/erase", get(erasure::confirm).post(erasure::erase))
+        .route("/users/{id}/resume", post(users::resume))
+        .route("/users/{id}/assign", get(assignments::confirm_assign).post(assignments::assign))
+        .route("/users/{id}/revoke", get(assignments::confirm_revoke).post(assignments::revoke))
+        .route("/groups/{id}/members", get(groups::pick_user).post(groups::set_member))
+        .route("/groups/{id}/delete", get(groups::confirm_delete).post(groups::delete))
+        .route("/orgs/{id}/move", get(orgs::ask_org_move).post(orgs::move_org))
+        .route("/orgs/{id}/delete", get(orgs::confirm_delete).post(orgs::delete))
+        .route("/runs/{id}/approve", get(runs::confirm_approval).post(runs::approve))
+        .route("/runs/{id}/reject", get(runs::confirm_rejection).post(runs::reject))
+        .route("/runs/{id}/rollback", get(runs::confirm_rollback).post(runs::roll_back))
         .route("/tokens/{id}/revoke", get(administration::confirm).post(administration::revoke))
 }

@@ -7,22 +7,45 @@ use axum::response::{Redirect, Response};
 use axum_extra::extract::Query;
 
 use super::frame::{Frame, page};
-use super::parts::Confirmation;
-use crate::admin::Admin;
-use crate::model::{Mode, ProblemReport, RunId, Severity};
-use crate::report::ChangeReport;
-use crate::store::runs::{self, Run, RunStatus};
+use super::links::address;
+use super::parts::{Confirmation, people};
+use crate::admin::{self, Admin};
+use crate::model::{Mode, ProblemReport, RunId};
+use crate::report::{ChangeReport, Effect};
+use crate::store::review::ChangeFilter;
+use crate::store::runs::{self, Resolution, Run, RunStatus};
 use crate::store::{Page, Window};
 use crate::sync::{self, Phase, Task};
+use crate::web::views::RunQuery;
 use crate::web::{App, Problem, Result, launch, views};
 
-const PROBLEMS_SHOWN_PER_GROUP: usize = 10;
+pub const PROBLEMS_SHOWN_PER_GROUP: usize = 10;
+/// Summing up reads every change, so past this it is done only on the first page of a plan.
+const LARGEST_SUMMED_UP: usize = 100_000;
 
 #[derive(Template)]
 #[template(path = "runs.html")]
 struct RunsPage {
     frame: Frame,
+    status: Option<RunStatus>,
     runs: Page<Run>,
+}
+
+impl RunsPage {
+    /// The label, address and state of each filter by status.
+    fn tabs(&self) -> [(&'static str, String, bool); 5] {
+        let statuses = [
+            ("All", None),
+            ("Applied", Some(RunStatus::Applied)),
+            ("Held", Some(RunStatus::Held)),
+            ("Failed", Some(RunStatus::Failed)),
+            ("Previews", Some(RunStatus::DryRun)),
+        ];
+        statuses.map(|(label, status)| {
+            let query = status.map(|it| ("status", it.as_str()));
+            (label, address("/runs", query.as_slice()), status == self.status)
+        })
+    }
 }
 
 #[derive(Template)]
@@ -30,10 +53,34 @@ struct RunsPage {
 struct RunPage {
     frame: Frame,
     run: Run,
+    effects: Vec<Effect>,
+    filter: ChangeFilter,
     changes: Page<ChangeReport>,
     problems: ProblemReport,
     /// Why a held run cannot be approved, or an applied one rolled back.
     objection: Option<String>,
+}
+
+impl RunPage {
+    fn is_waiting(&self) -> bool {
+        self.run.resolution == Some(Resolution::Waiting)
+    }
+
+    fn heading_of_changes(&self) -> &'static str {
+        match self.run.status {
+            RunStatus::Held if !self.is_waiting() => "What it was to change",
+            RunStatus::Held | RunStatus::DryRun => "What it would change",
+            _ => "Changes",
+        }
+    }
+}
+
+/// Whom a problem's row names, to follow its location.
+pub fn whose(report: &ProblemReport, problem: &crate::model::Problem) -> String {
+    let row =
+        report.rows.iter().find(|it| Some(it.line) == problem.line && it.file == problem.file);
+    let known = row.into_iter().flat_map(|it| it.person()).filter(|it| !it.is_empty());
+    known.flat_map(|it| [" · ", it]).collect()
 }
 
 pub struct Progress {
@@ -51,26 +98,37 @@ pub fn progress(run: &Run) -> Progress {
 pub async fn list(
     State(app): State<App>,
     frame: Frame,
+    Query(query): Query<RunQuery>,
     Query(window): Query<Window>,
 ) -> Result<Response> {
-    page(RunsPage { frame, runs: views::runs(&mut *app.read().await?, &window).await? })
+    let runs = views::runs(&mut *app.read().await?, &query, &window).await?;
+    page(RunsPage { frame, status: query.status, runs })
 }
 
 pub async fn show(
     State(app): State<App>,
     frame: Frame,
     Path(id): Path<RunId>,
+    Query(filter): Query<ChangeFilter>,
     Query(window): Query<Window>,
 ) -> Result<Response> {
     let mut tx = app.read().await?;
     let run = views::run(&mut tx, id).await?;
     let objection = match run.status {
-        RunStatus::Held => sync::objection(&mut tx, &Task::Approve(id), mode(&app)).await?,
+        RunStatus::Held if run.fate().is_none() => {
+            sync::objection(&mut tx, &Task::Approve(id), mode(&app)).await?
+        }
         RunStatus::Applied => sync::objection(&mut tx, &Task::Rollback(id), mode(&app)).await?,
         _ => None,
     };
-    let changes = views::changes_of_run(&mut tx, &run, &window).await?;
-    page(RunPage { frame, run, changes, problems: runs::problems(&mut tx, id).await?, objection })
+    let changes = views::changes_of_run(&mut tx, run.events(), &filter, &window).await?;
+    let is_summed_up = run.counts.total() <= LARGEST_SUMMED_UP
+        || run.status != RunStatus::Applied
+            && filter == ChangeFilter::default()
+            && window.after.is_none();
+    let effects = views::effects(&mut tx, run.events().filter(|_| is_summed_up)).await?;
+    let problems = runs::problems(&mut tx, id).await?;
+    page(RunPage { frame, run, effects, filter, changes, problems, objection })
 }
 
 fn mode(app: &App) -> Mode {
@@ -91,12 +149,44 @@ pub async fn confirm_approval(
     Path(id): Path<RunId>,
 ) -> Result<Response> {
     let run = admitted(&app, id, Task::Approve(id)).await?;
-    let consequences = vec![
-        format!("This applies exactly the files that were held: {}.", run.counts),
-        "It is refused if the removals have grown since.".to_owned(),
-    ];
+    let mut consequences =
+        vec![format!("This applies exactly the files that were held: {}.", run.counts)];
+    consequences.extend(run.impact.map(|it| {
+        format!(
+            "It gives more access to {}, and takes some from {}.",
+            people(it.gaining),
+            people(it.losing)
+        )
+    }));
+    consequences
+        .push("It is refused if it would now remove more, or give more people access.".to_owned());
     let question = format!("Approve run {id}?");
     Confirmation::destructive(frame, question, consequences, "Approve", format!("/runs/{id}"))
+}
+
+pub async fn confirm_rejection(
+    State(app): State<App>,
+    frame: Frame,
+    Path(id): Path<RunId>,
+) -> Result<Response> {
+    let run = admin::holds::find_waiting(&mut *app.read().await?, id).await?;
+    let mut consequences = vec![
+        format!("Nothing of this is applied: {}.", run.counts),
+        "The same files are not applied by a later sync either. Corrected ones are.".to_owned(),
+    ];
+    if run.waiting_leavers > 0 {
+        let leavers = people(run.waiting_leavers);
+        consequences.push(format!(
+            "The files state {leavers} as gone. They keep their access unless you suspend them."
+        ));
+    }
+    let question = format!("Reject run {id}?");
+    Confirmation::destructive(frame, question, consequences, "Reject", format!("/runs/{id}"))
+}
+
+pub async fn reject(frame: Frame, admin: Admin, Path(id): Path<RunId>) -> Result<Response> {
+    admin.reject_run(id).await?;
+    frame.done(&format!("/runs/{id}"), &format!("Rejected run {id}."))
 }
 
 pub async fn confirm_rollback(

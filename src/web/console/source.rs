@@ -9,7 +9,7 @@ use serde::Deserialize;
 use super::frame::{Frame, page_with};
 use super::parts::Complaint;
 use crate::admin::{Admin, ScheduleOverride};
-use crate::store::runs::{self, Run, RunStatus};
+use crate::store::runs::{self, Run, RunKind, RunStatus};
 use crate::sync::Task;
 use crate::web::views::{self, ScheduleView};
 use crate::web::{App, Result, launch};
@@ -25,6 +25,7 @@ struct SourcePage {
     configured: String,
     form: ScheduleForm,
     complaint: Complaint,
+    /// Never a preview, which would hide how the last real run ended.
     latest: Option<Run>,
 }
 
@@ -52,7 +53,8 @@ async fn render(
     complaint: Complaint,
 ) -> Result<Response> {
     let (config, schedule) = (app.live.settings(), views::schedule(app).await?);
-    let source = config.sync.source.as_ref().filter(|_| frame.is_administrator());
+    let source = config.sync.source.as_ref().filter(|_| frame.sees_all());
+    let real = Vec::from_iter(RunKind::ALL.iter().copied().filter(|it| *it != RunKind::DryRun));
     let page = SourcePage {
         location: source.map(|source| source.location()),
         configured: match config.schedule.enabled {
@@ -61,7 +63,7 @@ async fn render(
         },
         form: typed
             .unwrap_or(ScheduleForm { enabled: schedule.enabled, time: schedule.time.clone() }),
-        latest: runs::latest(&mut *app.read().await?, &[], &[]).await?,
+        latest: runs::latest(&mut *app.read().await?, &real, &[]).await?,
         frame,
         schedule,
         complaint,

@@ -4,14 +4,19 @@ use askama::Template;
 use axum::extract::{Path, State};
 use axum::response::Response;
 use axum_extra::extract::{Form, Query};
+use chrono::NaiveDate;
 use serde::Deserialize;
 
 use super::frame::{Frame, page, page_with};
+use super::history::Older;
 use super::parts::Complaint;
-use crate::admin::Admin;
 use crate::admin::users::UserDraft;
-use crate::model::{Source, UserId};
+use crate::admin::{self, Admin};
+use crate::model::text::quoted;
+use crate::model::{InactiveBecause, Source, User, UserId, iso_date};
 use crate::plan::AssignmentMode;
+use crate::report::ChangeReport;
+use crate::store::history::Of;
 use crate::store::roles::{self, RoleFilter, RoleSummary};
 use crate::store::users::{self, UserFilter, UserSummary};
 use crate::store::{Page, Window};
@@ -34,6 +39,43 @@ struct UserPage {
     assignable: Page<RoleSummary>,
     /// How many more roles the user can get. `None` where a new role replaces the old.
     available: Option<u32>,
+    today: NaiveDate,
+    history: Page<ChangeReport>,
+}
+
+impl UserPage {
+    /// The erasure itself has the last word.
+    fn can_be_erased(&self) -> bool {
+        let user = &self.view.user;
+        !user.presence().is_listed() || (!user.active && user.suspension.is_none())
+    }
+
+    /// Why they have no access, if that is so.
+    fn absence(&self) -> Option<String> {
+        let User { active, suspension, inactive_because, start_date, end_date, source, .. } =
+            &self.view.user;
+        let why = match (suspension.as_deref(), inactive_because) {
+            (Some(""), _) => "This user is suspended, whatever the files say.".to_owned(),
+            (Some(reason), _) => {
+                format!("This user is suspended, whatever the files say: {}.", quoted(reason))
+            }
+            _ if iso_date(end_date).is_some_and(|end| end < self.today) => {
+                format!("Their last day was {end_date}.")
+            }
+            _ if iso_date(start_date).is_some_and(|start| start > self.today) => {
+                format!("They start on {start_date}.")
+            }
+            _ if *active => return None,
+            (_, Some(InactiveBecause::Left)) => {
+                "This user is deactivated, because a file says that they have left.".to_owned()
+            }
+            _ if *source == Source::Csv => {
+                "This user is deactivated, because no file lists them.".to_owned()
+            }
+            _ => "This user is deactivated.".to_owned(),
+        };
+        Some(format!("{why} Any roles that they hold grant nothing."))
+    }
 }
 
 #[derive(Template)]
@@ -42,6 +84,22 @@ struct NewUserPage {
     frame: Frame,
     draft: UserDraft,
     complaint: Complaint,
+}
+
+#[derive(Template)]
+#[template(path = "user_suspend.html")]
+struct SuspendPage {
+    frame: Frame,
+    id: UserId,
+    user: User,
+    reason: String,
+    complaint: Complaint,
+}
+
+#[derive(Deserialize)]
+pub struct Suspension {
+    #[serde(default)]
+    reason: String,
 }
 
 #[derive(Deserialize)]
@@ -63,6 +121,7 @@ pub async fn show(
     State(app): State<App>,
     frame: Frame,
     Path(id): Path<UserId>,
+    Query(older): Query<Older>,
 ) -> Result<Response> {
     let mut tx = app.read().await?;
     let view = views::user(&app, &mut tx, id).await?;
@@ -72,7 +131,9 @@ pub async fn show(
     let policy = app.rules().policy;
     let available = (policy.assignment_mode == AssignmentMode::Multiple)
         .then(|| policy.max_roles_per_user.saturating_sub(view.roles.len() as u32));
-    page(UserPage { frame, view, assignable, available })
+    let today = users::calendar::today(&mut tx).await?;
+    let history = older.read(&mut tx, Of::User(id)).await?;
+    page(UserPage { frame, view, assignable, available, today, history })
 }
 
 pub async fn blank(frame: Frame) -> Result<Response> {
@@ -95,4 +156,40 @@ pub async fn set_active(
     let email = admin.set_user_active(id, active).await?.email;
     let verb = if active { "Reactivated" } else { "Deactivated" };
     frame.done(&format!("/users/{id}"), &format!("{verb} {email}."))
+}
+
+pub async fn confirm_suspend(
+    State(app): State<App>,
+    frame: Frame,
+    Path(id): Path<UserId>,
+) -> Result<Response> {
+    let user = admin::users::find(&mut *app.read().await?, id).await?;
+    page(SuspendPage { frame, id, user, reason: String::new(), complaint: Complaint::default() })
+}
+
+pub async fn suspend(
+    State(app): State<App>,
+    frame: Frame,
+    admin: Admin,
+    Path(id): Path<UserId>,
+    Form(Suspension { reason }): Form<Suspension>,
+) -> Result<Response> {
+    let user = admin::users::find(&mut *app.read().await?, id).await?;
+    match admin.suspend(&user.email, &reason).await.map_err(Complaint::from) {
+        Ok(_) => frame.done(&format!("/users/{id}"), &format!("Suspended {}.", user.email)),
+        Err(complaint) => {
+            page_with(complaint.status(), SuspendPage { frame, id, user, reason, complaint })
+        }
+    }
+}
+
+pub async fn resume(
+    State(app): State<App>,
+    frame: Frame,
+    admin: Admin,
+    Path(id): Path<UserId>,
+) -> Result<Response> {
+    let email = admin::users::find(&mut *app.read().await?, id).await?.email;
+    admin.resume(&email).await?;
+    frame.done(&format!("/users/{id}"), &format!("{email} is no longer suspended."))
 }

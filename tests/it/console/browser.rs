@@ -37,6 +37,19 @@ pub struct Browser {
 
 impl Browser {
     pub fn start(has_javascript: bool) -> Self {
+        Self::launch(has_javascript, false)
+    }
+
+    pub fn on_a_dark_phone() -> Self {
+        let browser = Self::launch(true, true);
+        assert_eq!(
+            browser.script("return matchMedia('(prefers-color-scheme: dark)').matches"),
+            true
+        );
+        browser
+    }
+
+    fn launch(has_javascript: bool, is_dark_phone: bool) -> Self {
         let (port, files) = (free_port(), tempfile::tempdir().unwrap());
         let mut command = Command::new("chromedriver");
         command.arg(format!("--port={port}")).env("TMPDIR", files.path()).env("HOME", files.path());
@@ -50,8 +63,13 @@ impl Browser {
         let mut flags: Vec<&str> = FLAGS.split_whitespace().collect();
         // Chromium's sandbox does not start as root.
         flags.extend(geteuid().is_root().then_some("--no-sandbox"));
+        flags.extend(is_dark_phone.then_some("--blink-settings=preferredColorScheme=0"));
         let javascript = if has_javascript { 1 } else { 2 };
-        let options = json!({"args": flags, "prefs": {"profile.managed_default_content_settings.javascript": javascript}});
+        let mut options = json!({"args": flags, "prefs": {"profile.managed_default_content_settings.javascript": javascript}});
+        if is_dark_phone {
+            options["mobileEmulation"] =
+                json!({"deviceMetrics": {"width": 375, "height": 750, "touch": false}});
+        }
         let mut builder = ClientBuilder::new(HttpConnector::new());
         builder.capabilities([("goog:chromeOptions".to_owned(), options)].into_iter().collect());
         let client = block_on(builder.connect(&format!("http://127.0.0.1:{port}"))).unwrap();
@@ -59,8 +77,22 @@ impl Browser {
     }
 
     pub fn sign_in(&self, link: &str) -> &Self {
-        block_on(self.client.goto(link)).unwrap();
-        self.press("Sign in")
+        self.open(link).press("Sign in")
+    }
+
+    pub fn open(&self, url: &str) -> &Self {
+        block_on(self.client.goto(url)).unwrap();
+        self
+    }
+
+    /// What axe-core finds wrong with the page.
+    pub fn violations(&self) -> Value {
+        let path = concat!(env!("CARGO_MANIFEST_DIR"), "/target/test-tools/axe/axe.min.js");
+        let axe = std::fs::read_to_string(path).expect("axe-core is missing; run `make test`");
+        self.script(&format!(
+            "{axe};\nreturn axe.run({{resultTypes: ['violations']}})
+                .then((found) => found.violations.map((it) => [it.id, it.nodes.map((node) => node.html)]))"
+        ))
     }
 
     /// Presses a link or button that leads to another page, and checks that page's labels.
@@ -98,6 +130,20 @@ impl Browser {
     }
 
     #[track_caller]
+    pub fn attach(&self, label: &str, file: &std::path::Path) -> &Self {
+        block_on(self.control(label).send_keys(file.to_str().unwrap())).unwrap();
+        self
+    }
+
+    /// For a date, whose keystrokes depend on the locale.
+    #[track_caller]
+    pub fn set(&self, label: &str, value: &str) -> &Self {
+        let arguments = vec![json!(self.control(label)), value.into()];
+        block_on(self.client.execute("arguments[0].value = arguments[1]", arguments)).unwrap();
+        self
+    }
+
+    #[track_caller]
     pub fn choose(&self, label: &str, option: &str) -> &Self {
         block_on(self.control(label).select_by_label(option)).unwrap();
         self
@@ -122,7 +168,7 @@ impl Browser {
 
     #[track_caller]
     fn control(&self, label: &str) -> Element {
-        self.find(&format!("//*[@aria-label='{label}' or @id=//label[starts-with(normalize-space(), '{label}')]/@for]"))
+        self.find(&format!("//*[self::input or self::select or self::textarea][starts-with(@aria-label, '{label}') or @id=//label[starts-with(normalize-space(), '{label}')]/@for]"))
     }
 
     #[track_caller]

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 
 use serde_json::{Value, json};
 
+use self::Standing::{Administrator, Auditor, Holder, Scheduler};
 use super::client::Client;
 use super::site::{Site, create_role};
 
@@ -12,12 +13,57 @@ const FOR_ANYONE: [&str; 5] =
     ["/assets/{name}", "/sign-in", "/sign-in/link", "/sign-in/oidc", "/sign-in/oidc/callback"];
 const FOR_HOLDERS: [&str; 3] = ["/", "/me", "/sign-out"];
 const FOR_SCHEDULERS: [&str; 3] = ["/source", "/source/reset", "/source/sync"];
-const READING_POSTS: [&str; 2] = ["/api/v1/access/check", "/api/v1/access/batch"];
+/// With GET alone.
+const FOR_AUDITORS: &[&str] = &[
+    "/overview",
+    "/source",
+    "/roles",
+    "/roles/{id}",
+    "/users",
+    "/users/{id}",
+    "/groups",
+    "/groups/{id}",
+    "/orgs",
+    "/orgs/{id}",
+    "/runs",
+    "/runs/{id}",
+    "/runs/{id}/problems.csv",
+    "/runs/{id}/changes.csv",
+    "/reports",
+    "/reports/role.csv",
+    "/reports/user_role.csv",
+    "/reports/audit.csv",
+    "/explorer",
+    "/explorer/people.json",
+    "/explorer/who.csv",
+    "/users/{id}/history.csv",
+    "/roles/{id}/history.csv",
+    "/administration",
+];
+const READING_POSTS: [&str; 3] =
+    ["/api/v1/access/check", "/api/v1/access/batch", "/api/v1/access/who"];
+
+enum Standing {
+    Holder,
+    Scheduler,
+    Auditor,
+    Administrator,
+}
+
+fn auditor(site: &Site) -> Client {
+    site.world.run(&["admin", "add", "--read-only", "eye@example.com"]).expect(0);
+    site.sign_in("eye")
+}
 
 /// A route, with every id in its path the same.
 fn with_id(route: &str, id: &str) -> String {
     let parts = route.split('/').map(|part| if part.starts_with('{') { id } else { part });
     parts.collect::<Vec<_>>().join("/")
+}
+
+/// What a route must be asked.
+fn question_for(route: &str) -> &'static str {
+    if route.ends_with("who.csv") { "&action=read&entity=course" } else { "" }
 }
 
 /// A site in which every kind of thing has the id 1.
@@ -48,13 +94,23 @@ fn operations(document: &Value) -> Vec<(&str, &str, &Value)> {
 fn each_api_operation_admits_only_the_tokens_that_it_should() {
     let (site, admin) = furnished_site();
     let reader = site.token("reader", "read");
-    let sessions = [site.stranger(), site.sign_in("ada"), site.scheduler(), site.sign_in("boss")];
+    let sessions = [
+        site.stranger(),
+        site.sign_in("ada"),
+        site.scheduler(),
+        auditor(&site),
+        site.sign_in("boss"),
+    ];
     let outsiders: Vec<Client> = sessions.into_iter().chain(dead_tokens(&site)).collect();
     let document = site.stranger().get("/openapi.json").expect(200).json();
     let operations = operations(&document);
     assert!(operations.len() >= 40, "{}", operations.len());
     let send = |caller: &Client, method, route, id| {
-        caller.send(caller.request(method, &with_id(route, id)).json(&json!({})))
+        caller.send(
+            caller
+                .request(method, &(with_id(route, id) + "?" + question_for(route)))
+                .json(&json!({})),
+        )
     };
 
     let before = (site.world.state(), site.world.statuses());
@@ -109,7 +165,7 @@ fn the_openapi_document_is_whole() {
 }
 
 /// Each method and path, with signing out last.
-fn console_routes() -> Vec<(&'static str, &'static str)> {
+pub fn console_routes() -> Vec<(&'static str, &'static str)> {
     let mut routes = Vec::new();
     for entry in include_str!("../../../src/web/console/routes.rs").split(".route(").skip(1) {
         let [_, path, handlers] = entry.splitn(3, '"').collect::<Vec<_>>()[..] else {
@@ -131,19 +187,25 @@ fn each_console_route_admits_only_the_people_that_it_should() {
     let outsiders: Vec<Client> = tokens.into_iter().chain(dead_tokens(&site)).collect();
     // bob holds the role that may write settings, but the second of these does not act as it.
     let people = [
-        (0, site.sign_in("ada")),
-        (0, site.sign_in("bob")),
-        (1, site.scheduler()),
-        (2, site.sign_in("boss")),
+        (Holder, site.sign_in("ada")),
+        (Holder, site.sign_in("bob")),
+        (Scheduler, site.scheduler()),
+        (Auditor, auditor(&site)),
+        (Administrator, site.sign_in("boss")),
     ];
     let routes = console_routes();
     assert!(routes.len() >= 60, "{}", routes.len());
-    let needed = |route| match route {
-        _ if FOR_HOLDERS.contains(&route) => 0,
-        _ if FOR_SCHEDULERS.contains(&route) => 1,
-        _ => 2,
+    let may = |standing: &Standing, method, route| match standing {
+        _ if FOR_HOLDERS.contains(&route) => true,
+        Holder => false,
+        Scheduler => FOR_SCHEDULERS.contains(&route),
+        Auditor => method == "GET" && FOR_AUDITORS.contains(&route),
+        Administrator => true,
     };
-    let send = |caller: &Client, method, route, id| match (method, with_id(route, id) + "?role=1") {
+    let send = |caller: &Client, method, route, id| match (
+        method,
+        with_id(route, id) + "?role=1" + question_for(route),
+    ) {
         ("GET", path) => caller.get(&path),
         (_, path) => caller.submit(&path, &[]),
     };
@@ -159,7 +221,7 @@ fn each_console_route_admits_only_the_people_that_it_should() {
             );
         }
         for (standing, person) in &people {
-            if *standing < needed(route) {
+            if !may(standing, method, route) {
                 assert_eq!(send(person, method, route, "1").status, 403, "{method} {route}");
             } else if method == "POST" {
                 let path = with_id(route, "1");
@@ -170,7 +232,7 @@ fn each_console_route_admits_only_the_people_that_it_should() {
     assert_eq!((site.world.state(), site.world.statuses()), before);
 
     for (method, route) in guarded() {
-        for (_, person) in people.iter().filter(|(standing, _)| *standing >= needed(route)) {
+        for (_, person) in people.iter().filter(|(standing, _)| may(standing, method, route)) {
             let reply = send(person, method, route, if method == "GET" { "1" } else { "999" });
             let is_let_in = [200, 303, 404, 409, 422].contains(&reply.status)
                 && (route == "/sign-out" || !reply.header("location").starts_with("/sign-in"));

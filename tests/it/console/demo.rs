@@ -24,6 +24,12 @@ fn the_served_demo_prints_a_link_that_signs_in_and_stops_cleanly() {
     let admin = Client::new(link.split("/sign-in").next().unwrap()).sign_in(link);
     admin.get("/roles?source=ui").says("Onboarding Buddy");
     admin.get("/orgs").says("Lisbon Office").says("Fire Warden");
+    let page =
+        admin.get("/overview").says("is held and waits").says("2 failed runs").says("See them");
+    let held = page.body.split("href=\"/runs/").nth(1).unwrap().split('"').next().unwrap();
+    admin.get(&format!("/runs/{held}")).says("1 person gains “Account Owner”");
+    admin.get("/runs?status=held").says("Held, then approved");
+    assert!(admin.get("/users?limit=1000").body.matches("@example.com").count() > 300);
     demo.stop();
 }
 

@@ -11,7 +11,7 @@ fn an_administrator_makes_a_role_assigns_it_and_takes_it_away() {
     let (site, browser) = (Site::new(""), Browser::start(true));
     browser.sign_in(&site.link("boss")).press("User groups").sees("No groups yet");
     browser.fill("Name of the new group", "Mentees").press("Create group");
-    browser.press("Add member").fill("Name or email", "ADA").press("Search");
+    browser.press("Add member").fill("Name, email", "ADA").press("Search");
     browser.press("Add ada@example.com").sees("is now a member");
 
     browser.press("Roles").press("Create role").fill("Name", "author").tick("Course: enroll");
@@ -97,8 +97,8 @@ fn org_roles_are_managed_without_javascript() {
     }
     browser.press("Save role").sees("It reaches all catalogs and all users");
     browser.press("Move").sees("The next import undoes").fill("Id of the org", "S").press("Move");
-    browser.sees("it is under S").press("Assign to a user").press("Assign to cy@example.com");
-    browser.press("Assign role").sees("1 of at most 500");
+    browser.sees("it is under S").press("Assign to people").tick("cycy@");
+    browser.press("Assign role").press("Back to the role").sees("1 of at most 500");
     browser
         .press("Orgs")
         .press("North")

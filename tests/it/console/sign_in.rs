@@ -80,7 +80,7 @@ fn administrators_come_and_go_by_command_and_by_config() {
     cy.get("/").leads_to("/sign-in");
     run(&["admin", "remove", "cy@example.com"]).expect(1).says("not an administrator");
     run(&["admin", "remove", "boss@example.com"]).expect(1).says("http.administrators");
-    boss.get("/").leads_to("/roles");
+    boss.get("/").leads_to("/overview");
     site.world.configure("http.administrators = []");
     site.daemon.signal(Signal::SIGHUP);
     site.daemon.wait_for_log("Reloaded the config");

@@ -1,0 +1,171 @@
+//! What a run means for people: who gains and loses which role, the riskiest first.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use futures_util::TryStreamExt;
+use serde::Serialize;
+use sqlx::PgConnection;
+use utoipa::ToSchema;
+
+use crate::model::{
+    Action, Actions, Activity, CatalogScope, Entity, Event, Role, RoleDefinition, RoleId, Subject,
+    UserScope,
+};
+use crate::plan::exceeds;
+use crate::store::events::EventRange;
+use crate::store::review::{self, ChangeFilter, Crowd};
+use crate::store::{self, roles};
+
+/// Whoever may change one of these controls people, money or the account itself.
+const SENSITIVE: [Entity; 6] = [
+    Entity::Setting,
+    Entity::User,
+    Entity::AdvancedUser,
+    Entity::UserGroup,
+    Entity::Billing,
+    Entity::LtiIntegration,
+];
+
+keyword_enum! {
+    pub enum Risk { High = "high", Medium = "medium", Low = "low" }
+}
+
+keyword_enum! {
+    pub enum Direction { Gain = "gain", Loss = "loss" }
+}
+
+/// `subject`, `activity` and `role_id` name the changes that cause it.
+#[derive(Debug, Serialize, ToSchema)]
+pub struct Effect {
+    pub risk: Risk,
+    pub direction: Direction,
+    pub subject: Subject,
+    pub activity: Activity,
+    /// Null for those who are deactivated, and so lose every role.
+    pub role_id: Option<RoleId>,
+    pub role: Option<String>,
+    pub people: i64,
+    /// The first three emails.
+    pub examples: Vec<String>,
+    /// What the role grants, or how it changes.
+    pub details: String,
+    #[serde(skip)]
+    power: u32,
+}
+
+/// By risk; then gains before losses, and the role that can do more first.
+pub async fn effects(tx: &mut PgConnection, range: EventRange) -> store::Result<Vec<Effect>> {
+    let crowds = review::crowds(tx, range).await?;
+    let of_roles = ChangeFilter { subject: Some(Subject::Role), ..ChangeFilter::default() };
+    let revisions: BTreeMap<Option<RoleId>, Event> = review::changes(tx, range, &of_roles, None)
+        .await?
+        .map_ok(|it| (it.event.role.as_ref().map(|role| role.id), it.event))
+        .try_collect()
+        .await?;
+    let ids: Vec<RoleId> = crowds.iter().filter_map(|it| it.role_id).collect();
+    let stored = roles::by_ids(tx, &ids).await?;
+    let stored: BTreeMap<_, _> = stored.iter().map(|role| (Some(role.id), role)).collect();
+
+    let effect = |crowd: Crowd| {
+        let revision = revisions.get(&crowd.role_id);
+        let unchanged = || stored.get(&crowd.role_id).map(|role| (*role).clone());
+        let (before, after) = revision.map_or_else(|| (unchanged(), unchanged()), Event::snapshots);
+        let definition = |role: Option<Role>| role.map(|it| it.definition);
+        Effect::of(crowd, definition(before), definition(after), revision)
+    };
+    let mut effects: Vec<Effect> = crowds.into_iter().filter_map(effect).collect();
+    effects.sort_by_key(|it| (it.risk, it.direction, Reverse((it.power, it.people)), it.role_id));
+    Ok(effects)
+}
+
+impl Effect {
+    /// `None` for a change to a role that leaves its holders with what they had.
+    fn of(
+        crowd: Crowd,
+        before: Option<RoleDefinition>,
+        after: Option<RoleDefinition>,
+        revision: Option<&Event>,
+    ) -> Option<Self> {
+        let Crowd { subject, activity, role_id, role_name, people, examples } = crowd;
+        let old = Vec::from_iter(before.as_ref().filter(|it| it.active));
+        let new = Vec::from_iter(after.as_ref().filter(|it| it.active));
+        let (direction, role) = match activity {
+            Activity::Assigned | Activity::Reactivated => (Direction::Gain, after.as_ref()),
+            Activity::Updated if exceeds(&new, &old) => (Direction::Gain, after.as_ref()),
+            Activity::Updated if !exceeds(&old, &new) => return None,
+            _ => (Direction::Loss, before.as_ref()),
+        };
+        let details = match revision.filter(|_| subject == Subject::Role) {
+            Some(revision) => revision.details(),
+            None => role.map(summary).unwrap_or_default(),
+        };
+        let (risk, power) = match role {
+            Some(role) if role.active => (risk(role), power(role)),
+            Some(_) => (Risk::Low, 0),
+            // They are locked out, or the role is gone and nobody can tell what it granted.
+            None => (Risk::High, u32::MAX),
+        };
+        let role = role_name;
+        Some(Self {
+            risk,
+            direction,
+            subject,
+            activity,
+            role_id,
+            role,
+            people,
+            examples,
+            details,
+            power,
+        })
+    }
+}
+
+fn may_write(actions: Actions) -> bool {
+    actions.iter().any(|action| action != Action::Read && Actions::WRITE.allows(action))
+}
+
+fn risk(role: &RoleDefinition) -> Risk {
+    let of_grant = |(entity, actions): (Entity, Actions)| match may_write(actions) {
+        true if SENSITIVE.contains(&entity) => Risk::High,
+        true if actions.allows(Action::Delete) && role.catalogs == CatalogScope::All => Risk::High,
+        true => Risk::Medium,
+        false => Risk::Low,
+    };
+    role.permissions.iter().map(of_grant).min().unwrap_or(Risk::Low)
+}
+
+/// Only an order among roles of the same risk.
+fn power(role: &RoleDefinition) -> u32 {
+    let of_grant = |(entity, actions): (Entity, Actions)| {
+        let weight = if SENSITIVE.contains(&entity) && may_write(actions) { 100 } else { 1 };
+        weight * actions.iter().count() as u32
+    };
+    let reach = 1
+        + u32::from(role.catalogs == CatalogScope::All)
+        + u32::from(role.user_scope == UserScope::All);
+    reach * role.permissions.iter().map(of_grant).sum::<u32>()
+}
+
+/// `Setting FULL, Course READ; all catalogs; users Department=Sales`.
+fn summary(role: &RoleDefinition) -> String {
+    let mut grants: Vec<_> = role.permissions.iter().collect();
+    grants.sort_by_key(|(entity, actions)| (!may_write(*actions), !SENSITIVE.contains(entity)));
+    let grants: Vec<_> =
+        grants.iter().map(|(it, actions)| format!("{} {actions}", it.label())).collect();
+    if !role.active || grants.is_empty() {
+        return "It grants nothing for now".to_owned();
+    }
+    let catalogs = match &role.catalogs {
+        CatalogScope::All => "all catalogs".to_owned(),
+        CatalogScope::Only(none) if none.is_empty() => "no catalog".to_owned(),
+        some => format!("catalogs {some}"),
+    };
+    let users = match &role.user_scope {
+        UserScope::All => "all users".to_owned(),
+        UserScope::Nobody => "no users".to_owned(),
+        some => format!("users {some}"),
+    };
+    format!("{}; {catalogs}; {users}", grants.join(", "))
+}

@@ -1,0 +1,80 @@
+//! What the server asks of a request beyond its types, so that the OpenAPI document asks the same.
+
+use serde_json::{Value, json};
+
+use crate::model::{Action, Actions};
+
+/// A pattern for text that has something besides blanks, and none of these characters.
+fn filled_without(forbidden: &str) -> String {
+    format!("^\\s*[^\\s\\x00-\\x1f\\x7f{forbidden}][^\\x00-\\x1f\\x7f{forbidden}]*\\s*$")
+}
+
+fn label(forbidden: &str) -> Value {
+    json!({"type": "string", "minLength": 1, "maxLength": 255, "pattern": filled_without(forbidden)})
+}
+
+/// Read, with enroll, report or both; or all six. Any action includes read.
+fn catalog_level() -> Value {
+    let list =
+        |words: Vec<Action>| json!({"type": "array", "minItems": 1, "items": {"enum": words}});
+    let mut all = list(Action::ALL.to_vec());
+    let needed = Action::ALL.iter().filter(|it| **it != Action::Read);
+    all["allOf"] = needed.map(|it| json!({"contains": {"const": it}})).collect();
+    json!({"anyOf": [list((Actions::ENROLL | Actions::REPORT).iter().collect()), all]})
+}
+
+fn all_or(some: Value) -> Value {
+    json!({"oneOf": [{"type": "string", "enum": ["all"]}, some]})
+}
+
+pub fn add(schemas: &mut Value) {
+    let part = r#"[^\s@<>()\[\],;:"\\|]"#;
+    let address = format!("{part}+@{part}*{}", part.replacen('@', "@.", 1));
+    let one_line = json!({"pattern": "^[^\\x00-\\x1f\\x7f]*$"});
+    let catalogs = json!({"type": "object", "propertyNames": label("|"), "additionalProperties": catalog_level()});
+    let names = json!({"type": "array", "items": {"type": "string"}});
+    let optional_label = json!({"maxLength": 255, "pattern": one_line["pattern"]});
+    let limits = [
+        // The org feed's names may hold a "|", and are sent back unchanged.
+        ("RoleDraft", "name", label("")),
+        ("RoleDraft", "description", json!({"maxLength": 2000})),
+        ("RoleDraft", "catalogs", all_or(catalogs)),
+        (
+            "RoleDraft",
+            "folders",
+            all_or(json!({"type": "array", "minItems": 1, "items": label("|")})),
+        ),
+        ("RoleDraft", "user_scope", json!({"minLength": 1, "pattern": filled_without("|")})),
+        ("RoleCopy", "name", label("|")),
+        ("EffectivePermission", "catalogs", all_or(names.clone())),
+        ("EffectivePermission", "folders", all_or(names)),
+        (
+            "UserDraft",
+            "email",
+            json!({"maxLength": 254, "pattern": format!("^\\s*{address}\\s*$")}),
+        ),
+        (
+            "UserDraft",
+            "manager",
+            json!({"maxLength": 254, "pattern": format!("^\\s*({address})?\\s*$")}),
+        ),
+        ("UserDraft", "name", label("")),
+        ("UserDraft", "profile", optional_label.clone()),
+        ("Suspension", "reason", optional_label),
+        ("GroupDraft", "name", label("|=")),
+        ("OpenQuestion", "catalog", one_line.clone()),
+        ("OpenQuestion", "target_email", one_line.clone()),
+        ("OpenQuestion", "folder", one_line.clone()),
+        ("Move", "to", label("")),
+    ];
+    let asked = ["email", "catalog", "target_email", "folder", "role"];
+    for (schema, member, limit) in
+        limits.into_iter().chain(asked.map(|it| ("Question", it, one_line.clone())))
+    {
+        let part = if schemas[schema]["allOf"].is_array() { "/allOf/1" } else { "" };
+        let described = schemas.pointer_mut(&format!("/{schema}{part}/properties/{member}"));
+        if let (Some(Value::Object(described)), Value::Object(limit)) = (described, limit) {
+            described.extend(limit);
+        }
+    }
+}

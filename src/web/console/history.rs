@@ -1,0 +1,24 @@
+//! The history on a user's or a role's page.
+
+use serde::Deserialize;
+use sqlx::PgConnection;
+
+use crate::report::ChangeReport;
+use crate::store::history::Of;
+use crate::store::{Page, Window};
+use crate::web::{Result, views};
+
+const SHOWN: u32 = 20;
+
+/// It has a cursor of its own, because the page may have another list.
+#[derive(Deserialize)]
+pub struct Older {
+    before: Option<i64>,
+}
+
+impl Older {
+    pub async fn read(&self, tx: &mut PgConnection, of: Of) -> Result<Page<ChangeReport>> {
+        let window = Window { after: self.before.map(|id| id.to_string()), limit: Some(SHOWN) };
+        views::history(tx, of, &window).await
+    }
+}

@@ -1,0 +1,38 @@
+//! Trying a file before it goes into the drop folder.
+
+use askama::Template;
+use axum::Extension;
+use axum::extract::State;
+use axum::response::Response;
+
+use super::frame::{Frame, page, page_with};
+use super::parts::Complaint;
+use crate::admin::Admin;
+use crate::web::trial::{self, Forecast, Trial};
+use crate::web::upload::{LARGEST_MIB, Upload};
+use crate::web::{App, Result};
+
+#[derive(Template)]
+#[template(path = "trial.html")]
+struct TrialPage {
+    frame: Frame,
+    trial: Option<Trial>,
+    complaint: Complaint,
+}
+
+pub async fn blank(frame: Frame) -> Result<Response> {
+    page(TrialPage { frame, trial: None, complaint: Complaint::default() })
+}
+
+pub async fn run(
+    State(app): State<App>,
+    frame: Frame,
+    admin: Admin,
+    Extension(upload): Extension<Upload>,
+) -> Result<Response> {
+    let (trial, complaint) = match trial::run(&app, &admin.actor, upload).await {
+        Ok(trial) => (Some(trial), Complaint::default()),
+        Err(problem) => (None, problem.into()),
+    };
+    page_with(complaint.status(), TrialPage { frame, trial, complaint })
+}

@@ -1,0 +1,90 @@
+//! Trying uploaded files against today's data.
+
+use axum::http::StatusCode;
+use serde::Serialize;
+use tokio::sync::Semaphore;
+use utoipa::ToSchema;
+
+use super::upload::Upload;
+use super::{App, Problem, Result, views};
+use crate::admin::AdminError;
+use crate::live::memory;
+use crate::model::{Actor, ProblemReport};
+use crate::plan::{Counts, Impact};
+use crate::report::{ChangeReport, Effect, ProblemSummary};
+use crate::store::Window;
+use crate::store::review::ChangeFilter;
+use crate::sync::trial::{self, Tried};
+
+/// Each holds the whole state in memory, as a run does.
+static TURN: Semaphore = Semaphore::const_new(1);
+
+keyword_enum! {
+    /// What a sync of these files would do.
+    pub enum Forecast { Apply = "apply", Hold = "hold", Fail = "fail" }
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct Trial {
+    pub would: Forecast,
+    /// Why it would be held, or fail.
+    pub message: Option<String>,
+    /// The name of each file, and the name under which its rows are known.
+    pub files: Vec<TriedFile>,
+    pub counts: Counts,
+    pub impact: Option<Impact>,
+    /// Riskiest first.
+    pub effects: Vec<Effect>,
+    /// The first 1,000.
+    pub changes: Vec<ChangeReport>,
+    pub rejected_rows: u64,
+    #[serde(flatten)]
+    pub summary: ProblemSummary,
+    #[serde(skip)]
+    pub report: ProblemReport,
+}
+
+#[derive(Serialize, ToSchema)]
+pub struct TriedFile {
+    pub name: String,
+    pub read_as: String,
+}
+
+pub async fn run(app: &App, actor: &Actor, upload: Upload) -> Result<Trial> {
+    let named = upload
+        .0
+        .into_iter()
+        .filter_map(|it| Some((it.file_name.filter(|it| !it.is_empty())?, it.content.into())));
+    let files: Vec<(String, Vec<u8>)> = named.collect();
+    if files.is_empty() {
+        return Err(
+            AdminError::field("file", "Send at least one file, as multipart/form-data.").into()
+        );
+    }
+    let _turn = TURN.try_acquire().map_err(|_| {
+        Problem::new(StatusCode::CONFLICT, "Other files are being tried. Try again in a moment.")
+    })?;
+    let Tried { mut tx, conclusion, is_refused, files } =
+        trial::work(&app.live.runner(), actor, files).await?;
+    let effects = views::effects(&mut tx, conclusion.events).await?;
+    let (all, window) = (ChangeFilter::default(), Window::largest());
+    let changes = views::changes_of_run(&mut tx, conclusion.events, &all, &window).await?.items;
+    drop(tx);
+    memory::release();
+    Ok(Trial {
+        would: match (is_refused, &conclusion.message) {
+            (true, _) => Forecast::Fail,
+            (false, Some(_)) => Forecast::Hold,
+            (false, None) => Forecast::Apply,
+        },
+        message: conclusion.message,
+        files: files.into_iter().map(|(name, read_as)| TriedFile { name, read_as }).collect(),
+        counts: conclusion.counts,
+        impact: conclusion.impact,
+        effects,
+        changes,
+        rejected_rows: conclusion.problems.rejected_rows,
+        summary: (&conclusion.problems).into(),
+        report: conclusion.problems,
+    })
+}

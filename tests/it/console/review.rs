@@ -1,0 +1,111 @@
+//! Reviewing a held run.
+
+use serde_json::{Value, json};
+
+use super::browser::Browser;
+use super::site::Site;
+use crate::support::World;
+use crate::support::files::*;
+
+/// Run 2 is held. Of 1,000 Readers, 300 leave and 700 lose the role; 600 others become Coaches. The
+/// very last change makes Zoë a Keeper.
+fn large_hold() -> Site {
+    let world = World::new();
+    world.configure("policy.max_users_per_role = 3000");
+    let with_zoe = |users: String| users + "Zoë Öst,zz@example.com\n";
+    let roles = roles(["Reader; course=READ", "Coach; course=ENROLL", "Keeper; setting=FULL"]);
+    world.write(ROLES, roles);
+    world.write(USERS, with_zoe(users(numbered(1_600))));
+    world.write(ASSIGNMENTS, assignments(numbered(1_000).map(|it| format!("{it}=Reader"))));
+    world.sync(0);
+    world.write(USERS, with_zoe(users(numbered(1_600).skip(300))));
+    let coaches = numbered(1_600).skip(1_000).map(|it| format!("{it}=Coach"));
+    world.write(ASSIGNMENTS, assignments(coaches.chain(["zz=Keeper".to_owned()])));
+    world.sync(4);
+    Site::serve(world, "")
+}
+
+fn effects(site: &Site, run: u32) -> Vec<String> {
+    let line = |it: &Value| {
+        let words =
+            ["risk", "direction", "activity", "role", "people"].map(|key| it[key].to_string());
+        words.join(" ").replace('"', "")
+    };
+    let effects = site.token("reviewer", "read").fetch(&format!("/runs/{run}/impact"));
+    effects.as_array().unwrap().iter().map(line).collect()
+}
+
+#[test]
+fn the_one_dangerous_grant_among_thousands_comes_first_and_the_run_is_rejected() {
+    let (site, browser) = (large_hold(), Browser::start(true));
+    browser.sign_in(&site.link("boss")).press("Review run 2");
+    let first = browser.script("return document.querySelector('#impact tr').innerText");
+    for words in ["High risk", "1 person gains “Keeper”", "Setting FULL", "zz@example.com"] {
+        assert!(first.as_str().unwrap().contains(words), "{first}");
+    }
+    let listed = || browser.script("return document.querySelectorAll('#changes tr').length");
+    browser.press("List: 1 person gains Keeper").sees("Assigned role \"Keeper\" to zz@example.com");
+    assert_eq!(listed(), 1);
+    browser.press("300 users deactivated").fill("Person or role", "u299").press("Search");
+    browser.sees("Deactivated user u299@example.com");
+    assert_eq!(listed(), 1);
+    let link = browser
+        .script("return document.querySelector('[href*=\"changes.csv\"]').getAttribute('href')");
+    assert_eq!(
+        site.sign_in("boss").get(link.as_str().unwrap()).body,
+        "\u{feff}Activity,Change Type,Email,Role Name,Description\r\n\
+         deactivated,user,u299@example.com,,Deactivated user u299@example.com.\r\n"
+    );
+
+    browser.press("Reject").press("Reject").sees("was rejected by boss@example.com");
+    assert!(
+        !browser.text().contains("waits for a decision") && !browser.text().contains("Approve")
+    );
+    browser.press("Runs").press("Held").sees("Held, then rejected");
+    assert_eq!(site.world.active_users().len(), 1_601);
+}
+
+#[test]
+fn the_api_filters_changes_and_an_approved_run_says_what_became_of_it() {
+    let site = large_hold();
+    let (api, boss) = (site.api(), site.sign_in("boss"));
+    let expected = [
+        "high gain assigned Keeper 1",
+        "high loss deactivated null 300",
+        "low gain assigned Coach 600",
+        "low loss revoked Reader 1000",
+    ];
+    assert_eq!(effects(&site, 2), expected);
+    let changes = |query| api.list(&format!("/runs/2/changes?limit=1000&{query}"), "activity");
+    assert_eq!(changes("activity=assigned"), ["assigned"; 601]);
+    assert_eq!(changes("subject=user"), ["deactivated"; 300]);
+    assert_eq!(changes("q=keeper ZZ"), ["assigned"]);
+    let next = api.fetch("/runs/2/changes?activity=assigned&limit=600")["next"].clone();
+    assert_eq!(changes(&format!("activity=assigned&after={}", next.as_str().unwrap())).len(), 1);
+    assert_eq!(api.call("GET /runs/2/changes.csv").body.lines().count(), 1 + 1_901);
+
+    boss.submit("/runs/2/approve", &[]).leads_to("/runs/3");
+    site.world.wait_for_runs(3);
+    let page = boss.get("/runs/2").says("was approved by boss@example.com").says("See run 3");
+    page.never_says("nothing was applied").never_says("/reject");
+    boss.get("/runs/2/reject").expect(409).says("nothing to reject");
+}
+
+#[test]
+fn access_gained_by_a_wider_role_or_by_coming_back_is_in_the_impact_too() {
+    let site = Site::new("");
+    site.world.write(USERS, users(["ada", "cy"]));
+    site.world.sync(0);
+    site.world.write(USERS, users(["ada", "bob", "cy"]));
+    let wider =
+        ["Author; course=WRITE; user=FULL", "Coach; course=ENROLL", "Keeper; setting=WRITE"];
+    site.world.write(ROLES, roles(wider));
+    site.world.run(&["sync", "--dry-run"]).expect(0);
+    let expected = [
+        "high gain updated Author 1",
+        "high gain reactivated Keeper 1",
+        "low gain reactivated Coach 1",
+    ];
+    assert_eq!(effects(&site, 3), expected);
+    assert_eq!(site.api().fetch("/runs/3/impact")[0]["examples"], json!(["ada@example.com"]));
+}
