@@ -58,11 +58,10 @@ pub fn plan<'a>(
         (after.org, after.feed_org_id) = (Some(org.reference()), Some(org.id));
         drafts.push(Draft { before, after, title: &row.title, row: Some(row) });
     }
+    let mut doubted = HashMap::default();
     for row in rejected {
-        let stored = unstated.get(&fold(&row.customer_id));
-        for name in [&*row.title].into_iter().chain(stored.map(|role| role.name())) {
-            contest.add(name, row.place.file);
-        }
+        contest.add(&row.title, row.place.file);
+        doubted.extend(unstated.get(&fold(&row.customer_id)).map(|role| (role.id, row.place.file)));
     }
     let mut unstated: Vec<&Role> = unstated.into_values().collect();
     unstated.sort_by_key(|role| role.id);
@@ -78,6 +77,10 @@ pub fn plan<'a>(
     for (Draft { before, after, title, row }, obstacle) in
         drafts.into_iter().zip(names.claim(&claims))
     {
+        // The name of a role whose row is rejected still follows its org's.
+        if let Some((before, file)) = before.zip(doubted.get(&after.id)) {
+            contest.add(if obstacle.is_none() { after.name() } else { before.name() }, *file);
+        }
         match (obstacle, row) {
             (None, _) => plan.roles.extend(Change::between(before, Some(after))),
             (Some(holder), Some(row)) => {
