@@ -22,7 +22,7 @@ use tokio_cron_scheduler::{Job, JobScheduler};
 pub use signals::{Signal, Signals};
 
 use crate::config::Config;
-use crate::live::{Live, memory};
+use crate::live::Live;
 use crate::notify::{Courier, Patience};
 use crate::store::Db;
 use crate::store::outbox::Channel;
@@ -36,7 +36,6 @@ const OUTBOX_EVERY: Duration = Duration::from_secs(1);
 
 /// Returns when told to stop, or with an error if the database can never be used as it is.
 pub async fn run(mut config: Config, db: Db, mut signals: Signals) -> Result<()> {
-    memory::keep_large_buffers_apart();
     let live = Live::new(config.live(), db);
     announce(&config);
     let served = config.http.clone().map(Sender::new);

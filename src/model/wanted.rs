@@ -195,7 +195,7 @@ impl Wanted {
     pub fn revise(&mut self, user: usize, change: impl FnOnce(&mut WantedUser)) {
         change(&mut self.users[user]);
         if let Some(packed) = self.packed(&self.users[user]) {
-            self.users[user].digest = packed.unpack().digest(&mut String::with_capacity(256));
+            self.users[user].digest = packed.digest();
         }
     }
 

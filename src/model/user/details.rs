@@ -31,6 +31,11 @@ pub struct Digest(u64);
 static DIGEST_SEED: AtomicU64 = AtomicU64::new(0);
 
 impl Digest {
+    fn of(packed: &str) -> Self {
+        let seed = DIGEST_SEED.load(Ordering::Relaxed);
+        Self(xxhash_rust::xxh3::xxh3_64_with_seed(packed.as_bytes(), seed))
+    }
+
     pub fn use_seed(seed: u64) {
         DIGEST_SEED.store(seed, Ordering::Relaxed);
     }
@@ -62,10 +67,7 @@ impl<'a> UserDetails<'a> {
         scratch.clear();
         scratch.extend([self.email, "\0", self.manager, "\0"]);
         self.pack_rest(scratch);
-        Digest(xxhash_rust::xxh3::xxh3_64_with_seed(
-            scratch.as_bytes(),
-            DIGEST_SEED.load(Ordering::Relaxed),
-        ))
+        Digest::of(scratch)
     }
 
     pub fn group_names(&self) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
@@ -133,6 +135,11 @@ pub struct PackedUser<'a> {
 }
 
 impl<'a> PackedUser<'a> {
+    /// That of the unpacked details.
+    pub fn digest(self) -> Digest {
+        Digest::of(&[self.email, self.manager, self.rest].join("\0"))
+    }
+
     pub fn unpack(self) -> UserDetails<'a> {
         let mut fields = self.rest.splitn(Field::COUNT + 3, '\0');
         let mut next = || fields.next().unwrap_or_default();

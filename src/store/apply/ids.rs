@@ -2,6 +2,7 @@
 
 use sqlx::{AssertSqlSafe, PgConnection};
 
+use super::BATCH;
 use crate::plan::{NextIds, PerTable, Plan};
 use crate::store::Result;
 
@@ -30,5 +31,11 @@ pub async fn reserve(tx: &mut PgConnection, table: &'static str, count: i64) -> 
     let draw = format!(
         "SELECT ARRAY(SELECT nextval('rolesync.{table}_id_seq') FROM (SELECT generate_series(1, $1)) AS each)"
     );
-    Ok(sqlx::query_scalar(AssertSqlSafe(draw)).bind(count).fetch_one(tx).await?)
+    let mut ids = Vec::with_capacity(count as usize);
+    for drawn in (0..count).step_by(BATCH) {
+        let batch =
+            sqlx::query_scalar(AssertSqlSafe(draw.clone())).bind((count - drawn).min(BATCH as i64));
+        ids.append(&mut batch.fetch_one(&mut *tx).await?);
+    }
+    Ok(ids)
 }

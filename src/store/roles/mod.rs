@@ -123,8 +123,11 @@ pub async fn write(tx: &mut PgConnection, changes: &[Change<Role>]) -> Result<()
             .execute(&mut *tx)
             .await?;
     }
-    let rows: Vec<Value> = changes.iter().filter_map(|it| it.after.as_ref()).map(columns).collect();
-    sqlx::query(include_str!("upsert.sql")).bind(Value::Array(rows)).execute(tx).await?;
+    // As JSON values, ten thousand roles would take 50 MB.
+    for batch in changes.chunks(500) {
+        let rows = batch.iter().filter_map(|it| it.after.as_ref()).map(columns).collect();
+        sqlx::query(include_str!("upsert.sql")).bind(Value::Array(rows)).execute(&mut *tx).await?;
+    }
     Ok(())
 }
 
