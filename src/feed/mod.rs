@@ -102,8 +102,7 @@ pub fn read<'a>(
     problems: &mut Problems,
 ) -> Wanted {
     // A delta of assignments may come without any user file.
-    let mut wanted = Wanted::default();
-    wanted.has_ids = settings.maps_ids();
+    let mut wanted = Wanted { has_ids: settings.maps_ids(), ..Wanted::default() };
     let mut users = users::Reader::new(settings);
     let mut roles = roles::Reader::new(full_scope);
     let mut idle_mappings = mappings::IdleMappings::default();
