@@ -18,17 +18,27 @@ from servers import Command, Cost, encrypt, free_port, measure, postgres, psql, 
 
 HERE = Path(__file__).resolve().parent
 STEPS = [("first load", "day1"), ("unchanged files", "day1"), ("1% changed", "day2")]
+LOOK_UPS = ["users", "users?email={email}", "users?q=54321", "roles?q=77", "users/77/history", "roles/77/history"]
+ROOMY_ROLES = "\n[policy]\nmax_users_per_role = 5000"
 HR_CONFIG = """
 [files.columns]
 employee_id = "Employee ID"
 manager_id = "Supervisor ID"
 start_date = "Hired"
 end_date = "Left"
-[policy]
-max_users_per_role = 5000
 [pgp]
 private_key = "secret.asc"
 """
+
+
+def fetch(connection: http.client.HTTPConnection, path: str, headers: dict[str, str]) -> float:
+    """Returns the milliseconds that it took."""
+    started = time.perf_counter()
+    connection.request("GET", f"/api/v1/{path}", headers=headers)
+    response = connection.getresponse()
+    if not response.read() or response.status != 200:
+        raise SystemExit(f"GET /{path} answered {response.status}.")
+    return 1000 * (time.perf_counter() - started)
 
 
 @dataclass(frozen=True)
@@ -86,13 +96,19 @@ class Bench:
             self.sql("DROP SCHEMA IF EXISTS rolesync, script CASCADE")
             for step, day in STEPS:
                 day = day.replace("day", "hr")
-                costs[step].append(self.after_a_day(self.rolesync(f"url = 'file:{day}'{HR_CONFIG}", "sync"), day))
+                costs[step].append(self.after_a_day(self.rolesync(f"url = 'file:{day}'{ROOMY_ROLES}{HR_CONFIG}", "sync"), day))
         seconds = {step: median(cost.seconds for cost in costs[step]) for step in costs}
         print("HR-shaped drop (ids, managers by id, dates, 1,000 rules, gzip and PGP), against the plain one:")
         for step, ours in seconds.items():
             peak = max(cost.peak_megabytes for cost in costs[step])
             print(f"{step:16}{plain[step]:8.2f} s{ours:8.2f} s{ours / plain[step]:7.2f}{peak:10.0f} MB")
         return seconds
+
+    def time_rules(self, plain: dict[str, float]) -> None:
+        self.sql("DROP SCHEMA IF EXISTS rolesync, script CASCADE")
+        for step, _ in STEPS[:2]:
+            ours = self.after_a_day(self.rolesync(f"url = 'file:ruled'{ROOMY_ROLES}", "sync"), "ruled").seconds
+            print(f"1,000 rules in place of user_role.csv, {step}: {ours:.2f} s, {ours / plain[step]:.2f} times the plain drop.")
 
     def time_change_of_everyone(self) -> None:
         change = self.after_a_day(self.rolesync("url = 'file:everyone'", "sync"), "everyone")
@@ -101,7 +117,7 @@ class Bench:
         for what, cost in ("Changing everyone", change), ("Rolling that back", rollback):
             print(f"{what}: {cost.seconds:.1f} s, {cost.peak_megabytes:.0f} MB.")
 
-    def time_http_checks(self) -> None:
+    def time_http(self) -> None:
         """On one connection, from Python, whose own share is part of the figure."""
         port = free_port()
         source = f"url = 'file:day1'\n[http]\nlisten = '127.0.0.1:{port}'"
@@ -120,6 +136,9 @@ class Bench:
                     if "allowed" not in json.load(connection.getresponse()):
                         raise SystemExit("The API gave no decision.")
                     spent.append(1000 * (time.perf_counter() - started))
+                for path in LOOK_UPS:
+                    waits = [fetch(connection, path.format(email=emails[0]), headers) for _ in range(5)]
+                    print(f"GET /{path}: median {median(waits):.0f} ms.")
             finally:
                 daemon.terminate()
         print(f"POST /access/check: median {median(spent):.2f} ms, {1000 * len(spent) / sum(spent):.0f} a second.")
@@ -177,10 +196,11 @@ def main() -> None:
             plain = bench.compare()
             if users == options.users[-1]:
                 bench.time_decisions()
-                bench.time_http_checks()
+                bench.time_http()
                 bench.time_change_of_everyone()
                 bench.weigh_idle_daemon()
                 bench.time_download()
+                bench.time_rules(plain)
             results.append(plain | {f"HR {step}": it for step, it in bench.time_hr_drop(plain).items()})
     if len(results) > 1:
         growth = ", ".join(f"{step} {results[-1][step] / results[0][step]:.1f}" for step in results[0])

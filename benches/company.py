@@ -2,6 +2,7 @@
 
 import csv
 import random
+import shutil
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -84,7 +85,7 @@ def save_hr_day(root: Path, staff: list[Employee], roles: list[list[str]]) -> No
 
 
 def generate(out: Path, users: int) -> None:
-    """Writes day1, day2, hr1, hr2 and, with a new profile for everyone, everyone. Each user holds one role."""
+    """Writes day1, day2, hr1, hr2, ruled (day1 by rule) and everyone (a new profile for all). Each user holds one role."""
     dice = random.Random(users)
     roles = max(users // USERS_PER_ROLE, 2)
     staff: list[Employee] = []
@@ -92,6 +93,8 @@ def generate(out: Path, users: int) -> None:
         staff.append(hire(number, staff, roles, dice))
     save_day(out / "day1", staff, role_rows(roles, set(), staff))
     save_hr_day(out / "hr1", staff, list(role_rows(roles, set(), staff)))
+    shutil.copytree(out / "hr1", out / "ruled")
+    shutil.copy(out / "day1/import/user/internal/user.csv", out / "ruled/import/user/internal")
 
     # A third of a percent each leave, move and join. Managers stay, so no row points at a leaver.
     churn = users // 300
