@@ -160,7 +160,17 @@ impl Model {
         {
             return Some(true);
         }
+        // The model does not know which leavers have already given their address up.
+        let takes_an_address = |(id, was): &(&PersonId, &Person)| {
+            let now = &next.people[*id];
+            (now.email != was.email || now.is_employed != was.is_employed)
+                && self.people.iter().any(|(other, it)| other != *id && it.email == now.email)
+        };
+        let may_be_shuffled = self.people.iter().filter(takes_an_address).count() > MIN_REMOVALS;
         let is_proven = match export.damage {
+            None | Some(FileDamage::HalfMissing | FileDamage::NoRoleFile) if may_be_shuffled => {
+                false
+            }
             None | Some(FileDamage::HalfMissing | FileDamage::NoRoleFile) => return Some(false),
             Some(FileDamage::Cut) => active().any(|id| export.users.iter().all(|it| it.id != id)),
             Some(FileDamage::NoStateColumn) => {
