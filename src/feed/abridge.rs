@@ -31,7 +31,7 @@ pub fn abridge(
         let decoded = decode::decode(bytes, settings.encoding)?;
         let sheet = Sheet::open(&decoded.text, &Finder::new(kind, settings))?;
         let shape = Shape::new(&sheet, sheet.body()?);
-        let privacy = Privacy::of(kind, &sheet.header, &shape, settings);
+        let privacy = Privacy::of(kind, &sheet.outline.header, &shape, settings);
         privacy.map(|privacy| write(&sheet, &privacy, settings, known)).transpose()
     };
     copy().map_err(|refusal| refusal.message)
@@ -45,9 +45,9 @@ fn write(
 ) -> Result<String, Refusal> {
     // The mark overrides files.encoding.
     let mut copy = Copy { text: "\u{feff}".to_owned(), line: 1 };
-    let (mut top, mut row) = (Rows::new(&sheet.text, sheet.separator), Row::default());
-    while top.read(&mut row)? && row.line <= sheet.header.line {
-        let is_needed = row.line == sheet.header.line || row.cell(Some(0)).starts_with("sep=");
+    let (mut top, mut row) = (Rows::new(&sheet.text, sheet.outline.separator), Row::default());
+    while top.read(&mut row)? && row.line <= sheet.outline.header.line {
+        let is_needed = row.line == sheet.outline.header.line || row.cell(Some(0)).starts_with("sep=");
         copy.add(&row, if is_needed { top.written() } else { "*" });
     }
     let known = LazyCell::new(|| {
@@ -73,7 +73,7 @@ fn write(
         };
         line.clear();
         for (position, (written, cell)) in body.rows.written_cells().zip(row.cells()).enumerate() {
-            line.extend((position > 0).then_some(char::from(sheet.separator)));
+            line.extend((position > 0).then_some(char::from(sheet.outline.separator)));
             let is_kept = alignment != Alignment::Exposing && !privacy.withholds(position);
             if is_kept || cell.is_empty() {
                 line.push_str(written);
@@ -93,7 +93,7 @@ fn write(
 
 fn keys_of_aligned_rows(sheet: &Sheet<'_>, privacy: &Privacy<'_>) -> Vec<String> {
     let keys =
-        [Column::Email, Column::Field(Field::EmployeeId)].map(|it| sheet.header.position(it));
+        [Column::Email, Column::Field(Field::EmployeeId)].map(|it| sheet.outline.header.position(it));
     let (mut found, mut row) = (Vec::new(), Row::default());
     let Ok(mut body) = sheet.body() else { return found };
     while body.read_data(&mut row) == Ok(true) {

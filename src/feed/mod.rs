@@ -75,7 +75,7 @@ pub struct Input<'a> {
     pub key: String,
     pub path: String,
     pub name: String,
-    /// If they are owned, they are freed as soon as they are read.
+    /// If they are owned, they are freed as they are read.
     pub bytes: Cow<'a, [u8]>,
 }
 
@@ -106,9 +106,11 @@ pub fn read<'a>(
     let mut users = users::Reader::new(settings);
     let mut roles = roles::Reader::new(full_scope);
     let mut idle_mappings = mappings::IdleMappings::default();
-    for input in inputs {
+    for mut input in inputs {
+        let bytes = std::mem::take(&mut input.bytes);
         let outcome = table::with_table(
             &input,
+            bytes,
             wanted.files.len() as FileIndex,
             settings,
             &mut idle_mappings,

@@ -39,13 +39,13 @@ fn read(
     let decoded = decode::decode(bytes, settings.encoding)?;
     let sheet = Sheet::open(&decoded.text, &Finder::new(file.kind, settings))?;
     let shape = Shape::new(&sheet, sheet.body()?);
-    let privacy = Privacy::of(file.kind, &sheet.header, &shape, settings);
+    let privacy = Privacy::of(file.kind, &sheet.outline.header, &shape, settings);
     let (mut body, mut row) = (sheet.body()?, Row::default());
     while lines.last().is_some_and(|last| row.line < *last)
         && let Some(line) = body.read(&mut row)?
     {
         if line == Line::Data && lines.contains(&row.line) {
-            keep(describe(file.kind, &sheet.header, privacy.as_ref(), &row));
+            keep(describe(file.kind, &sheet.outline.header, privacy.as_ref(), &row));
         }
     }
     Ok(())

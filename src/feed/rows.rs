@@ -3,10 +3,11 @@
 //! This drives the `csv` crate's engine directly, so that the limits hold while a row is read and
 //! not after it has filled memory.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use csv_core::{ReadRecordResult, ReaderBuilder};
-use memchr::memchr2_iter;
+use memchr::{memchr_iter, memchr2_iter, memchr3};
 
 use super::Refusal;
 use super::cells::unguard_formula;
@@ -14,6 +15,8 @@ use crate::model::text::{has_byte, is_zero_width};
 
 pub const MAX_CELL_BYTES: usize = 64 * 1024;
 const MAX_COLUMNS: usize = 1_000;
+/// Less than this is not worth giving back.
+const LEAST_FREED: usize = 4 << 20;
 
 #[derive(Debug, Clone, Default)]
 pub struct Row {
@@ -44,32 +47,38 @@ impl Row {
         self.cells.get_mut(position).into_iter().for_each(|range| *range = 0..0);
     }
 
-    fn fill(&mut self, content: &str, ends: &[usize]) {
+    /// `cells` are ranges of `content`, with nothing but `gap` between them.
+    fn fill(&mut self, content: &str, cells: impl Iterator<Item = Range<usize>>, gap: Option<u8>) {
         // These lead bytes start the control, space, zero-width and replacement characters.
         let is_special = |byte: u8| byte < b' ' || matches!(byte, 0x7f | 0xc2 | 0xe2 | 0xe3 | 0xef);
-        self.is_plain = !has_byte(content, is_special);
+        let gap = gap.unwrap_or(b' ');
+        self.is_plain = !has_byte(content, |byte| is_special(byte) & (byte != gap));
         self.text.clear();
         self.cells.clear();
-        let mut start = 0;
-        for &end in ends {
-            let (cell, from) = (&content[start..end], self.text.len());
-            if self.is_plain {
-                self.text.push_str(unguard_formula(cell.trim_ascii()));
-            } else {
-                let cell = cell.trim_matches(|c: char| c.is_whitespace() || is_zero_width(c));
-                let cell = unguard_formula(cell).replace("\r\n", "\n").replace('\r', "\n");
-                self.text.push_str(&cell.replace(['\u{a0}', '\u{202f}'], " "));
-            }
-            self.cells.push(from..self.text.len());
-            start = end;
+        if self.is_plain {
+            self.text.push_str(content);
+            return self.cells.extend(cells.map(|range| {
+                let cell = unguard_formula(content[range].trim_ascii());
+                let start = cell.as_ptr().addr() - content.as_ptr().addr();
+                start..start + cell.len()
+            }));
+        }
+        for range in cells {
+            let cell = content[range].trim_matches(|c: char| c.is_whitespace() || is_zero_width(c));
+            let cell = unguard_formula(cell).replace("\r\n", "\n").replace('\r', "\n");
+            let start = self.text.len();
+            self.text.push_str(&cell.replace(['\u{a0}', '\u{202f}'], " "));
+            self.cells.push(start..self.text.len());
         }
     }
 }
 
 pub struct Rows<'t> {
-    rest: &'t [u8],
-    /// The last row that was read, with its line end.
-    written: &'t [u8],
+    /// UTF-8. If it is owned, what has been read is freed along the way.
+    text: Cow<'t, [u8]>,
+    unread: Range<usize>,
+    /// The last row that was read.
+    written: Range<usize>,
     separator: u8,
     line: u32,
     parser: Box<csv_core::Reader>,
@@ -79,13 +88,22 @@ pub struct Rows<'t> {
 
 impl<'t> Rows<'t> {
     pub fn new(text: &'t str, separator: u8) -> Self {
+        Self::from(text.as_bytes().into(), 0, separator)
+    }
+
+    /// From `start` on, `text` must be UTF-8.
+    pub fn from(text: Cow<'t, [u8]>, start: usize, separator: u8) -> Self {
+        let mut parser = Box::new(ReaderBuilder::new().delimiter(separator).build());
+        // It drops a byte-order mark from the first row that it is given, which may be any.
+        parser.read_record(b"\n", &mut [0], &mut [0]);
         Self {
             // DOS programs end a file with Ctrl-Z.
-            rest: text.strip_suffix('\x1a').unwrap_or(text).as_bytes(),
-            written: &[],
+            unread: start..text.len() - usize::from(text[start..].ends_with(b"\x1a")),
+            text,
+            written: 0..0,
             separator,
             line: 1,
-            parser: Box::new(ReaderBuilder::new().delimiter(separator).build()),
+            parser,
             content: vec![0; 4096],
             ends: vec![0; MAX_COLUMNS + 1],
         }
@@ -93,31 +111,34 @@ impl<'t> Rows<'t> {
 
     /// Reads the next row that is not blank. False at the end.
     pub fn read(&mut self, row: &mut Row) -> Result<bool, Refusal> {
+        self.free_what_was_read();
         loop {
-            let blank = self.rest.iter().take_while(|byte| matches!(byte, b'\r' | b'\n')).count();
-            self.advance(blank);
-            if self.rest.is_empty() {
+            self.advance(self.rest().iter().take_while(|it| matches!(it, b'\r' | b'\n')).count());
+            if self.unread.is_empty() {
                 return Ok(false);
             }
             row.line = self.line;
-            self.parse(row).map_err(|refusal| refusal.at(row.line))?;
-            if !row.text.is_empty() {
+            if !self.split_unquoted(row) {
+                self.parse(row).map_err(|refusal| refusal.at(row.line))?;
+            }
+            if row.cells.iter().any(|cell| !cell.is_empty()) {
                 return Ok(true);
             }
         }
     }
 
     pub fn is_at_end(&self) -> bool {
-        self.rest.iter().all(|byte| byte.is_ascii_whitespace() || *byte == self.separator)
+        self.rest().iter().all(|byte| byte.is_ascii_whitespace() || *byte == self.separator)
     }
 
     /// The last row as the file has it, without its line end.
-    pub fn written(&self) -> &'t str {
-        str::from_utf8(self.written).expect("rows end at ASCII").trim_end_matches(['\r', '\n'])
+    pub fn written(&self) -> &str {
+        let written = str::from_utf8(&self.text[self.written.clone()]).expect("rows end at ASCII");
+        written.trim_end_matches(['\r', '\n'])
     }
 
     /// Its cells, with their quotes and padding.
-    pub fn written_cells(&self) -> impl Iterator<Item = &'t str> + use<'t> {
+    pub fn written_cells(&self) -> impl Iterator<Item = &str> {
         let separator = char::from(self.separator);
         // A quote counts at the start of a cell, and straight after a closing one.
         let (mut is_quoted, mut may_open) = (false, true);
@@ -130,12 +151,55 @@ impl<'t> Rows<'t> {
         })
     }
 
+    fn rest(&self) -> &[u8] {
+        &self.text[self.unread.clone()]
+    }
+
+    /// Once it is half, so that no more bytes are moved in all than the text has.
+    fn free_what_was_read(&mut self) {
+        if let Cow::Owned(text) = &mut self.text
+            && self.unread.start >= self.unread.len().max(LEAST_FREED)
+        {
+            text.drain(..self.unread.start);
+            text.shrink_to_fit();
+            (self.unread, self.written) = (0..self.unread.len(), 0..0);
+        }
+    }
+
+    /// The quick way. False, having read nothing, for a row that has a quote or may break a limit.
+    fn split_unquoted(&mut self, row: &mut Row) -> bool {
+        let rest = self.rest();
+        let length = memchr3(b'"', b'\r', b'\n', rest).unwrap_or(rest.len());
+        let line_end = match rest[length..] {
+            [b'"', ..] => return false,
+            [b'\r', b'\n', ..] => 2,
+            [_, ..] => 1,
+            [] => 0,
+        };
+        if length > MAX_CELL_BYTES {
+            return false;
+        }
+        let line = str::from_utf8(&rest[..length]).expect("rows end at ASCII");
+        let mut start = 0;
+        let ends = memchr_iter(self.separator, line.as_bytes()).chain([length]);
+        let cells = ends.map(|end| std::mem::replace(&mut start, end + 1)..end);
+        row.fill(line, cells, Some(self.separator));
+        if row.width() > MAX_COLUMNS {
+            return false;
+        }
+        row.is_unterminated = line_end == 0;
+        self.written = self.unread.start..self.unread.start + length;
+        self.unread.start += length + line_end;
+        self.line += u32::from(line_end > 0);
+        true
+    }
+
     fn parse(&mut self, row: &mut Row) -> Result<(), Refusal> {
         let (mut consumed, mut written, mut cells) = (0, 0, 0);
         row.is_unterminated = false;
         loop {
             let (result, read, wrote, ended) = self.parser.read_record(
-                &self.rest[consumed..],
+                &self.text[self.unread.clone()][consumed..],
                 &mut self.content[written..],
                 &mut self.ends[cells..],
             );
@@ -158,17 +222,20 @@ impl<'t> Rows<'t> {
         }
         let content =
             str::from_utf8(&self.content[..written]).expect("UTF-8 without some ASCII is UTF-8");
-        row.fill(content, &self.ends[..cells]);
-        self.written = &self.rest[..consumed];
+        let mut start = 0;
+        let cells = self.ends[..cells].iter().map(|end| std::mem::replace(&mut start, *end)..*end);
+        row.fill(content, cells, None);
+        self.written = self.unread.start..self.unread.start + consumed;
         self.advance(consumed);
         Ok(())
     }
 
     fn advance(&mut self, length: usize) {
-        let splits_crlf = length > 0 && self.rest[length - 1..].starts_with(b"\r\n");
-        let (passed, rest) = self.rest.split_at(length + usize::from(splits_crlf));
-        self.line += count_line_ends(passed);
-        self.rest = rest;
+        if length > 0 {
+            let length = length + usize::from(self.rest()[length - 1..].starts_with(b"\r\n"));
+            self.line += count_line_ends(&self.rest()[..length]);
+            self.unread.start += length;
+        }
     }
 }
 
@@ -180,4 +247,47 @@ fn widest_cell(ends: &[usize], written: usize) -> usize {
 /// CRLF, LF and bare CR each end one line.
 pub fn count_line_ends(bytes: &[u8]) -> u32 {
     memchr2_iter(b'\r', b'\n', bytes).filter(|at| !bytes[*at..].starts_with(b"\r\n")).count() as u32
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn all(mut rows: Rows<'_>) -> Vec<(u32, bool, Vec<String>)> {
+        let mut row = Row::default();
+        let next = || {
+            let cells = |row: &Row| row.cells().map(str::to_owned).collect();
+            rows.read(&mut row).unwrap().then(|| (row.line, row.is_unterminated, cells(&row)))
+        };
+        std::iter::from_fn(next).collect()
+    }
+
+    #[test]
+    fn a_text_that_is_freed_along_the_way_reads_the_same() {
+        let note = "é".repeat(3_000);
+        let line = |number| format!("{number},{note}\r\n\"{number}\n\",{note}\n");
+        let text: String = (0..1_200).map(line).collect();
+        assert!(text.len() > 3 * LEAST_FREED);
+        let owned = Rows::from([b"\xff", text.as_bytes()].concat().into(), 1, b',');
+        assert!(all(owned) == all(Rows::new(&text, b',')));
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: proptest::test_runner::RngSeed::Fixed(4), failure_persistence: None, ..ProptestConfig::default() })]
+
+        #[test]
+        fn rows_read_the_same_with_and_without_quotes(
+            cells in prop::collection::vec(prop::collection::vec("[a é\u{a0}\u{feff}'=]{0,3}", 1..4), 0..5),
+            separator in "[,\t]",
+            line_end in "\r|\n|\r\n",
+        ) {
+            let read = |quote: &str| {
+                let row = |cells: &Vec<String>| Vec::from_iter(cells.iter().map(|it| [quote, it, quote].concat())).join(&separator);
+                all(Rows::new(&Vec::from_iter(cells.iter().map(row)).join(&line_end), separator.as_bytes()[0]))
+            };
+            prop_assert_eq!(read(""), read("\""));
+        }
+    }
 }

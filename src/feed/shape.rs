@@ -42,7 +42,7 @@ pub struct Shape {
 
 impl Shape {
     pub fn new(sheet: &Sheet<'_>, mut ahead: Body<'_>) -> Self {
-        let (kind, header, mut row) = (sheet.kind, &sheet.header, Row::default());
+        let (kind, header, mut row) = (sheet.outline.kind, &sheet.outline.header, Row::default());
         let widths = std::iter::from_fn(|| ahead.read_data(&mut row).ok()?.then(|| row.width()));
         let (header_width, is_named) =
             (header.columns.len(), |at: &usize| !header.columns[*at].0.is_empty());
@@ -50,7 +50,7 @@ impl Shape {
             && header.position(Column::State).is_none();
         Self {
             kind,
-            separator: sheet.separator.into(),
+            separator: sheet.outline.separator.into(),
             has_escapes: escapes::has_any(&sheet.text),
             header_width,
             named_width: (0..header_width).rfind(is_named).map_or(0, |last| last + 1),

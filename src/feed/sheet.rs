@@ -15,9 +15,14 @@ use crate::model::FileKind;
 const NULLS: [&str; 3] = ["NULL", "\\N", "\0"];
 
 pub struct Sheet<'t> {
-    pub kind: FileKind,
-    /// In standard quoting.
+    /// In standard quoting. If it is borrowed, it is the end of the decoded text.
     pub text: Cow<'t, str>,
+    pub outline: Outline,
+}
+
+/// What it takes to read a sheet's rows.
+pub struct Outline {
+    pub kind: FileKind,
     pub separator: u8,
     pub header: Header,
     has_nulls: bool,
@@ -26,7 +31,7 @@ pub struct Sheet<'t> {
 impl<'t> Sheet<'t> {
     pub fn open(decoded: &'t str, finder: &Finder<'_>) -> Result<Self, Refusal> {
         let mut sheet = Self::with(decoded, finder.kind, |text| finder.find(text))?;
-        finder.settle(&mut sheet.header)?;
+        finder.settle(&mut sheet.outline.header)?;
         Ok(sheet)
     }
 
@@ -49,13 +54,19 @@ impl<'t> Sheet<'t> {
             Cow::Owned(text) => find(text)?,
         };
         let has = |null: &str| memmem::find(text.as_bytes(), null.as_bytes()).is_some();
-        Ok(Self { has_nulls: NULLS.into_iter().any(has), kind, text, separator, header })
+        let outline = Outline { has_nulls: NULLS.into_iter().any(has), kind, separator, header };
+        Ok(Self { text, outline })
     }
 
-    /// Sorting a sheet can leave data above the header, which refuses it.
     pub fn body(&self) -> Result<Body<'_>, Refusal> {
-        let header = &self.header;
-        let (mut rows, mut row) = (Rows::new(&self.text, self.separator), Row::default());
+        self.outline.body(Rows::new(&self.text, self.outline.separator))
+    }
+}
+
+impl Outline {
+    /// Sorting a sheet can leave data above the header, which refuses it.
+    pub fn body<'s>(&'s self, mut rows: Rows<'s>) -> Result<Body<'s>, Refusal> {
+        let (header, mut row) = (&self.header, Row::default());
         let mut rows_above = 1;
         while rows.read(&mut row)? && row.line < header.line {
             rows_above += 1;
@@ -67,12 +78,12 @@ impl<'t> Sheet<'t> {
                 return Err(Refusal::new("data_above_header", message).at(row.line));
             }
         }
-        Ok(Body { sheet: self, rows, margins: Margins::new(self.kind, header, rows_above) })
+        Ok(Body { outline: self, rows, margins: Margins::new(self.kind, header, rows_above) })
     }
 }
 
 pub struct Body<'s> {
-    sheet: &'s Sheet<'s>,
+    outline: &'s Outline,
     pub rows: Rows<'s>,
     margins: Margins,
 }
@@ -89,10 +100,10 @@ impl Body<'_> {
         if !self.rows.read(row)? {
             return Ok(None);
         }
-        if self.sheet.has_nulls {
+        if self.outline.has_nulls {
             self.empty_nulls(row);
         }
-        let margin = self.margins.sort(&self.sheet.header, row, || self.rows.is_at_end())?;
+        let margin = self.margins.sort(&self.outline.header, row, || self.rows.is_at_end())?;
         Ok(Some(margin.map_or(Line::Data, Line::Margin)))
     }
 
@@ -112,7 +123,7 @@ impl Body<'_> {
         if !row.cells().any(is_null) {
             return;
         }
-        let Sheet { kind, header, .. } = self.sheet;
+        let Outline { kind, header, .. } = self.outline;
         for (position, written) in self.rows.written_cells().enumerate() {
             let cell = row.cell(Some(position));
             let is_text = match header.columns.get(position).and_then(|(_, column)| *column) {

@@ -8,7 +8,7 @@ use super::header::{Finder, Header};
 use super::mappings::IdleMappings;
 use super::margins::Margin;
 use super::privacy::{self, Alignment, Privacy};
-use super::rows::Row;
+use super::rows::{Row, Rows};
 use super::salvage::{Salvage, salvage};
 use super::shape::{Flaw, Shape, bad_character};
 use super::sheet::{Body, Line, Sheet};
@@ -36,6 +36,7 @@ pub struct Table<'t> {
 /// Opens the file and lends its table to `read`.
 pub fn with_table(
     input: &Input<'_>,
+    bytes: Cow<'_, [u8]>,
     file: FileIndex,
     settings: &Settings,
     idle_mappings: &mut IdleMappings,
@@ -43,19 +44,25 @@ pub fn with_table(
     read: impl FnOnce(&mut Table<'_>) -> Result<(), Refusal>,
 ) -> Result<(), Refusal> {
     let site = Site::file(&input.name);
-    let decoded = decode::decode(&input.bytes, settings.encoding)?;
+    let decoded = decode::decode(&bytes, settings.encoding)?;
     if let Some(warning) = decoded.warning {
         problems.warn("guessed_encoding", site, "", || warning);
     }
     let finder = Finder::new(input.kind, settings);
     let sheet = Sheet::open(&decoded.text, &finder)?;
-    let header = &sheet.header;
+    let header = &sheet.outline.header;
     idle_mappings.note(&finder.mappings, &input.name, header);
     warn_of_other_columns(input, &finder, header, problems);
     if input.kind == FileKind::User {
         privacy::warn(&input.name, header, settings, problems);
     }
     let shape = Shape::new(&sheet, sheet.body()?);
+    // The rows take over whichever buffer holds the text, so as to free it as they go.
+    let Sheet { text, outline } = sheet;
+    let (header, length) = (&outline.header, text.len());
+    let copy = |text: Cow<'_, str>| if let Cow::Owned(text) = text { Some(text) } else { None };
+    let text = copy(text).or(copy(decoded.text)).map_or(bytes, |it| it.into_bytes().into());
+    let start = text.len() - length;
     read(&mut Table {
         privacy: Privacy::of(input.kind, header, &shape, settings),
         shape,
@@ -63,7 +70,7 @@ pub fn with_table(
         settings,
         name: &input.name,
         file,
-        body: sheet.body()?,
+        body: outline.body(Rows::from(text, start, outline.separator))?,
         alignment: Alignment::Aligned,
         problems,
         line: 0,

@@ -38,7 +38,7 @@ pub use scope::{CatalogScope, FolderScope, UserScope};
 pub use span::Span;
 pub use text::{Email, Label};
 pub use user::{
-    Attributes, Digest, Field, InactiveBecause, PackedUser, Presence, Storage, Term, User,
+    Attributes, Digest, Field, InactiveBecause, PackedUser, Presence, Shelf, Shelved, Storage, Term, User,
     UserDetails, iso_date,
 };
 pub use wanted::{

@@ -6,7 +6,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::text::quoted;
 use super::{
-    Digest, Expiry, FeedFile, FileIndex, Key, Name, Names, PackedUser, RoleDefinition, Site, Span,
+    Digest, Expiry, FeedFile, FileIndex, Key, Name, Names, PackedUser, RoleDefinition, Shelf, Shelved, Site,
     Term, UserDetails,
 };
 
@@ -52,8 +52,8 @@ pub struct WantedUser {
     pub id: Option<Name>,
     pub manager_id: Option<Name>,
     pub term: Term,
-    /// Into [`Wanted::user_text`]. Empty for a row that only deactivates.
-    pub rest: Span,
+    /// On [`Wanted::shelf`].
+    pub rest: Shelved,
     pub digest: Digest,
     pub state: RowState,
     pub place: Place,
@@ -77,6 +77,11 @@ impl WantedUser {
             place,
             last_file: place.file,
         }
+    }
+
+    /// False for a row that only deactivates.
+    pub fn is_described(&self) -> bool {
+        !self.rest.is_empty()
     }
 
     pub fn is_gone(&self, today: NaiveDate) -> bool {
@@ -150,7 +155,7 @@ pub struct Wanted {
     pub users: Vec<WantedUser>,
     /// Stored users whom no row describes, for rules to look at. Their state and place mean nothing.
     pub bystanders: Vec<WantedUser>,
-    pub user_text: String,
+    pub shelf: Shelf,
     pub roles: Vec<WantedRole>,
     pub assignments: Vec<WantedAssignment>,
     pub orgs: Vec<WantedNode>,
@@ -174,19 +179,16 @@ impl Wanted {
 
     /// `None` for a row that only deactivates.
     pub fn packed(&self, user: &WantedUser) -> Option<PackedUser<'_>> {
-        let rest = user.rest.of(&self.user_text);
-        (!rest.is_empty()).then(|| PackedUser {
-            email: self.emails.spelling(user.email),
-            manager: user.manager.map_or("", |manager| self.emails.spelling(manager)),
-            rest,
-        })
+        let manager = || user.manager.map_or("", |manager| self.emails.spelling(manager));
+        let packed = || self.shelf.get(user.rest, self.emails.spelling(user.email), manager());
+        user.is_described().then(packed)
     }
 
     pub fn add_bystander(&mut self, details: &UserDetails<'_>) {
         let email = self.emails.intern(details.email);
         self.bystanders.push(WantedUser {
             manager: (!details.manager.is_empty()).then(|| self.emails.intern(details.manager)),
-            rest: Span::append(&mut self.user_text, |text| details.pack_rest(text)),
+            rest: self.shelf.put(details),
             term: details.term(),
             ..WantedUser::leaver(Doubted { id: None, email, place: Place { file: 0, line: 0 } })
         });

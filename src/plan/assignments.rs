@@ -46,14 +46,14 @@ pub fn plan<'a>(
             seats.revoke(at);
         }
     }
-    rows.retain(|it| !ends(it));
     if rules.policy.assignment_mode == AssignmentMode::Replace {
+        rows.retain(|it| !ends(it));
         keep_last_row_of_each_user(wanted, &mut rows);
         rows.iter()
             .filter(|it| it.stored.is_some())
             .for_each(|it| seats.make_way(it.user, it.role));
     }
-    rows.retain(|it| it.stored.is_none());
+    rows.retain(|it| it.stored.is_none() && !ends(it));
     grant(inputs, roles, rows, &matches, &mut seats, plan, problems);
     matches.grant(inputs, roles, &mut seats, plan, problems);
     seats.finish(plan);

@@ -16,7 +16,7 @@ pub struct Cycles(Vec<Vec<usize>>);
 /// The managers whom no row describes. Only the database knows who is above them.
 pub fn undescribed_managers(wanted: &Wanted) -> Vec<String> {
     let mut is_seen = vec![false; wanted.emails.slots()];
-    for user in wanted.users.iter().filter(|user| wanted.packed(user).is_some()) {
+    for user in wanted.users.iter().filter(|user| user.is_described()) {
         is_seen[wanted.emails.key(user.email).index()] = true;
     }
     let managers = wanted.users.iter().filter_map(|user| Some(wanted.emails.key(user.manager?)));
@@ -42,7 +42,7 @@ impl Cycles {
         stored.iter().for_each(|(key, above)| managers[key.index()] = above.index() as u32);
         let slot = |name: Name| wanted.emails.key(name).index();
         let described =
-            || wanted.users.iter().enumerate().filter(|(_, it)| wanted.packed(it).is_some());
+            || wanted.users.iter().enumerate().filter(|(_, it)| it.is_described());
         for (_, user) in described() {
             managers[slot(user.email)] = user.manager.map_or(NOBODY, |it| slot(it) as u32);
         }

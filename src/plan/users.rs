@@ -26,7 +26,8 @@ pub fn plan<'a>(
     let keys = wanted.emails.find_all(current.users.iter().map(|user| current.email(user)));
     for (stored, key) in current.users.iter().zip(keys) {
         let key = identities.key_of(stored.id, key, wanted);
-        let presence = match key.and_then(|key| rows[key.index()]) {
+        let row = key.and_then(|key| rows[key.index()]);
+        let presence = match row {
             Some(row) => update(inputs, stored, row, plan, problems),
             None => leave(
                 inputs,
@@ -35,7 +36,7 @@ pub fn plan<'a>(
                 plan,
             ),
         };
-        if key.and_then(|key| wanted.packed(rows[key.index()]?)).is_none() {
+        if !row.is_some_and(WantedUser::is_described) {
             readdress(inputs, stored, plan);
         }
         if let Some(key) = key {
@@ -44,7 +45,7 @@ pub fn plan<'a>(
     }
 
     let key = |row: &WantedUser| wanted.emails.key(row.email);
-    let is_new = |row: &&WantedUser| people[key(row).index()].is_none() && !row.rest.is_empty();
+    let is_new = |row: &&WantedUser| people[key(row).index()].is_none() && row.is_described();
     let email = |row: &WantedUser| wanted.emails.folded(key(row));
     // Ids follow the emails, so that both indexes grow at their right edge.
     let mut new_rows: Vec<_> =

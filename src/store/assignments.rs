@@ -65,17 +65,17 @@ pub async fn delete_expired(tx: &mut PgConnection) -> Result<Vec<Removed>> {
 
 /// As arrays, which is several times quicker than a message for each row.
 pub(super) async fn load(tx: &mut PgConnection, current: &mut Current) -> Result<()> {
-    let query = "SELECT source, source_file, array_agg(user_id), array_agg(role_id) FROM rolesync.assignments
-         GROUP BY source, source_file, user_id >> 16 ORDER BY user_id >> 16";
-    // Sorting a million rows in order to group them would take longer than all the rest.
+    // Sorting the rows in order to group them would take longer than all the rest.
     sqlx::raw_sql("SET LOCAL enable_sort = off; SET LOCAL work_mem = '64MB'; SET LOCAL max_parallel_workers_per_gather = 0").execute(&mut *tx).await?;
-    let mut groups =
-        sqlx::query_as::<_, (Source, Option<String>, Vec<i64>, Vec<i64>)>(query).fetch(&mut *tx);
-    while let Some((source, file, users, roles)) = groups.try_next().await? {
-        let pairs = users.into_iter().map(UserId).zip(roles.into_iter().map(RoleId));
-        current.add_assignments(pairs, Owner { source, file: file.as_deref() });
-    }
-    drop(groups);
+    copy::read(tx, include_str!("sql/load_assignments.sql"), |mut row| {
+        let text = row.text()?;
+        let source = Source::ALL.iter().copied().find(|it| it.as_str() == text)?;
+        let (has_file, file) = (row.boolean()?, row.text()?);
+        let pairs = row.bigints()?.map(UserId).zip(row.bigints()?.map(RoleId));
+        current.add_assignments(pairs, Owner { source, file: has_file.then_some(file) });
+        Some(())
+    })
+    .await?;
     sqlx::raw_sql("SET LOCAL enable_sort TO DEFAULT").execute(tx).await?;
     Ok(())
 }
@@ -135,16 +135,23 @@ pub async fn count_holders(tx: &mut PgConnection, role: RoleId) -> Result<u32> {
     Ok(count.try_into().unwrap_or(u32::MAX))
 }
 
+/// Not by COPY, whose buffers make Postgres a fifth slower at checking the foreign keys.
 pub(super) async fn insert_all(
     tx: &mut PgConnection,
     granted: &[AssignmentChange<'_>],
 ) -> Result<()> {
-    let columns = ["user_id", "role_id", "source", "source_file", "valid_until", "stated_until"];
-    copy::write(tx, "assignments", &columns, granted.iter(), |it, row| {
-        row.bigint(it.user.0).bigint(it.role.0).text(it.owner.source.as_str()).text(it.owner.file);
-        row.instant(it.validity.until).instant(it.validity.stated);
-    })
-    .await
+    let (users, roles, sources, files, until, stated): (Vec<_>, Vec<_>, Vec<_>, Vec<_>, Vec<_>, Vec<_>) = (granted.iter())
+        .map(|AssignmentChange { user, role, owner, validity, .. }| {
+            let [until, stated] = [validity.until, validity.stated].map(|it| it.map(Expiry::instant));
+            (*user, *role, owner.source.as_str(), owner.file, until, stated)
+        })
+        .collect();
+    let query = "INSERT INTO rolesync.assignments (user_id, role_id, source, source_file, valid_until, stated_until)
+         SELECT unnest($1::bigint[]), unnest($2::bigint[]), unnest($3::text[]), unnest($4::text[]),
+                unnest($5::timestamptz[]), unnest($6::timestamptz[])";
+    let query = sqlx::query(query).bind(users).bind(roles).bind(sources).bind(files);
+    query.bind(until).bind(stated).execute(tx).await?;
+    Ok(())
 }
 
 pub(super) async fn delete_all(

@@ -5,16 +5,14 @@ use futures_util::TryStreamExt;
 use sqlx::PgConnection;
 
 use super::{Result, StoreError};
-use crate::model::Expiry;
 
 /// The signature, no flags and no extension.
 const HEADER: &[u8] = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0";
 const TRAILER: i16 = -1;
 const NULL: i32 = -1;
 const TEXT_OID: i32 = 25;
-/// Postgres counts days and time from 2000-01-01.
+/// Postgres counts days from 2000-01-01.
 const DAYS_TO_2000: i32 = 730_120;
-const SECONDS_TO_2000: i64 = 946_684_800;
 const JSONB_VERSION: u8 = 1;
 /// Small enough that the server works on one batch while the next is encoded.
 const BATCH_BYTES: usize = 64 * 1024;
@@ -37,10 +35,6 @@ impl Encoder {
 
     pub fn integer(&mut self, value: i32) -> &mut Self {
         self.field(Some(&value.to_be_bytes()))
-    }
-
-    pub fn instant(&mut self, value: Option<Expiry>) -> &mut Self {
-        self.bigint(value.map(|it| (it.instant().timestamp() - SECONDS_TO_2000) * 1_000_000))
     }
 
     pub fn date(&mut self, value: Option<NaiveDate>) -> &mut Self {
@@ -118,6 +112,13 @@ impl<'a> Fields<'a> {
 
     pub fn nullable_bigint(&mut self) -> Option<Option<i64>> {
         Some(self.bytes()?.try_into().ok().map(i64::from_be_bytes))
+    }
+
+    /// An array of one dimension, without NULLs.
+    pub fn bigints(&mut self) -> Option<impl Iterator<Item = i64> + use<'a>> {
+        // After five numbers about the array, each element has its length and its value.
+        let (elements, []) = self.bytes()?.get(20..)?.as_chunks::<12>() else { return None };
+        Some(elements.iter().map(|[_, _, _, _, value @ ..]| i64::from_be_bytes(*value)))
     }
 
     /// Infinity, which an application may have stored, reads as the furthest day.

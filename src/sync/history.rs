@@ -116,13 +116,12 @@ pub async fn warn_of_empty_scopes(
     if !search.is_done() {
         store::groups::inhabited(tx).await?.iter().for_each(|group| search.see_group(group));
     }
-    let mut buffer = String::new();
     for ids in plan.unstated_users.chunks(10_000) {
         if search.is_done() {
             break;
         }
         for (_, user) in users::by_ids(tx, ids).await?.iter().filter(|(_, it)| it.active) {
-            search.see_user(&user.pack(&mut buffer).unpack());
+            user.with_details(|details| search.see_user(details));
         }
     }
     search.warn(problems);

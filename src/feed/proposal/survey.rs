@@ -72,7 +72,7 @@ impl Survey {
         let decoded = decode::decode(bytes, encoding)?;
         let sheet = Sheet::with(&decoded.text, FileKind::User, find_header)?;
         let vocabulary = Vocabulary::of(FileKind::User);
-        let titles = sheet.header.columns.iter();
+        let titles = sheet.outline.header.columns.iter();
         let mut columns: Vec<_> =
             titles.map(|(title, _)| Values::new(title, &vocabulary)).collect();
         let width = columns.iter().rposition(|it| !it.title.is_empty()).map_or(0, |last| last + 1);

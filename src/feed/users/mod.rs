@@ -15,7 +15,7 @@ use super::table::Table;
 use super::{Refusal, Settings, cells};
 use crate::model::text::{compact, counted, fold, quoted, same};
 use crate::model::{
-    Attributes, Detail, Doubted, Email, Field, Label, Mode, Name, Problems, RowState, Site, Span,
+    Attributes, Detail, Doubted, Email, Field, Label, Mode, Name, Problems, RowState, Site,
     Term, UserDetails, Wanted, WantedAssignment, WantedUser,
 };
 use doubts::Doubts;
@@ -34,15 +34,14 @@ pub struct Reader<'s> {
     unfilled: Vec<(Detail, usize)>,
     last_manager: Option<Name>,
     attributes: Attributes,
-    scratch: String,
 }
 
 impl<'s> Reader<'s> {
     pub fn new(settings: &'s Settings) -> Self {
         let today = Utc::now().with_timezone(&settings.timezone).date_naive();
-        let (skipped, unfilled, last_manager, attributes, scratch) = Default::default();
+        let (skipped, unfilled, last_manager, attributes) = Default::default();
         let roll = Roll::new(settings.repeated_rows, today);
-        Self { settings, today, skipped, roll, unfilled, last_manager, attributes, scratch }
+        Self { settings, today, skipped, roll, unfilled, last_manager, attributes }
     }
 
     pub fn read(&mut self, table: &mut Table<'_>, wanted: &mut Wanted) -> Result<(), Refusal> {
@@ -146,11 +145,7 @@ impl<'s> Reader<'s> {
             groups: &distinct_groups(row.cell(at.groups)),
             attributes: self.attributes.write(filled.filter(|(_, value)| !value.is_empty())),
         };
-        let rest = Span::append(&mut wanted.user_text, |text| {
-            if !only_deactivates {
-                details.pack_rest(text);
-            }
-        });
+        let rest = if only_deactivates { Default::default() } else { wanted.shelf.put(&details) };
         let place = table.place();
         let user = WantedUser {
             email: wanted.emails.intern(email),
@@ -160,7 +155,7 @@ impl<'s> Reader<'s> {
             manager_id: manager_id.map(|id| wanted.ids.intern_exactly(id)),
             term,
             rest,
-            digest: details.digest(&mut self.scratch),
+            digest: wanted.shelf.get(rest, email, details.manager).digest(),
             state,
             place,
             last_file: place.file,

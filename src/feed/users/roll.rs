@@ -172,6 +172,9 @@ fn agree(a: &WantedUser, b: &WantedUser, wanted: &Wanted) -> bool {
             user.manager_id,
         )
     };
-    let text = |user: &WantedUser| user.rest.of(&wanted.user_text);
-    a.state.is_active() == b.state.is_active() && links(a) == links(b) && same(text(a), text(b))
+    let [one, other] = [a, b].map(|user| wanted.shelf.get(user.rest, "", ""));
+    a.state.is_active() == b.state.is_active()
+        && links(a) == links(b)
+        && same(one.fields, other.fields)
+        && same(one.attributes, other.attributes)
 }

@@ -31,9 +31,9 @@ pub struct Digest(u64);
 static DIGEST_SEED: AtomicU64 = AtomicU64::new(0);
 
 impl Digest {
-    fn of(packed: &str) -> Self {
+    pub(super) fn of(packed: &[u8]) -> Self {
         let seed = DIGEST_SEED.load(Ordering::Relaxed);
-        Self(xxhash_rust::xxh3::xxh3_64_with_seed(packed.as_bytes(), seed))
+        Self(xxhash_rust::xxh3::xxh3_64_with_seed(packed, seed))
     }
 
     pub fn use_seed(seed: u64) {
@@ -54,20 +54,21 @@ impl<'a> UserDetails<'a> {
         self.fields[field as usize]
     }
 
-    /// Appends all but the two emails, which are interned. No text holds a NUL: Postgres cannot store one.
-    pub fn pack_rest(&self, buffer: &mut String) {
+    /// Appends all but the emails and the attributes. No text holds a NUL: Postgres cannot store one.
+    pub(super) fn pack_fields(&self, buffer: &mut String) {
         for field in [self.name, self.groups].iter().chain(&self.fields) {
-            buffer.push_str(field);
+            if !field.is_empty() {
+                buffer.push_str(field);
+            }
             buffer.push('\0');
         }
-        buffer.push_str(self.attributes);
     }
 
     pub fn digest(&self, scratch: &mut String) -> Digest {
         scratch.clear();
-        scratch.extend([self.email, "\0", self.manager, "\0"]);
-        self.pack_rest(scratch);
-        Digest::of(scratch)
+        self.pack_fields(scratch);
+        let Self { email, manager, attributes, .. } = *self;
+        PackedUser { email, manager, fields: scratch, attributes }.digest()
     }
 
     pub fn group_names(&self) -> impl Iterator<Item = &'a str> + Clone + use<'a> {
@@ -130,26 +131,41 @@ impl<'a> UserDetails<'a> {
 pub struct PackedUser<'a> {
     pub email: &'a str,
     pub manager: &'a str,
-    /// As written by [`UserDetails::pack_rest`].
-    pub rest: &'a str,
+    /// As written by [`UserDetails::pack_fields`].
+    pub fields: &'a str,
+    pub attributes: &'a str,
 }
 
 impl<'a> PackedUser<'a> {
     /// That of the unpacked details.
     pub fn digest(self) -> Digest {
-        Digest::of(&[self.email, self.manager, self.rest].join("\0"))
+        let parts = [self.email, "\0", self.manager, "\0", self.fields, self.attributes];
+        let (mut usual, mut length) = ([0; 320], 0);
+        for part in parts {
+            let Some(room) = usual.get_mut(length..length + part.len()) else {
+                return Digest::of(parts.concat().as_bytes());
+            };
+            room.copy_from_slice(part.as_bytes());
+            length += part.len();
+        }
+        Digest::of(&usual[..length])
     }
 
     pub fn unpack(self) -> UserDetails<'a> {
-        let mut fields = self.rest.splitn(Field::COUNT + 3, '\0');
-        let mut next = || fields.next().unwrap_or_default();
+        let mut rest = self.fields;
+        // Most fields are empty or short, so a plain loop is quicker than a search.
+        let mut next = || {
+            let (field, after) = rest.split_at(rest.bytes().take_while(|it| *it != 0).count());
+            rest = after.get(1..).unwrap_or_default();
+            field
+        };
         UserDetails {
             email: self.email,
             manager: self.manager,
             name: next(),
             groups: next(),
             fields: Field::ALL.map(|_| next()),
-            attributes: next(),
+            attributes: self.attributes,
         }
     }
 }

@@ -4,17 +4,19 @@ mod attributes;
 mod details;
 mod fields;
 mod presence;
+mod shelf;
 mod term;
 
 pub use attributes::Attributes;
 pub use details::{Digest, PackedUser, UserDetails};
 pub use fields::{Field, Storage, User};
 pub use presence::{InactiveBecause, Presence};
+pub use shelf::{Shelf, Shelved};
 pub use term::{Term, iso_date};
 
 impl User {
     pub fn digest(&self) -> Digest {
-        self.pack(&mut String::new()).unpack().digest(&mut String::new())
+        self.with_details(|details| details.digest(&mut String::new()))
     }
 
     #[cfg(test)]
@@ -35,22 +37,19 @@ impl User {
         Field::ALL.map(|field| (field.label(), self.field(field)))
     }
 
-    /// Packs the details into `buffer`, replacing what it held.
-    pub fn pack<'a>(&'a self, buffer: &'a mut String) -> PackedUser<'a> {
+    /// Lends the user in the borrowed form.
+    pub fn with_details<T>(&self, see: impl FnOnce(&UserDetails<'_>) -> T) -> T {
         let mut attributes = Attributes::default();
         let mut pairs: Vec<_> = self.attributes.iter().collect();
         pairs.sort_by_key(|(name, _)| Attributes::order(name));
         let (email, manager) = (&*self.email, self.manager.as_deref().unwrap_or_default());
-        let details = UserDetails {
+        see(&UserDetails {
             email,
             name: &self.name,
             manager,
             groups: &self.groups.join("|"),
             attributes: attributes.write(pairs.iter().map(|(name, value)| (&***name, &***value))),
             fields: Field::ALL.map(|field| self.field(field)),
-        };
-        buffer.clear();
-        details.pack_rest(buffer);
-        PackedUser { email, manager, rest: buffer }
+        })
     }
 }

@@ -38,8 +38,8 @@ pub fn bystanders(
     let is_described = |user, key| {
         identities
             .key_of(user, key, wanted)
-            .and_then(|key| wanted.packed(rows[key.index()]?))
-            .is_some()
+            .and_then(|key| rows[key.index()])
+.is_some_and(|row| row.is_described())
     };
     let others = current.users.iter().zip(keys).filter(|(user, key)| !is_described(user.id, *key));
     let of_files =
@@ -83,7 +83,7 @@ impl<'a> Matches<'a> {
         }
         let slot = |email: Name| wanted.emails.key(email).index();
         let everyone =
-            || wanted.users.iter().chain(&wanted.bystanders).filter(|it| !it.rest.is_empty());
+            || wanted.users.iter().chain(&wanted.bystanders).filter(|it| it.is_described());
         let is_active = |email| people[slot(email)].is_some_and(|it| it.presence.is_active());
         let links = everyone()
             .filter_map(|it| Some((slot(it.email), slot(it.manager?), is_active(it.email))));

@@ -22,7 +22,7 @@ pub struct Changes {
 pub fn settle(inputs: Inputs<'_>, matching: &mut Matching, problems: &mut Problems) -> Changes {
     let Inputs { wanted, current, rules, .. } = inputs;
     let row = |at: u32| &wanted.users[at as usize];
-    let described = || (0..).zip(&wanted.users).filter(|(_, it)| wanted.packed(it).is_some());
+    let described = || (0..).zip(&wanted.users).filter(|(_, it)| it.is_described());
     let mut claimants = vec![0_u8; wanted.emails.slots()];
     for (_, user) in described() {
         let count = &mut claimants[wanted.emails.key(user.email).index()];
@@ -50,7 +50,7 @@ pub fn settle(inputs: Inputs<'_>, matching: &mut Matching, problems: &mut Proble
                 matching.row_of_person[person as usize].filter(|it| !rejected_rows.contains(it))
             };
             let keeper =
-                holder.filter(|it| own_row(*it).is_none_or(|at| wanted.packed(row(at)).is_none()));
+                holder.filter(|it| own_row(*it).is_none_or(|at| !row(at).is_described()));
             let stays = keeper.filter(|person| {
                 let stored = &current.users[*person as usize];
                 let is_absent = matching.row_of_person[*person as usize].is_none()
@@ -130,7 +130,7 @@ impl Changes {
         for at in 0..wanted.users.len() {
             let stored = matching.person_of_row[at].map(|person| &current.users[person as usize]);
             let user = &wanted.users[at];
-            if wanted.packed(user).is_none() {
+            if !user.is_described() {
                 let kept = wanted.emails.intern(stored.map_or("", |it| current.email(it)));
                 let is_for_check = stored.is_none() && current.users.is_empty();
                 if !is_for_check {

@@ -60,7 +60,7 @@ pub fn rewrite(
     problems: &mut Problems,
 ) {
     let mut address_of_id = vec![None; wanted.ids.slots()];
-    for user in wanted.users.iter().filter(|user| wanted.packed(user).is_some()) {
+    for user in wanted.users.iter().filter(|user| user.is_described()) {
         user.id
             .into_iter()
             .for_each(|id| address_of_id[wanted.ids.key(id).index()] = Some(user.email));

@@ -6,7 +6,7 @@ use foldhash::HashMap;
 
 use crate::model::text::{fold, same};
 use crate::model::{
-    Activity, Digest, Event, Owner, PackedUser, Presence, Source, Span, Term, User, UserId,
+    Activity, Digest, Event, Owner, Presence, Shelf, Shelved, Source, Span, Term, User, UserId,
 };
 use crate::plan::addresses::{Move, stand_in};
 use crate::plan::changes::{Plan, Readdressing, UserChange};
@@ -18,7 +18,7 @@ struct Updated {
     id: UserId,
     email: Span,
     manager: Span,
-    rest: Span,
+    rest: Shelved,
     term: Term,
     presence: Presence,
     /// An index into [`Users::owners`].
@@ -31,7 +31,8 @@ struct Updated {
 pub struct Users {
     created: Vec<UserId>,
     updated: Vec<Updated>,
-    text: String,
+    emails: String,
+    shelf: Shelf,
     owners: Vec<(Source, Option<String>)>,
 }
 
@@ -43,11 +44,10 @@ impl Users {
             return Some(());
         }
         let (Some(before), Some(after)) = event.snapshots::<User>() else { return None };
-        let mut buffer = String::new();
         let digest_after = after.digest();
-        let PackedUser { email, manager, rest } = before.pack(&mut buffer);
-        let [email, manager, rest] =
-            [email, manager, rest].map(|it| Span::append(&mut self.text, |text| text.push_str(it)));
+        let [email, manager] = [&*before.email, before.manager.as_deref().unwrap_or_default()]
+            .map(|it| Span::append(&mut self.emails, |text| text.push_str(it)));
+        let rest = before.with_details(|details| self.shelf.put(details));
         let (term, presence, owner) =
             (before.term(), before.presence(), (before.source, before.file));
         let owner = self.owners.iter().position(|it| *it == owner).unwrap_or_else(|| {
@@ -80,11 +80,10 @@ impl Users {
         let is_moving = |id: UserId| moves.binary_search_by_key(&id, |it| it.user).is_ok();
         for user in &self.updated {
             let Some(stored) = current.user(user.id) else { continue };
-            let [email, manager, rest] =
-                [user.email, user.manager, user.rest].map(|it| it.of(&self.text));
+            let [email, manager] = [user.email, user.manager].map(|it| it.of(&self.emails));
             let is_restored = stored.digest == user.digest_after
                 && (same(email, current.email(stored)) || is_moving(user.id));
-            let details = is_restored.then_some(PackedUser { email, manager, rest });
+            let details = is_restored.then(|| self.shelf.get(user.rest, email, manager));
             // A later file may have said of someone absent that they have left.
             let has_left_since =
                 stored.presence == Presence::Left && user.presence_after != Presence::Left;
@@ -134,7 +133,7 @@ impl Users {
     ) -> (Vec<Move>, foldhash::HashSet<UserId>) {
         let back = |user: &Updated| {
             let stored = current.user(user.id).filter(|it| it.digest == user.digest_after)?;
-            let (from, to) = (current.email(stored), user.email.of(&self.text));
+            let (from, to) = (current.email(stored), user.email.of(&self.emails));
             (!same(from, to)).then(|| Move {
                 user: user.id,
                 from: from.to_owned(),

@@ -79,9 +79,7 @@ async fn change_rows(tx: &mut PgConnection, plan: &Plan<'_>) -> Result<()> {
     orgs::upsert(tx, &saved_orgs).await?;
     roles::write(tx, &plan.roles).await?;
     orgs::delete(tx, &deleted_orgs).await?;
-    let stamp = users::digests::stamp(tx).await?;
-    users::insert_all(tx, &plan.new_users, stamp).await?;
-    assignments::insert_all(tx, &plan.granted).await?;
+    insert_rows(tx, plan).await?;
     for redated in plan.redated.chunks(BATCH) {
         assignments::redate(tx, redated).await?;
     }
@@ -101,4 +99,18 @@ async fn change_rows(tx: &mut PgConnection, plan: &Plan<'_>) -> Result<()> {
         users::addresses::set_pins(tx, pins).await?;
     }
     Ok(())
+}
+
+/// Checking an assignment's key writes to its user's row, so it comes while that is still in the cache.
+async fn insert_rows(tx: &mut PgConnection, plan: &Plan<'_>) -> Result<()> {
+    let stamp = users::digests::stamp(tx).await?;
+    let mut new_users = &plan.new_users[..];
+    for granted in plan.granted.chunks(BATCH) {
+        let last = granted.iter().map(|it| it.user).max();
+        let needed;
+        (needed, new_users) = new_users.split_at(new_users.partition_point(|it| Some(it.id) <= last));
+        users::insert_all(tx, needed, stamp).await?;
+        assignments::insert_all(tx, granted).await?;
+    }
+    users::insert_all(tx, new_users, stamp).await
 }

@@ -30,10 +30,12 @@ pub async fn set_timezone(tx: &mut PgConnection, zone: Tz) -> Result<()> {
     Ok(())
 }
 
-/// Up to `limit` users whose `active` is behind their dates.
+/// Up to `limit` users whose `active` is behind their dates. The first condition is there for the
+/// index `users_dated`.
 pub async fn overdue(tx: &mut PgConnection, today: NaiveDate, limit: i64) -> Result<Vec<UserId>> {
     let query = "SELECT id FROM rolesync.users
-         WHERE active <> rolesync.is_within(start_date, end_date, $1)
+         WHERE (start_date > $1 AND active OR end_date < $1 AND active OR inactive_because = 'withheld')
+           AND active <> rolesync.is_within(start_date, end_date, $1)
            AND (active OR (inactive_because = 'withheld' AND suspension IS NULL))
          LIMIT $2";
     Ok(sqlx::query_scalar(query).bind(today).bind(limit).fetch_all(tx).await?)
