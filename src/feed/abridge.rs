@@ -47,7 +47,8 @@ fn write(
     let mut copy = Copy { text: "\u{feff}".to_owned(), line: 1 };
     let (mut top, mut row) = (Rows::new(&sheet.text, sheet.outline.separator), Row::default());
     while top.read(&mut row)? && row.line <= sheet.outline.header.line {
-        let is_needed = row.line == sheet.outline.header.line || row.cell(Some(0)).starts_with("sep=");
+        let is_needed =
+            row.line == sheet.outline.header.line || row.cell(Some(0)).starts_with("sep=");
         copy.add(&row, if is_needed { top.written() } else { "*" });
     }
     let known = LazyCell::new(|| {
@@ -92,8 +93,8 @@ fn write(
 }
 
 fn keys_of_aligned_rows(sheet: &Sheet<'_>, privacy: &Privacy<'_>) -> Vec<String> {
-    let keys =
-        [Column::Email, Column::Field(Field::EmployeeId)].map(|it| sheet.outline.header.position(it));
+    let keys = [Column::Email, Column::Field(Field::EmployeeId)]
+        .map(|it| sheet.outline.header.position(it));
     let (mut found, mut row) = (Vec::new(), Row::default());
     let Ok(mut body) = sheet.body() else { return found };
     while body.read_data(&mut row) == Ok(true) {

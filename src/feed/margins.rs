@@ -6,7 +6,7 @@ use super::rows::Row;
 use super::{Refusal, footers};
 use crate::model::FileKind;
 use crate::model::lexicon::Meaning;
-use crate::model::text::compact;
+use crate::model::text::{compact, has_byte};
 
 /// A row that states nothing of anyone.
 #[derive(Debug, PartialEq, Eq)]
@@ -44,8 +44,8 @@ impl Margins {
         row: &Row,
         is_last: impl FnOnce() -> bool,
     ) -> Result<Option<Margin>, Refusal> {
-        let has_address =
-            row.cell(self.email).contains('@') || row.cells().any(|it| it.contains('@'));
+        let has_address = has_byte(row.cell(self.email), |byte| byte == b'@')
+            || row.cells().any(|it| it.contains('@'));
         let margin = if has_address {
             None
         } else if is_rule(row) || self.is_header(header, row)? {

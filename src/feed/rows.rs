@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use csv_core::{ReadRecordResult, ReaderBuilder};
-use memchr::{memchr_iter, memchr2_iter, memchr3};
+use memchr::{memchr2_iter, memchr3};
 
 use super::Refusal;
 use super::cells::unguard_formula;
@@ -47,28 +47,33 @@ impl Row {
         self.cells.get_mut(position).into_iter().for_each(|range| *range = 0..0);
     }
 
-    /// `cells` are ranges of `content`, with nothing but `gap` between them.
-    fn fill(&mut self, content: &str, cells: impl Iterator<Item = Range<usize>>, gap: Option<u8>) {
+    /// Tidies the cells, which come as ranges of `content` with nothing but `gap` between them.
+    fn fill(&mut self, content: &str, gap: Option<u8>) {
         // These lead bytes start the control, space, zero-width and replacement characters.
-        let is_special = |byte: u8| byte < b' ' || matches!(byte, 0x7f | 0xc2 | 0xe2 | 0xe3 | 0xef);
+        let is_special = |byte: u8| {
+            (byte < b' ') | (byte == 0x7f) | (byte == 0xc2) | (byte | 1 == 0xe3) | (byte == 0xef)
+        };
         let gap = gap.unwrap_or(b' ');
         self.is_plain = !has_byte(content, |byte| is_special(byte) & (byte != gap));
         self.text.clear();
-        self.cells.clear();
         if self.is_plain {
             self.text.push_str(content);
-            return self.cells.extend(cells.map(|range| {
-                let cell = unguard_formula(content[range].trim_ascii());
-                let start = cell.as_ptr().addr() - content.as_ptr().addr();
-                start..start + cell.len()
-            }));
+            for range in &mut self.cells {
+                let is_untidy = |it: &[u8]| matches!(it, [b' ' | b'\'' | b'=', ..] | [.., b' ']);
+                if is_untidy(&content.as_bytes()[range.clone()]) {
+                    let cell = unguard_formula(content[range.clone()].trim_ascii());
+                    let start = cell.as_ptr().addr() - content.as_ptr().addr();
+                    *range = start..start + cell.len();
+                }
+            }
+            return;
         }
-        for range in cells {
-            let cell = content[range].trim_matches(|c: char| c.is_whitespace() || is_zero_width(c));
-            let cell = unguard_formula(cell).replace("\r\n", "\n").replace('\r', "\n");
-            let start = self.text.len();
+        for range in &mut self.cells {
+            let is_padding = |c: char| c.is_whitespace() || is_zero_width(c);
+            let cell = unguard_formula(content[range.clone()].trim_matches(is_padding));
+            let (cell, start) = (cell.replace("\r\n", "\n").replace('\r', "\n"), self.text.len());
             self.text.push_str(&cell.replace(['\u{a0}', '\u{202f}'], " "));
-            self.cells.push(start..self.text.len());
+            *range = start..self.text.len();
         }
     }
 }
@@ -180,10 +185,8 @@ impl<'t> Rows<'t> {
             return false;
         }
         let line = str::from_utf8(&rest[..length]).expect("rows end at ASCII");
-        let mut start = 0;
-        let ends = memchr_iter(self.separator, line.as_bytes()).chain([length]);
-        let cells = ends.map(|end| std::mem::replace(&mut start, end + 1)..end);
-        row.fill(line, cells, Some(self.separator));
+        split(line.as_bytes(), self.separator, &mut row.cells);
+        row.fill(line, Some(self.separator));
         if row.width() > MAX_COLUMNS {
             return false;
         }
@@ -223,8 +226,10 @@ impl<'t> Rows<'t> {
         let content =
             str::from_utf8(&self.content[..written]).expect("UTF-8 without some ASCII is UTF-8");
         let mut start = 0;
-        let cells = self.ends[..cells].iter().map(|end| std::mem::replace(&mut start, *end)..*end);
-        row.fill(content, cells, None);
+        row.cells.clear();
+        row.cells
+            .extend(self.ends[..cells].iter().map(|end| std::mem::replace(&mut start, *end)..*end));
+        row.fill(content, None);
         self.written = self.unread.start..self.unread.start + consumed;
         self.advance(consumed);
         Ok(())
@@ -237,6 +242,26 @@ impl<'t> Rows<'t> {
             self.unread.start += length;
         }
     }
+}
+
+/// Eight bytes at a time, which for short cells is quicker than a search for each.
+fn split(line: &[u8], separator: u8, cells: &mut Vec<Range<usize>>) {
+    const LOW_BITS: u64 = u64::from_le_bytes([0x7f; 8]);
+    let (words, rest) = line.as_chunks::<8>();
+    let mut start = 0;
+    cells.clear();
+    let mut end_at = |end| cells.push(std::mem::replace(&mut start, end + 1)..end);
+    for (number, word) in words.iter().enumerate() {
+        let unlike = u64::from_le_bytes(*word) ^ u64::from_le_bytes([separator; 8]);
+        // The top bit of each byte that is zero in `unlike`.
+        let mut found = !(((unlike & LOW_BITS) + LOW_BITS) | unlike | LOW_BITS);
+        while found != 0 {
+            end_at(number * 8 + found.trailing_zeros() as usize / 8);
+            found &= found - 1;
+        }
+    }
+    (line.len() - rest.len()..line.len()).filter(|at| line[*at] == separator).for_each(&mut end_at);
+    end_at(line.len());
 }
 
 fn widest_cell(ends: &[usize], written: usize) -> usize {

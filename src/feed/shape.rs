@@ -74,6 +74,11 @@ impl Shape {
         privacy: Option<&Privacy<'_>>,
         mut report: impl FnMut(Flaw<'r>, &dyn Fn() -> String),
     ) -> Result<(), Refusal> {
+        let is_watchful =
+            self.has_escapes || !self.unnamed.is_empty() || !self.maybe_states.is_empty();
+        if row.is_plain && row.width() == self.header_width && !is_watchful {
+            return Ok(());
+        }
         let mut report = |is_error, code, position, value, message: &dyn Fn() -> String| {
             let severity = if is_error { Severity::Error } else { Severity::Warning };
             report(Flaw { severity, code, position, value }, message);

@@ -10,6 +10,7 @@ mod event;
 mod expiry;
 mod files;
 pub mod graph;
+mod halves;
 mod ids;
 pub mod lexicon;
 mod names;
@@ -28,6 +29,7 @@ pub use entity::{Entity, EntityKind};
 pub use event::{Activity, Actor, AssignmentFacts, Event, Named, Subject};
 pub use expiry::{Expiry, Validity};
 pub use files::{Detail, FeedFile, FileEnd, FileIndex, FileKind, FileRecord, STALE_BY_SETTING};
+pub use halves::in_halves;
 pub use ids::{OrgId, Owner, RoleId, RunId, Source, UserId};
 pub use names::{Key, Name, Names};
 pub use org::{Org, OrgRef};
@@ -38,8 +40,8 @@ pub use scope::{CatalogScope, FolderScope, UserScope};
 pub use span::Span;
 pub use text::{Email, Label};
 pub use user::{
-    Attributes, Digest, Field, InactiveBecause, PackedUser, Presence, Shelf, Shelved, Storage, Term, User,
-    UserDetails, iso_date,
+    Attributes, Digest, Field, InactiveBecause, PackedUser, Presence, Shelf, Shelved, Storage,
+    Term, User, UserDetails, iso_date,
 };
 pub use wanted::{
     Doubted, Mode, Place, RowState, Wanted, WantedAssignment, WantedNode, WantedRole, WantedUser,

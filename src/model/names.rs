@@ -7,8 +7,8 @@ use std::num::NonZeroU32;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
-use super::Span;
 use super::text::fold;
+use super::{Span, in_halves};
 
 /// One spelling.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -76,10 +76,13 @@ impl Names {
         *last.insert(guess.unwrap_or_else(|| self.intern(spelling)))
     }
 
-    /// [`Self::find`] for many. Each step is a short loop of its own, in which the processor waits
-    /// for many cache misses at once.
-    pub fn find_all<'t>(&self, spellings: impl Iterator<Item = &'t str>) -> Vec<Option<Key>> {
-        self.find_each(spellings.map(fold))
+    /// [`Self::find`] for many.
+    pub fn find_all<'t, T: Sync>(
+        &self,
+        items: &'t [T],
+        spelling: impl Fn(&'t T) -> &'t str + Sync,
+    ) -> Vec<Option<Key>> {
+        in_halves(items, |half| self.find_each(half.iter().map(|it| fold(spelling(it)))))
     }
 
     /// For names that are compared exactly, as employee ids are. Each spelling is its own key.
@@ -93,13 +96,15 @@ impl Names {
             .map(|name| Key(name.index()))
     }
 
-    pub fn find_all_exactly<'t>(
+    pub fn find_all_exactly<'t, T: Sync>(
         &self,
-        spellings: impl Iterator<Item = &'t str>,
+        items: &'t [T],
+        spelling: impl Fn(&'t T) -> &'t str + Sync,
     ) -> Vec<Option<Key>> {
-        self.find_each(spellings.map(Cow::Borrowed))
+        in_halves(items, |half| self.find_each(half.iter().map(|it| spelling(it).into())))
     }
 
+    /// Each step is a short loop of its own, in which the processor waits for many cache misses at once.
     fn find_each<'t>(&self, mut folded: impl Iterator<Item = Cow<'t, str>>) -> Vec<Option<Key>> {
         let mut keys = Vec::with_capacity(folded.size_hint().0);
         loop {
@@ -210,6 +215,6 @@ mod tests {
             assert_eq!(names.intern_near(spelling, &mut last), names.intern(spelling));
         }
         let one_by_one: Vec<_> = spellings.iter().map(|it| names.find(it)).collect();
-        assert_eq!(names.find_all(spellings.iter().map(String::as_str)), one_by_one);
+        assert_eq!(names.find_all(&spellings, String::as_str), one_by_one);
     }
 }

@@ -19,10 +19,6 @@ impl Span {
         Self(start << LENGTH_BITS | length)
     }
 
-    pub fn is_empty(self) -> bool {
-        self.0 & ((1 << LENGTH_BITS) - 1) == 0
-    }
-
     pub fn of(self, text: &str) -> &str {
         &text[(self.0 >> LENGTH_BITS) as usize..][..(self.0 & ((1 << LENGTH_BITS) - 1)) as usize]
     }

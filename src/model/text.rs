@@ -16,7 +16,7 @@ const MAX_LABEL_CHARS: usize = 255;
 ///
 /// The SQL function `rolesync.fold` gives the same result; a test holds the two together.
 pub fn fold(text: &str) -> Cow<'_, str> {
-    if !has_byte(text, |byte| !byte.is_ascii_graphic() || byte.is_ascii_uppercase()) {
+    if !has_byte(text, |byte| !byte.is_ascii_graphic() | byte.is_ascii_uppercase()) {
         return Cow::Borrowed(text);
     }
     if text.is_ascii() {
@@ -31,9 +31,19 @@ pub fn fold(text: &str) -> Cow<'_, str> {
     Cow::Owned(folded.trim_matches(BLANKS).to_owned())
 }
 
-/// Like `any`, but without the early exit that keeps a loop from being vectorised.
+/// Like `any`, but in blocks that the compiler vectorises. The last block overlaps the one before.
+#[inline]
 pub fn has_byte(text: &str, is_it: impl Fn(u8) -> bool) -> bool {
-    text.bytes().fold(false, |found, byte| found | is_it(byte))
+    let has =
+        |block: &[u8]| block.iter().fold(0, |found, byte| found | u8::from(is_it(*byte))) != 0;
+    let bytes = text.as_bytes();
+    if let Some(last) = bytes.last_chunk::<16>() {
+        bytes.as_chunks::<16>().0.iter().fold(has(last), |found, block| found | has(block))
+    } else if let Some((first, last)) = bytes.first_chunk::<8>().zip(bytes.last_chunk::<8>()) {
+        has(first) | has(last)
+    } else {
+        has(bytes)
+    }
 }
 
 /// One character for one, so that `ß` and `ss` stay different people.
@@ -170,22 +180,13 @@ checked_text! {
 
 impl Email {
     pub fn is_valid(text: &str) -> bool {
-        /// What each byte adds to a sum that must come to 1: one at sign, and nothing forbidden.
-        const WEIGHTS: [u8; 256] = {
-            let (mut weights, mut byte) = ([0; 256], 0);
-            while byte < 0x80 {
-                weights[byte as usize] = match byte {
-                    b'@' => 1,
-                    ..=b' ' | 0x7f | b'<' | b'>' | b'(' | b')' | b'[' | b']' => 2,
-                    b',' | b';' | b':' | b'"' | b'\\' | b'|' => 2,
-                    _ => 0,
-                };
-                byte += 1;
-            }
-            weights
+        let is_forbidden = |byte: u8| {
+            let is_it = |found, other: &u8| found | (byte == *other);
+            b"\x7f<>()[],;:\"\\|".iter().fold(byte <= b' ', is_it)
         };
         let invisible = |c: char| c.is_whitespace() || c.is_control() || is_zero_width(c);
-        text.bytes().map(|byte| usize::from(WEIGHTS[usize::from(byte)])).sum::<usize>() == 1
+        !has_byte(text, is_forbidden)
+            && memchr::memchr_iter(b'@', text.as_bytes()).count() == 1
             && !text.starts_with('@')
             && !text.ends_with(['@', '.'])
             && (text.len() <= MAX_EMAIL_CHARS || text.chars().count() <= MAX_EMAIL_CHARS)
@@ -217,7 +218,9 @@ impl Label {
             Err("This is empty, and a value is required.".to_owned())
         } else if text.len() > MAX_LABEL_CHARS && text.chars().count() > MAX_LABEL_CHARS {
             Err(format!("{} is too long. Use at most {MAX_LABEL_CHARS} characters.", quoted(text)))
-        } else if text.contains(char::is_control) {
+        } else if has_byte(text, |byte| !matches!(byte, b' '..=b'~'))
+            && text.contains(char::is_control)
+        {
             Err(format!("{} holds a line break or control character. Remove it.", quoted(text)))
         } else {
             Ok(())
@@ -238,6 +241,17 @@ mod tests {
         assert_eq!(fold(" JOSE\u{301}\u{a0}Díaz "), "josé díaz");
         assert!(same("ΟΔΟΣ", "οδος"));
         assert!(!same("straße@example.com", "strasse@example.com"));
+    }
+
+    #[test]
+    fn a_byte_is_found_at_any_place_in_a_text_of_any_length() {
+        for length in 0..70 {
+            assert!(!has_byte(&"a".repeat(length), |byte| byte == b'!'));
+            for at in 0..length {
+                let text = "a".repeat(at) + "!" + &"a".repeat(length - at - 1);
+                assert!(has_byte(&text, |byte| byte == b'!'), "{text}");
+            }
+        }
     }
 
     #[test]

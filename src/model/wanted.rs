@@ -6,8 +6,8 @@ use foldhash::{HashMap, HashSet};
 
 use super::text::quoted;
 use super::{
-    Digest, Expiry, FeedFile, FileIndex, Key, Name, Names, PackedUser, RoleDefinition, Shelf, Shelved, Site,
-    Term, UserDetails,
+    Digest, Expiry, FeedFile, FileIndex, Key, Name, Names, PackedUser, RoleDefinition, Shelf,
+    Shelved, Site, Term, UserDetails,
 };
 
 keyword_enum! {
@@ -52,8 +52,8 @@ pub struct WantedUser {
     pub id: Option<Name>,
     pub manager_id: Option<Name>,
     pub term: Term,
-    /// On [`Wanted::shelf`].
-    pub rest: Shelved,
+    /// On [`Wanted::shelf`]. `None` for a row that only deactivates.
+    pub rest: Option<Shelved>,
     pub digest: Digest,
     pub state: RowState,
     pub place: Place,
@@ -79,9 +79,8 @@ impl WantedUser {
         }
     }
 
-    /// False for a row that only deactivates.
     pub fn is_described(&self) -> bool {
-        !self.rest.is_empty()
+        self.rest.is_some()
     }
 
     pub fn is_gone(&self, today: NaiveDate) -> bool {
@@ -179,16 +178,15 @@ impl Wanted {
 
     /// `None` for a row that only deactivates.
     pub fn packed(&self, user: &WantedUser) -> Option<PackedUser<'_>> {
-        let manager = || user.manager.map_or("", |manager| self.emails.spelling(manager));
-        let packed = || self.shelf.get(user.rest, self.emails.spelling(user.email), manager());
-        user.is_described().then(packed)
+        let manager = user.manager.map_or("", |manager| self.emails.spelling(manager));
+        Some(self.shelf.get(user.rest?, self.emails.spelling(user.email), manager))
     }
 
     pub fn add_bystander(&mut self, details: &UserDetails<'_>) {
         let email = self.emails.intern(details.email);
         self.bystanders.push(WantedUser {
             manager: (!details.manager.is_empty()).then(|| self.emails.intern(details.manager)),
-            rest: self.shelf.put(details),
+            rest: Some(self.shelf.put(details)),
             term: details.term(),
             ..WantedUser::leaver(Doubted { id: None, email, place: Place { file: 0, line: 0 } })
         });

@@ -6,6 +6,7 @@ use super::Inputs;
 use super::by_rule::Matches;
 use super::changes::{AssignmentChange, Plan, Redating};
 use super::current::CurrentAssignment;
+use super::lookahead::fetched_ahead;
 use super::meanings::Meanings;
 use super::policy::AssignmentMode;
 use super::resolve::{Resolved, resolve};
@@ -39,13 +40,15 @@ pub fn plan<'a>(
     };
 
     let mut seats = Seats::new(current, rules.policy);
-    let mut stating = rows.iter().filter_map(|it| Some((it.stored? as usize, it))).peekable();
+    let stating = rows.iter().filter_map(|it| Some((it.stored? as usize, it)));
+    let mut stating = fetched_ahead(stating, |(_, it)| *it.row).peekable();
     for (at, is_ruled) in matches.of_stored(current).into_iter().enumerate() {
         let row = stating.next_if(|(stated, _)| *stated == at).map(|(_, it)| (it.row, ends(it)));
         if !stays(inputs, roles, &current.assignments[at], row, is_ruled, plan, problems) {
             seats.revoke(at);
         }
     }
+    drop(stating);
     if rules.policy.assignment_mode == AssignmentMode::Replace {
         rows.retain(|it| !ends(it));
         keep_last_row_of_each_user(wanted, &mut rows);

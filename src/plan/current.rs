@@ -197,7 +197,8 @@ impl Current {
 
     fn identity(&self, user: &CurrentUser) -> (&str, &str) {
         let text = user.identity.of(&self.emails);
-        if user.has_id { text.split_once('\0').unwrap_or((text, "")) } else { (text, "") }
+        let gap = user.has_id.then(|| text.bytes().rposition(|byte| byte == 0)).flatten();
+        gap.map_or((text, ""), |at| (&text[..at], &text[at + 1..]))
     }
 
     pub fn former_names_of(&self, user: UserId, role: RoleId) -> impl Iterator<Item = &str> {

@@ -41,8 +41,7 @@ impl Cycles {
         let mut managers = vec![NOBODY; wanted.emails.slots()];
         stored.iter().for_each(|(key, above)| managers[key.index()] = above.index() as u32);
         let slot = |name: Name| wanted.emails.key(name).index();
-        let described =
-            || wanted.users.iter().enumerate().filter(|(_, it)| it.is_described());
+        let described = || wanted.users.iter().enumerate().filter(|(_, it)| it.is_described());
         for (_, user) in described() {
             managers[slot(user.email)] = user.manager.map_or(NOBODY, |it| slot(it) as u32);
         }

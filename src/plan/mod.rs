@@ -17,6 +17,7 @@ mod guard;
 pub mod hold;
 mod identity;
 mod impact;
+mod lookahead;
 mod meanings;
 mod org_roles;
 mod orgs;

@@ -2,6 +2,7 @@
 
 use super::changes::{NewUser, Plan, Readdressing, UserChange};
 use super::current::{CurrentUser, name_key};
+use super::lookahead::fetched_ahead;
 use super::{Inputs, Rules};
 use crate::model::{
     FileEnd, FileKind, Owner, Presence, Problems, RowState, Source, Term, UserId, WantedUser,
@@ -23,10 +24,12 @@ pub fn plan<'a>(
     let Inputs { wanted, current, rules, identities, .. } = inputs;
     let rows = wanted.users_by_key();
     let mut people = vec![None; rows.len()];
-    let keys = wanted.emails.find_all(current.users.iter().map(|user| current.email(user)));
-    for (stored, key) in current.users.iter().zip(keys) {
-        let key = identities.key_of(stored.id, key, wanted);
-        let row = key.and_then(|key| rows[key.index()]);
+    let keys = identities.keys(wanted, current);
+    let stated_rows =
+        fetched_ahead(keys.map(|key| (key, key.and_then(|key| rows[key.index()]))), |(_, row)| {
+            row.map(|row| (row.rest, row.digest, row.last_file))
+        });
+    for (stored, (key, row)) in current.users.iter().zip(stated_rows) {
         let presence = match row {
             Some(row) => update(inputs, stored, row, plan, problems),
             None => leave(

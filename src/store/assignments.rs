@@ -140,9 +140,17 @@ pub(super) async fn insert_all(
     tx: &mut PgConnection,
     granted: &[AssignmentChange<'_>],
 ) -> Result<()> {
-    let (users, roles, sources, files, until, stated): (Vec<_>, Vec<_>, Vec<_>, Vec<_>, Vec<_>, Vec<_>) = (granted.iter())
+    let (users, roles, sources, files, until, stated): (
+        Vec<_>,
+        Vec<_>,
+        Vec<_>,
+        Vec<_>,
+        Vec<_>,
+        Vec<_>,
+    ) = (granted.iter())
         .map(|AssignmentChange { user, role, owner, validity, .. }| {
-            let [until, stated] = [validity.until, validity.stated].map(|it| it.map(Expiry::instant));
+            let [until, stated] =
+                [validity.until, validity.stated].map(|it| it.map(Expiry::instant));
             (*user, *role, owner.source.as_str(), owner.file, until, stated)
         })
         .collect();

@@ -78,7 +78,7 @@ pub async fn write<T>(
     table: &str,
     columns: &[&str],
     rows: impl Iterator<Item = T>,
-    encode: impl Fn(T, &mut Encoder),
+    mut encode: impl FnMut(T, &mut Encoder),
 ) -> Result<()> {
     let mut rows = rows.peekable();
     if rows.peek().is_none() {

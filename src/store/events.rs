@@ -111,7 +111,14 @@ pub async fn write(
     origin: Origin<'_>,
     events: Events<'_>,
 ) -> Result<()> {
+    let mut events = events.peekable();
+    if events.peek().is_none() {
+        return Ok(());
+    }
+    // Drawing each id from the sequence would take a tenth of the time.
+    let mut id = next_id(tx, ledger).await? - 1;
     let columns = [
+        "id",
         "run_id",
         "actor",
         "source",
@@ -127,7 +134,9 @@ pub async fn write(
     ];
     copy::write(tx, ledger.table(), &columns, events, |event, row| {
         let (user, role) = (event.user.as_ref(), event.role.as_ref());
-        row.bigint(origin.run.map(|run| run.0))
+        id += 1;
+        row.bigint(id)
+            .bigint(origin.run.map(|run| run.0))
             .text(&*origin.actor.0)
             .text(event.source.as_str())
             .text(event.subject.as_str())
@@ -140,10 +149,13 @@ pub async fn write(
             .text(event.before.as_deref())
             .text(event.after.as_deref());
     })
-    .await
+    .await?;
+    let query = format!("SELECT setval('rolesync.{}_id_seq', $1)", ledger.table());
+    sqlx::query(AssertSqlSafe(query)).bind(id).execute(tx).await?;
+    Ok(())
 }
 
-/// The id that the next event will get, or a lower one that none has.
+/// The id that the next event will get.
 pub async fn next_id(tx: &mut PgConnection, ledger: Ledger) -> Result<i64> {
     let query =
         format!("SELECT last_value + is_called::int FROM rolesync.{}_id_seq", ledger.table());

@@ -13,10 +13,10 @@ use super::salvage::Salvage;
 use super::settings::WithoutEmail;
 use super::table::Table;
 use super::{Refusal, Settings, cells};
-use crate::model::text::{compact, counted, fold, quoted, same};
+use crate::model::text::{compact, counted, fold, has_byte, quoted, same};
 use crate::model::{
-    Attributes, Detail, Doubted, Email, Field, Label, Mode, Name, Problems, RowState, Site,
-    Term, UserDetails, Wanted, WantedAssignment, WantedUser,
+    Attributes, Detail, Doubted, Email, Field, Label, Mode, Name, PackedUser, Problems, RowState,
+    Site, Term, UserDetails, Wanted, WantedAssignment, WantedUser,
 };
 use doubts::Doubts;
 use positions::Positions;
@@ -145,7 +145,9 @@ impl<'s> Reader<'s> {
             groups: &distinct_groups(row.cell(at.groups)),
             attributes: self.attributes.write(filled.filter(|(_, value)| !value.is_empty())),
         };
-        let rest = if only_deactivates { Default::default() } else { wanted.shelf.put(&details) };
+        let rest = (!only_deactivates).then(|| wanted.shelf.put(&details));
+        let packed = rest.map(|rest| wanted.shelf.get(rest, email, details.manager));
+        let digest = packed.map(PackedUser::digest).unwrap_or_default();
         let place = table.place();
         let user = WantedUser {
             email: wanted.emails.intern(email),
@@ -155,13 +157,13 @@ impl<'s> Reader<'s> {
             manager_id: manager_id.map(|id| wanted.ids.intern_exactly(id)),
             term,
             rest,
-            digest: wanted.shelf.get(rest, email, details.manager).digest(),
+            digest,
             state,
             place,
             last_file: place.file,
         };
         self.unfilled.retain(|column| !active || !positions::has(column, row, &user));
-        for role in cells::parts(row.cell(at.roles)) {
+        for role in at.roles.into_iter().flat_map(|at| cells::parts(row.cell(Some(at)))) {
             let email = if id.is_empty() { user.email } else { wanted.emails.intern(id) };
             let role = wanted.role_names.intern(role);
             wanted.assignments.push(WantedAssignment {
@@ -252,9 +254,10 @@ impl<'s> Reader<'s> {
 }
 
 fn check_id(cell: &str) -> Result<(), String> {
-    let is_rounded = cell
-        .split_once("E+")
-        .is_some_and(|(digits, _)| digits.replace(',', ".").parse::<f64>().is_ok());
+    let is_rounded = has_byte(cell, |byte| byte == b'+')
+        && cell
+            .split_once("E+")
+            .is_some_and(|(digits, _)| digits.replace(',', ".").parse::<f64>().is_ok());
     match cell {
         "" => Err("The employee id is empty. Every row needs one, since files.columns.employee_id is set.".to_owned()),
         _ if is_rounded => Err(format!("{} is an id that a spreadsheet has rounded. Export that column as text.", quoted(cell))),

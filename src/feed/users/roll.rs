@@ -172,7 +172,7 @@ fn agree(a: &WantedUser, b: &WantedUser, wanted: &Wanted) -> bool {
             user.manager_id,
         )
     };
-    let [one, other] = [a, b].map(|user| wanted.shelf.get(user.rest, "", ""));
+    let [one, other] = [a, b].map(|user| wanted.packed(user).unwrap_or_default());
     a.state.is_active() == b.state.is_active()
         && links(a) == links(b)
         && same(one.fields, other.fields)

@@ -50,9 +50,11 @@ impl Attributes {
 }
 
 pub fn push_json_string(json: &mut String, text: &str) {
-    if has_byte(text, |byte| byte < b' ' || byte == b'"' || byte == b'\\') {
+    if has_byte(text, |byte| (byte < b' ') | (byte == b'"') | (byte == b'\\')) {
         json.push_str(&Value::from(text).to_string());
     } else {
-        json.extend(["\"", text, "\""]);
+        json.push('"');
+        json.push_str(text);
+        json.push('"');
     }
 }

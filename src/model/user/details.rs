@@ -127,7 +127,7 @@ impl<'a> UserDetails<'a> {
     }
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct PackedUser<'a> {
     pub email: &'a str,
     pub manager: &'a str,

@@ -1,50 +1,33 @@
-//! Keeps the details of a million users, but for their emails, in one string.
-
-use std::hash::BuildHasher;
-
-use foldhash::fast::FixedState;
+//! Keeps the details of a million users, but for their emails, without an allocation for each.
 
 use super::{PackedUser, UserDetails};
-use crate::model::Span;
-
-/// How many sets of attributes are remembered, so that the next user who has one shares it.
-const REMEMBERED: usize = 1 << 16;
+use crate::model::{Name, Names, Span};
 
 #[derive(Debug, Default)]
 pub struct Shelf {
-    text: String,
-    /// By hash. A newcomer displaces whatever had its place.
-    attributes: Vec<Span>,
+    fields: String,
+    /// Many people have the same.
+    attributes: Names,
 }
 
-/// Where one user's details are. The default is that of no details.
-#[derive(Debug, Clone, Copy, Default)]
+/// Where one user's details are.
+#[derive(Debug, Clone, Copy)]
 pub struct Shelved {
     fields: Span,
-    attributes: Span,
-}
-
-impl Shelved {
-    pub fn is_empty(self) -> bool {
-        self.fields.is_empty()
-    }
+    attributes: Name,
 }
 
 impl Shelf {
     pub fn put(&mut self, details: &UserDetails<'_>) -> Shelved {
-        self.attributes.resize(REMEMBERED, Span::default());
-        let hash = FixedState::default().hash_one(details.attributes);
-        let known = &mut self.attributes[hash as usize % REMEMBERED];
-        if known.of(&self.text) != details.attributes {
-            *known = Span::append(&mut self.text, |text| text.push_str(details.attributes));
+        Shelved {
+            fields: Span::append(&mut self.fields, |text| details.pack_fields(text)),
+            attributes: self.attributes.intern_exactly(details.attributes),
         }
-        let fields = Span::append(&mut self.text, |text| details.pack_fields(text));
-        Shelved { fields, attributes: *known }
     }
 
     pub fn get<'a>(&'a self, at: Shelved, email: &'a str, manager: &'a str) -> PackedUser<'a> {
-        let [fields, attributes] = [at.fields, at.attributes].map(|span| span.of(&self.text));
-        PackedUser { email, manager, fields, attributes }
+        let attributes = self.attributes.spelling(at.attributes);
+        PackedUser { email, manager, fields: at.fields.of(&self.fields), attributes }
     }
 }
 
@@ -54,7 +37,7 @@ mod tests {
 
     #[test]
     fn everyone_gets_their_own_attributes_back_and_equal_ones_are_kept_once() {
-        let sets: Vec<String> = (0..2 * REMEMBERED).map(|it| format!("{{{it}}}")).collect();
+        let sets: Vec<String> = (0..1_000).map(|it| format!("{{{it}}}")).collect();
         let details = |attributes| UserDetails { name: "Ada", attributes, ..Default::default() };
         let mut shelf = Shelf::default();
         let mut put_twice = |attributes| [(); 2].map(|()| shelf.put(&details(attributes)));
@@ -68,9 +51,13 @@ mod tests {
     #[test]
     fn the_digest_of_any_length_is_that_of_the_stored_form() {
         for name in (280..330).map(|length| "n".repeat(length)) {
-            let user = UserDetails { email: "a@b", name: &name, attributes: "{}", ..Default::default() };
+            let user =
+                UserDetails { email: "a@b", name: &name, attributes: "{}", ..Default::default() };
             let stored = format!("a@b\0\0{name}\0\0\0\0\0\0\0\0{{}}");
-            assert_eq!(user.digest(&mut String::new()), super::super::Digest::of(stored.as_bytes()));
+            assert_eq!(
+                user.digest(&mut String::new()),
+                super::super::Digest::of(stored.as_bytes())
+            );
         }
     }
 }

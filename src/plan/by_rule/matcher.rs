@@ -10,6 +10,9 @@ use crate::model::{Attributes, Field, RoleId, Rule, UserDetails, UserScope};
 
 pub type Condition = u32;
 
+/// Bounds the memory for values that are different for everyone.
+const MOST_MET: usize = 50_000;
+
 /// Looks a text up by its folded form, and remembers the spellings that it has met.
 #[derive(Default)]
 struct Folded<T> {
@@ -18,9 +21,6 @@ struct Folded<T> {
 }
 
 impl<T: Copy> Folded<T> {
-    /// Bounds the memory for values that are different for everyone.
-    const MOST_MET: usize = 50_000;
-
     fn get(&mut self, text: &str) -> Option<T> {
         if self.known.is_empty() {
             return None;
@@ -28,7 +28,7 @@ impl<T: Copy> Folded<T> {
             return *found;
         }
         let found = self.known.get(&*fold(text)).copied();
-        if self.met.len() < Self::MOST_MET {
+        if self.met.len() < MOST_MET {
             self.met.insert(text.to_owned(), found);
         }
         found
@@ -45,6 +45,8 @@ pub struct Matcher {
     fields: [Folded<Condition>; Field::COUNT],
     attribute_names: Folded<usize>,
     attribute_values: Vec<Folded<Condition>>,
+    /// The conditions that each set of attributes meets.
+    attributes_met: HashMap<String, Vec<Condition>>,
     /// By the manager's folded email.
     pub direct: HashMap<String, Condition>,
     pub below: HashMap<String, Condition>,
@@ -111,11 +113,16 @@ impl Matcher {
     /// `met` has the conditions on managers that the person meets, and is used as scratch space.
     pub fn roles_of(&mut self, user: &UserDetails<'_>, met: &mut Vec<Condition>) -> &[RoleId] {
         met.push(ALWAYS);
-        met.extend(user.group_names().filter_map(|name| self.groups.get(name)));
+        if !user.groups.is_empty() {
+            met.extend(user.group_names().filter_map(|name| self.groups.get(name)));
+        }
         met.extend(
             self.fields.iter_mut().zip(user.fields).filter_map(|(known, value)| known.get(value)),
         );
-        if !self.attribute_values.is_empty() {
+        if let Some(known) = self.attributes_met.get(user.attributes) {
+            met.extend(known);
+        } else if !self.attribute_values.is_empty() {
+            let start = met.len();
             Attributes::visit(user.attributes, |name, value| {
                 met.extend(
                     self.attribute_names
@@ -123,6 +130,9 @@ impl Matcher {
                         .and_then(|at| self.attribute_values[at].get(value)),
                 );
             });
+            if self.attributes_met.len() < MOST_MET {
+                self.attributes_met.insert(user.attributes.to_owned(), met[start..].to_vec());
+            }
         }
         met.sort_unstable();
         if !self.verdicts.contains_key(met) {

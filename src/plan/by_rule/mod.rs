@@ -33,15 +33,12 @@ pub fn bystanders(
     {
         return Vec::new();
     }
-    let rows = wanted.users_by_key();
-    let keys = wanted.emails.find_all(current.users.iter().map(|user| current.email(user)));
-    let is_described = |user, key| {
-        identities
-            .key_of(user, key, wanted)
-            .and_then(|key| rows[key.index()])
-.is_some_and(|row| row.is_described())
-    };
-    let others = current.users.iter().zip(keys).filter(|(user, key)| !is_described(user.id, *key));
+    let mut is_described = vec![false; wanted.emails.slots()];
+    for row in wanted.users.iter().filter(|row| row.is_described()) {
+        is_described[wanted.emails.key(row.email).index()] = true;
+    }
+    let everyone = current.users.iter().zip(identities.keys(wanted, current));
+    let others = everyone.filter(|(_, key)| !key.is_some_and(|key| is_described[key.index()]));
     let of_files =
         |user: &super::current::CurrentUser| current.owner(user.owner).source == Source::Csv;
     others.filter(|(user, _)| of_files(user)).map(|(user, _)| user.id).collect()

@@ -49,8 +49,7 @@ pub fn settle(inputs: Inputs<'_>, matching: &mut Matching, problems: &mut Proble
             let own_row = |person: u32| {
                 matching.row_of_person[person as usize].filter(|it| !rejected_rows.contains(it))
             };
-            let keeper =
-                holder.filter(|it| own_row(*it).is_none_or(|at| !row(at).is_described()));
+            let keeper = holder.filter(|it| own_row(*it).is_none_or(|at| !row(at).is_described()));
             let stays = keeper.filter(|person| {
                 let stored = &current.users[*person as usize];
                 let is_absent = matching.row_of_person[*person as usize].is_none()

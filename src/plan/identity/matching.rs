@@ -19,21 +19,25 @@ pub struct Matching {
 }
 
 impl Matching {
-    pub fn of(wanted: &Wanted, current: &Current, today: NaiveDate) -> Self {
-        let index = |slots: usize, keys: Vec<Option<Key>>| {
+    /// `emails` has the key of each stored user's address.
+    pub fn of(
+        wanted: &Wanted,
+        current: &Current,
+        emails: &[Option<Key>],
+        today: NaiveDate,
+    ) -> Self {
+        let index = |slots: usize, keys: &[Option<Key>]| {
             let mut table = vec![None; slots];
-            (0..).zip(keys).for_each(|(at, key)| {
-                key.into_iter().for_each(|key| table[key.index()] = Some(at))
-            });
+            (0..)
+                .zip(keys)
+                .for_each(|(at, key)| key.iter().for_each(|key| table[key.index()] = Some(at)));
             table
         };
-        let ids =
-            wanted.ids.find_all_exactly(current.users.iter().map(|it| current.employee_id(it)));
-        let emails = wanted.emails.find_all(current.users.iter().map(|it| current.email(it)));
+        let ids = wanted.ids.find_all_exactly(&current.users, |it| current.employee_id(it));
         let mut matching = Self {
             person_of_row: vec![None; wanted.users.len()],
             row_of_person: vec![None; current.users.len()],
-            person_with_id: index(wanted.ids.slots(), ids),
+            person_with_id: index(wanted.ids.slots(), &ids),
             holder: index(wanted.emails.slots(), emails),
             doubted: HashSet::default(),
         };

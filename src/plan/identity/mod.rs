@@ -27,6 +27,8 @@ pub struct Identities {
     pub(super) pins: Option<Pins>,
     /// The users whose stored manager moves, with that manager's new address.
     pub(super) reports: HashMap<UserId, String>,
+    /// For each stored user, the key that the drop had for their stored address when it was read.
+    stored_keys: Vec<Option<Key>>,
 }
 
 impl Identities {
@@ -38,10 +40,11 @@ impl Identities {
         administrators: &[Email],
         problems: &mut Problems,
     ) -> Self {
+        let stored_keys = wanted.emails.find_all(&current.users, |user| current.email(user));
         if !wanted.has_ids {
-            return Self::default();
+            return Self { stored_keys, ..Self::default() };
         }
-        let mut matching = Matching::of(wanted, current, rules.today);
+        let mut matching = Matching::of(wanted, current, &stored_keys, rules.today);
         let changes = claims::settle(Inputs::new(wanted, current, rules), &mut matching, problems);
         doubts::warn(wanted, current, &matching, rules.today, problems);
         let addresses = changes.apply(wanted, current, &mut matching);
@@ -60,7 +63,7 @@ impl Identities {
             administrators,
             problems,
         );
-        let mut identities = Self { moves, addresses, ..Self::default() };
+        let mut identities = Self { moves, addresses, stored_keys, ..Self::default() };
         references::rewrite(wanted, current, rules, &matching, &mut identities, problems);
         identities
     }
@@ -81,6 +84,18 @@ impl Identities {
             .map_or(stored.email, |at| &self.moves[at].to);
         let manager = self.reports.get(&user).map_or(stored.manager, |it| it);
         wanted.add_bystander(&UserDetails { email, manager, ..*stored });
+    }
+
+    /// The address after the run of each stored user.
+    pub(super) fn keys(
+        &self,
+        wanted: &Wanted,
+        current: &Current,
+    ) -> impl Iterator<Item = Option<Key>> {
+        current.users.iter().enumerate().map(|(at, user)| {
+            let known = self.stored_keys.get(at).copied().flatten();
+            self.key_of(user.id, known.or_else(|| wanted.emails.find(current.email(user))), wanted)
+        })
     }
 
     /// The address after the run of someone stored.

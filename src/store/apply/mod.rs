@@ -108,7 +108,8 @@ async fn insert_rows(tx: &mut PgConnection, plan: &Plan<'_>) -> Result<()> {
     for granted in plan.granted.chunks(BATCH) {
         let last = granted.iter().map(|it| it.user).max();
         let needed;
-        (needed, new_users) = new_users.split_at(new_users.partition_point(|it| Some(it.id) <= last));
+        (needed, new_users) =
+            new_users.split_at(new_users.partition_point(|it| Some(it.id) <= last));
         users::insert_all(tx, needed, stamp).await?;
         assignments::insert_all(tx, granted).await?;
     }

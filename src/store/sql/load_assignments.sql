@@ -1,7 +1,7 @@
 -- A few hundred pages at a time, so that no array grows large and none spills to disk. The last
 -- stretch has no end, so nothing depends on the size being right.
 SELECT part.*
-FROM (SELECT pg_relation_size('rolesync.assignments') / current_setting('block_size')::int) AS size (pages),
+FROM (SELECT pg_relation_size('rolesync.assignments') / current_setting('block_size')::int OFFSET 0) AS size (pages),
      generate_series(0, pages, 256) AS page,
 LATERAL (
     SELECT source, source_file IS NOT NULL, source_file, array_agg(user_id), array_agg(role_id)
