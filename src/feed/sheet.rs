@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use memchr::memmem;
+use memchr::{memchr2, memmem};
 
 use super::columns::Column;
 use super::header::{Finder, Header};
@@ -54,7 +54,11 @@ impl<'t> Sheet<'t> {
             Cow::Owned(text) => find(text)?,
         };
         let has = |null: &str| memmem::find(text.as_bytes(), null.as_bytes()).is_some();
-        let outline = Outline { has_nulls: NULLS.into_iter().any(has), kind, separator, header };
+        // One search rules out both of the last two.
+        let has_nulls = has(NULLS[0])
+            || (memchr2(b'\\', 0, text.as_bytes()).is_some()
+                && NULLS[1..].iter().any(|it| has(it)));
+        let outline = Outline { has_nulls, kind, separator, header };
         Ok(Self { text, outline })
     }
 

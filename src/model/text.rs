@@ -180,13 +180,22 @@ checked_text! {
 
 impl Email {
     pub fn is_valid(text: &str) -> bool {
-        let is_forbidden = |byte: u8| {
-            let is_it = |found, other: &u8| found | (byte == *other);
-            b"\x7f<>()[],;:\"\\|".iter().fold(byte <= b' ', is_it)
+        /// What each byte adds to a sum that must come to 1: one at sign, and nothing forbidden.
+        const WEIGHTS: [u8; 256] = {
+            let (mut weights, mut byte) = ([0; 256], 0);
+            while byte < 0x80 {
+                weights[byte as usize] = match byte {
+                    b'@' => 1,
+                    ..=b' ' | 0x7f | b'<' | b'>' | b'(' | b')' | b'[' | b']' => 2,
+                    b',' | b';' | b':' | b'"' | b'\\' | b'|' => 2,
+                    _ => 0,
+                };
+                byte += 1;
+            }
+            weights
         };
         let invisible = |c: char| c.is_whitespace() || c.is_control() || is_zero_width(c);
-        !has_byte(text, is_forbidden)
-            && memchr::memchr_iter(b'@', text.as_bytes()).count() == 1
+        text.bytes().map(|byte| usize::from(WEIGHTS[usize::from(byte)])).sum::<usize>() == 1
             && !text.starts_with('@')
             && !text.ends_with(['@', '.'])
             && (text.len() <= MAX_EMAIL_CHARS || text.chars().count() <= MAX_EMAIL_CHARS)

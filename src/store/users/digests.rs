@@ -4,14 +4,15 @@
 use sqlx::PgConnection;
 
 use super::visit;
-use crate::model::{Digest, InactiveBecause, Owner, Presence, Source, Term, UserId};
+use crate::model::{Digest, Owner, Presence, Source, Term, UserId};
 use crate::plan::{Current, StoredUser};
 use crate::store::{Result, copy};
 
 /// Reading a few rows whole is cheaper than writing them.
 const MOST_LEFT_STALE: usize = 2_000;
 const BATCH: usize = 20_000;
-const USUAL_FILE: &str = "user.csv";
+/// The newest user's file, which is likely to be that of most.
+const USUAL_FILE: &str = "SELECT (SELECT source_file FROM rolesync.users ORDER BY id DESC LIMIT 1)";
 
 /// This transaction, as `xmin` will show it.
 #[derive(Debug, Clone, Copy)]
@@ -31,50 +32,42 @@ pub async fn adopt_seed(tx: &mut PgConnection) -> Result<()> {
     Ok(())
 }
 
-/// The usual value of each column is sent as NULL, which costs next to nothing.
 pub async fn load(tx: &mut PgConnection, current: &mut Current) -> Result<()> {
+    let usual_file: Option<String> = sqlx::query_scalar(USUAL_FILE).fetch_one(&mut *tx).await?;
     let query = format!(
-        "SELECT id, email, CASE WHEN xmin = digest_xid THEN digest END, employee_id, start_date, end_date,
-                CASE WHEN employee_id IS NULL AND ({} OR NOT active) THEN name END,
-                CASE WHEN NOT active THEN coalesce(inactive_because, 'absent') END,
-                CASE WHEN suspension IS NOT NULL THEN true END, nullif(source, 'csv'),
-                CASE WHEN source_file IS NULL THEN '/' WHEN source_file <> '{USUAL_FILE}' THEN source_file END
-         FROM rolesync.users",
-        current.expects_ids
+        include_str!("digests.sql"),
+        usual_file = USUAL_FILE,
+        expects_ids = current.expects_ids
     );
     let mut stale = Vec::new();
     copy::read(tx, &query, |mut row| {
         let (id, email, digest) = (UserId(row.bigint()?), row.text()?, row.nullable_bigint()?);
         stale.extend(digest.is_none().then_some(id));
-        let (employee_id, term, name) =
-            (row.text()?, Term { start: row.date()?, end: row.date()? }, row.text()?);
-        let presence = match row.text()? {
-            "" => Presence::Active,
-            because => Presence::stored(
-                false,
-                InactiveBecause::ALL.iter().copied().find(|it| it.as_str() == because),
-            ),
-        };
-        let is_suspended = row.boolean()?;
-        let source = if row.text()?.is_empty() { Source::Csv } else { Source::Ui };
-        let file = match row.text()? {
-            "" => Some(USUAL_FILE),
-            "/" => None,
-            file => Some(file),
-        };
-        let (digest, owner) =
-            (Digest::from_stored(digest.unwrap_or_default()), Owner { source, file });
-        current.add_user(StoredUser {
+        let mut user = StoredUser {
             id,
             email,
-            employee_id,
-            name,
-            term,
-            digest,
-            presence,
-            is_suspended,
-            owner,
-        });
+            digest: Digest::from_stored(digest.unwrap_or_default()),
+            employee_id: row.text()?,
+            term: Term { start: row.date()?, end: row.date()? },
+            name: "",
+            presence: Presence::Active,
+            is_suspended: false,
+            owner: Owner { source: Source::Csv, file: usual_file.as_deref() },
+        };
+        if let Some((flags, texts)) = row.text()?.split_at_checked(4) {
+            let &[presence, suspension, source, file] = flags.as_bytes() else { return None };
+            let (its_file, name) = texts.split_once('\0')?;
+            user.presence = match presence {
+                b'+' => Presence::Active,
+                b'w' => Presence::Withheld,
+                b'l' => Presence::Left,
+                _ => Presence::Absent,
+            };
+            let source = if source == b'c' { Source::Csv } else { Source::Ui };
+            user.owner = Owner { source, file: (file == b'f').then_some(its_file) };
+            (user.is_suspended, user.name) = (suspension == b's', name);
+        }
+        current.add_user(user);
         Some(())
     })
     .await?;
