@@ -9,7 +9,7 @@ use super::privacy::Privacy;
 use super::rows::Row;
 use super::sheet::{Body, Sheet};
 use super::states::{States, is_standard_end};
-use super::{Refusal, cells, escapes, quotes};
+use super::{Refusal, cells, quotes};
 use crate::model::text::quoted;
 use crate::model::{Email, FileKind, Severity};
 
@@ -51,7 +51,7 @@ impl Shape {
         Self {
             kind,
             separator: sheet.outline.separator.into(),
-            has_escapes: escapes::has_any(&sheet.text),
+            has_escapes: sheet.outline.has_escapes,
             header_width,
             named_width: (0..header_width).rfind(is_named).map_or(0, |last| last + 1),
             usual_width: widths.take(SAMPLED_ROWS).min().unwrap_or_default().max(header_width),

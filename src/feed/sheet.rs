@@ -25,6 +25,8 @@ pub struct Outline {
     pub kind: FileKind,
     pub separator: u8,
     pub header: Header,
+    /// Whether the text has a backslash before a quote.
+    pub has_escapes: bool,
     has_nulls: bool,
 }
 
@@ -45,7 +47,11 @@ impl<'t> Sheet<'t> {
         let found = find(unmarked);
         // A stray quote can hide the header, and is then the better explanation.
         let separator = found.as_ref().map_or(b',', |(separator, _)| *separator);
-        let text = match escapes::standardise(unmarked, separator) {
+        // One search rules out escapes, and all but the first kind of null.
+        let is_odd = memchr2(b'\\', 0, unmarked.as_bytes()).is_some();
+        let standard =
+            if is_odd { escapes::standardise(unmarked, separator) } else { unmarked.into() };
+        let text = match standard {
             Cow::Borrowed(text) => quotes::vet(text, separator)?,
             Cow::Owned(text) => Cow::Owned(quotes::vet(&text, separator)?.into_owned()),
         };
@@ -54,11 +60,9 @@ impl<'t> Sheet<'t> {
             Cow::Owned(text) => find(text)?,
         };
         let has = |null: &str| memmem::find(text.as_bytes(), null.as_bytes()).is_some();
-        // One search rules out both of the last two.
-        let has_nulls = has(NULLS[0])
-            || (memchr2(b'\\', 0, text.as_bytes()).is_some()
-                && NULLS[1..].iter().any(|it| has(it)));
-        let outline = Outline { has_nulls, kind, separator, header };
+        let has_nulls = has(NULLS[0]) || (is_odd && NULLS[1..].iter().any(|it| has(it)));
+        let has_escapes = is_odd && escapes::has_any(&text);
+        let outline = Outline { kind, separator, header, has_escapes, has_nulls };
         Ok(Self { text, outline })
     }
 

@@ -82,7 +82,9 @@ impl Names {
         items: &'t [T],
         spelling: impl Fn(&'t T) -> &'t str + Sync,
     ) -> Vec<Option<Key>> {
-        in_halves(items, |half| self.find_each(half.iter().map(|it| fold(spelling(it)))))
+        in_halves(items.len(), |half| {
+            self.find_each(items[half].iter().map(|it| fold(spelling(it))))
+        })
     }
 
     /// For names that are compared exactly, as employee ids are. Each spelling is its own key.
@@ -101,7 +103,9 @@ impl Names {
         items: &'t [T],
         spelling: impl Fn(&'t T) -> &'t str + Sync,
     ) -> Vec<Option<Key>> {
-        in_halves(items, |half| self.find_each(half.iter().map(|it| spelling(it).into())))
+        in_halves(items.len(), |half| {
+            self.find_each(items[half].iter().map(|it| spelling(it).into()))
+        })
     }
 
     /// Each step is a short loop of its own, in which the processor waits for many cache misses at once.

@@ -5,7 +5,8 @@ use super::current::{CurrentUser, name_key};
 use super::lookahead::fetched_ahead;
 use super::{Inputs, Rules};
 use crate::model::{
-    FileEnd, FileKind, Owner, Presence, Problems, RowState, Source, Term, UserId, WantedUser,
+    FileEnd, FileKind, Key, Owner, Presence, Problems, RowState, Source, Term, UserId, WantedUser,
+    in_halves,
 };
 
 /// A user as they will be after the run.
@@ -24,23 +25,25 @@ pub fn plan<'a>(
     let Inputs { wanted, current, rules, identities, .. } = inputs;
     let rows = wanted.users_by_key();
     let mut people = vec![None; rows.len()];
-    let keys = identities.keys(wanted, current);
-    let stated_rows =
-        fetched_ahead(keys.map(|key| (key, key.and_then(|key| rows[key.index()]))), |(_, row)| {
-            row.map(|row| (row.rest, row.digest, row.last_file))
-        });
-    for (stored, (key, row)) in current.users.iter().zip(stated_rows) {
-        let presence = match row {
-            Some(row) => update(inputs, stored, row, plan, problems),
-            None => leave(
-                inputs,
-                stored,
-                key.is_some_and(|key| wanted.rejected_users.contains(&key)),
-                plan,
-            ),
-        };
-        if !row.is_some_and(WantedUser::is_described) {
-            readdress(inputs, stored, plan);
+    let keys = Vec::from_iter(identities.keys(wanted, current));
+    let row_of = |key: Option<Key>| rows[key?.index()];
+    let are_settled = in_halves(keys.len(), |half| {
+        let pairs = half.map(|at| (&current.users[at], row_of(keys[at])));
+        let pairs = fetched_ahead(pairs, |(_, row)| row.map(|it| (it.digest, it.last_file)));
+        pairs.map(|(stored, row)| row.is_some_and(|row| is_settled(inputs, stored, row))).collect()
+    });
+    for ((stored, key), is_settled) in current.users.iter().zip(keys).zip(are_settled) {
+        let mut presence = stored.presence;
+        if !is_settled {
+            let (row, was_rejected) =
+                (row_of(key), key.is_some_and(|key| wanted.rejected_users.contains(&key)));
+            presence = match row {
+                Some(row) => update(inputs, stored, row, plan, problems),
+                None => leave(inputs, stored, was_rejected, plan),
+            };
+            if !row.is_some_and(WantedUser::is_described) {
+                readdress(inputs, stored, plan);
+            }
         }
         if let Some(key) = key {
             people[key.index()] = Some(Person { id: stored.id, presence });
@@ -61,6 +64,16 @@ pub fn plan<'a>(
         plan.new_users.push(NewUser { id, presence, wanted, row });
     }
     people
+}
+
+/// Whether they are active, and all is as the row says. So it is for most people on most days.
+fn is_settled(inputs: Inputs<'_>, stored: &CurrentUser, row: &WantedUser) -> bool {
+    row.digest == stored.digest
+        && row.is_described()
+        && row.state.is_active()
+        && stored.presence.is_active()
+        && !stored.is_barred(stored.term, inputs.rules.today)
+        && inputs.current.owner(stored.owner) == Owner::csv(inputs.file_key(row.last_file))
 }
 
 fn stated(row: &WantedUser) -> Presence {
