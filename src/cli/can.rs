@@ -3,29 +3,17 @@
 use anyhow::{Context, Result};
 
 use super::Exit;
-use super::options::Output;
+use super::options::{Deed, Output};
 use super::output::{self, BAD, GOOD};
 use super::session::Session;
 use crate::model::text::printable;
-use crate::model::{Action, Entity};
 use crate::store::access::{self, Question};
 
 #[derive(Debug, clap::Args)]
 pub struct CanArgs {
     email: String,
-    /// read, create, edit, delete, enroll or report
-    action: Action,
-    /// Such as course, learning_plan or user
-    entity: Entity,
-    /// In this catalog
-    #[arg(long)]
-    catalog: Option<String>,
-    /// To this user
-    #[arg(long, value_name = "EMAIL")]
-    user: Option<String>,
-    /// In this content folder
-    #[arg(long)]
-    folder: Option<String>,
+    #[command(flatten)]
+    deed: Deed,
     /// Acting as this one of their roles
     #[arg(long)]
     role: Option<String>,
@@ -34,7 +22,8 @@ pub struct CanArgs {
 }
 
 pub async fn run(session: &Session, args: CanArgs) -> Result<Exit> {
-    let CanArgs { email, action, entity, catalog, user, folder, role, output: format } = args;
+    let CanArgs { email, deed, role, output: format } = args;
+    let Deed { action, entity, catalog, user, folder } = deed;
     let question = Question { email, action, entity, catalog, target_email: user, folder, role };
     let mut tx = session.db.snapshot().await?;
     let decision = access::decide(&mut tx, &[question])

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use crate::logging;
+use crate::model::{Action, Entity};
 
 #[derive(Debug, Args)]
 pub struct Global {
@@ -24,4 +25,22 @@ pub struct Output {
     /// Print JSON
     #[arg(long)]
     pub json: bool,
+}
+
+/// What `can` and `who` ask about.
+#[derive(Debug, Args)]
+pub struct Deed {
+    /// read, create, edit, delete, enroll or report
+    pub action: Action,
+    /// Such as course, learning_plan or user
+    pub entity: Entity,
+    /// In this catalog
+    #[arg(long)]
+    pub catalog: Option<String>,
+    /// To this user
+    #[arg(long, value_name = "EMAIL")]
+    pub user: Option<String>,
+    /// In this content folder
+    #[arg(long)]
+    pub folder: Option<String>,
 }

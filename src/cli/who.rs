@@ -2,29 +2,17 @@
 
 use anyhow::Result;
 
-use super::options::Output;
+use super::options::{Deed, Output};
 use super::session::Session;
 use super::{Exit, output};
 use crate::model::text::counted;
-use crate::model::{Action, Entity};
 use crate::store::access::Stretch;
 use crate::store::who::{self, OpenQuestion};
 
 #[derive(Debug, clap::Args)]
 pub struct WhoArgs {
-    /// read, create, edit, delete, enroll or report
-    action: Action,
-    /// Such as course, learning_plan or user
-    entity: Entity,
-    /// In this catalog
-    #[arg(long)]
-    catalog: Option<String>,
-    /// To this user
-    #[arg(long, value_name = "EMAIL")]
-    user: Option<String>,
-    /// In this content folder
-    #[arg(long)]
-    folder: Option<String>,
+    #[command(flatten)]
+    deed: Deed,
     /// Only those whose email comes after this one
     #[arg(long, value_name = "EMAIL")]
     after: Option<String>,
@@ -36,7 +24,8 @@ pub struct WhoArgs {
 }
 
 pub async fn run(session: &Session, args: WhoArgs) -> Result<Exit> {
-    let WhoArgs { action, entity, catalog, user, folder, after, limit, output: format } = args;
+    let WhoArgs { deed, after, limit, output: format } = args;
+    let Deed { action, entity, catalog, user, folder } = deed;
     let question = OpenQuestion { action, entity, catalog, target_email: user, folder };
     let stretch = Stretch { after_email: after.as_deref(), limit: limit.map(i64::from) };
     let people = who::list(&mut *session.db.long_snapshot().await?, &question, stretch).await?;

@@ -7,7 +7,7 @@ use crate::sync::calendar;
 
 const SHORTEST_REST: Duration = Duration::from_secs(1);
 const LONGEST_REST: Duration = Duration::from_secs(60);
-/// Looking costs a scan of the users, so the larger the site, the less often it is done.
+/// The longer it takes to look, the less often that is done.
 const REST_PER_WORK: u32 = 100;
 
 pub async fn keep(live: Live) {

@@ -167,6 +167,7 @@ fn describe(input: &Input<'_>, table: &Table<'_>, settings: &Settings) -> FeedFi
         name_header: header(name),
         link_header: header(link),
         state_header: header(Column::State),
+        until_header: header(Column::ValidUntil),
         ..FeedFile::new(input.kind, &input.key, &input.path)
     }
 }

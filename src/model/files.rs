@@ -39,6 +39,8 @@ pub struct FeedFile {
     pub link_header: String,
     /// Empty if it has no state column.
     pub state_header: String,
+    /// Empty if it has no `Valid Until`.
+    pub until_header: String,
     /// Rows of which nobody can tell whom or what they mean.
     pub unidentified_rows: usize,
     pub end: FileEnd,
@@ -64,6 +66,7 @@ impl FeedFile {
             name_header: String::new(),
             link_header: String::new(),
             state_header: String::new(),
+            until_header: String::new(),
             unidentified_rows: 0,
             end: FileEnd::Whole,
             accounted_details: HashSet::default(),

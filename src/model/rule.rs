@@ -96,6 +96,22 @@ impl Rule {
         split(cell)?.into_iter().map(alternative).collect::<Result<_, _>>().map(Self)
     }
 
+    /// Each group that stands alone after `Name=value|`, with that name: it may be meant as another value.
+    pub fn possible_values(&self) -> impl Iterator<Item = (&str, &str)> {
+        let mut attribute = None;
+        self.0.iter().filter_map(move |all| match (&all[0], all.last()) {
+            (UserScope::Group(group), _) if all.len() == 1 => attribute.zip(Some(&**group)),
+            (_, last) => {
+                attribute = match last {
+                    Some(UserScope::Attribute { name, .. }) => Some(&**name),
+                    Some(UserScope::Profile(_)) => Some("Profile"),
+                    _ => None,
+                };
+                None
+            }
+        })
+    }
+
     pub fn conditions_mut(&mut self) -> impl Iterator<Item = &mut UserScope> {
         self.0.iter_mut().flatten()
     }

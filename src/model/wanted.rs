@@ -63,7 +63,7 @@ pub struct WantedUser {
 
 impl WantedUser {
     /// What is left of rejected rows that all say that someone has left.
-    pub fn leaver(Doubted { id, email, place }: Doubted) -> Self {
+    pub fn leaver(Doubted { id, email, place, .. }: Doubted) -> Self {
         let (manager, manager_id, term, rest, digest) = Default::default();
         Self {
             email,
@@ -93,6 +93,8 @@ impl WantedUser {
 pub struct Doubted {
     pub id: Option<Name>,
     pub email: Name,
+    /// Their last working day, if the row plainly states one.
+    pub end: Option<NaiveDate>,
     pub place: Place,
 }
 
@@ -163,6 +165,8 @@ pub struct Wanted {
     pub rejected_users: HashSet<Key>,
     /// With ids, the planner works `rejected_users` out from these.
     pub doubted_users: Vec<Doubted>,
+    /// The last working days that rejected rows plainly state, for some of `rejected_users`.
+    pub rejected_ends: HashMap<Key, NaiveDate>,
     pub rejected_roles: HashMap<Key, Place>,
     /// The rejected roles whose rows all make them inactive.
     pub stopped_roles: Vec<Key>,
@@ -188,7 +192,12 @@ impl Wanted {
             manager: (!details.manager.is_empty()).then(|| self.emails.intern(details.manager)),
             rest: Some(self.shelf.put(details)),
             term: details.term(),
-            ..WantedUser::leaver(Doubted { id: None, email, place: Place { file: 0, line: 0 } })
+            ..WantedUser::leaver(Doubted {
+                id: None,
+                email,
+                end: None,
+                place: Place { file: 0, line: 0 },
+            })
         });
     }
 

@@ -31,10 +31,7 @@ pub fn plan<'a>(
     let mut rows = resolve(inputs, people, roles, &meanings, problems);
     match_with_stored(&mut rows, &current.assignments);
 
-    let matches = match inputs.retired {
-        None => Matches::find(inputs, people, roles, problems),
-        Some(_) => Matches::default(),
-    };
+    let matches = Matches::find(inputs, people, roles, problems);
     let ends = |it: &Resolved<'_>| {
         it.row.revoke || it.row.until.is_some_and(|end| end.has_passed(rules.now))
     };
@@ -58,7 +55,9 @@ pub fn plan<'a>(
     }
     rows.retain(|it| it.stored.is_none() && !ends(it));
     grant(inputs, roles, rows, &matches, &mut seats, plan, problems);
-    matches.grant(inputs, roles, &mut seats, plan, problems);
+    if inputs.retired.is_none() {
+        matches.grant(inputs, roles, &mut seats, plan, problems);
+    }
     seats.finish(plan);
     plan.outdated_names = meanings.outdated(plan);
 }

@@ -65,11 +65,12 @@ impl<'a> NewUser<'a> {
     }
 }
 
-/// What changes in a user whom no row describes, because an address has.
+/// What changes in a user whom no accepted row describes.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
-pub struct Readdressing {
+pub struct Amendment {
     pub email: Option<String>,
     pub manager: Option<String>,
+    pub end: Option<NaiveDate>,
 }
 
 #[derive(Debug, Clone)]
@@ -77,7 +78,7 @@ pub struct UserChange<'a> {
     pub id: UserId,
     /// `None` keeps the details that are stored.
     pub details: Option<PackedUser<'a>>,
-    pub readdressing: Option<Box<Readdressing>>,
+    pub amendment: Option<Box<Amendment>>,
     /// Whether the guard counts it: it takes their access, or states an end to it.
     pub is_removal: bool,
     pub was: Presence,
@@ -96,7 +97,7 @@ impl<'a> UserChange<'a> {
         Self {
             id: stored.id,
             details: None,
-            readdressing: None,
+            amendment: None,
             is_removal,
             was: stored.presence,
             now,
@@ -113,8 +114,9 @@ impl<'a> UserChange<'a> {
                 ..before.clone()
             },
         };
-        if let Some(Readdressing { email, manager }) = self.readdressing.as_deref().cloned() {
+        if let Some(Amendment { email, manager, end }) = self.amendment.as_deref().cloned() {
             (user.email, user.manager) = (email.unwrap_or(user.email), manager.or(user.manager));
+            user.end_date = end.map_or(user.end_date, |it| it.to_string());
         }
         User { suspension: before.suspension.clone(), ..user }.with_presence(self.now)
     }
@@ -257,7 +259,7 @@ impl Plan<'_> {
             .for_each(|it| (it.wanted.packed(it.row), it.presence).hash(&mut hasher));
         self.changed_users
             .iter()
-            .for_each(|it| (it.id, it.details, &it.readdressing, it.was, it.now).hash(&mut hasher));
+            .for_each(|it| (it.id, it.details, &it.amendment, it.was, it.now).hash(&mut hasher));
         for assignments in [&self.granted, &self.revoked] {
             assignments.len().hash(&mut hasher);
             assignments

@@ -113,7 +113,7 @@ pub fn plan<'a>(
     plan
 }
 
-/// Removes what `file` owns. `nothing` is an empty drop for the plan to borrow.
+/// Removes what `file` owns. `nothing` is a drop without files, which has the bystanders.
 pub fn retirement<'a>(
     file: &'a str,
     nothing: &'a Wanted,

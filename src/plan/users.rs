@@ -1,12 +1,14 @@
 //! Users are created, updated and deactivated, and never deleted.
 
-use super::changes::{NewUser, Plan, Readdressing, UserChange};
+use chrono::NaiveDate;
+
+use super::changes::{Amendment, NewUser, Plan, UserChange};
 use super::current::{CurrentUser, name_key};
 use super::lookahead::fetched_ahead;
 use super::{Inputs, Rules};
 use crate::model::{
-    FileEnd, FileKind, Key, Owner, Presence, Problems, RowState, Source, Term, UserId, WantedUser,
-    in_halves,
+    FileEnd, FileKind, Key, Mode, Owner, Presence, Problems, RowState, Source, Term, UserId,
+    WantedUser, in_halves,
 };
 
 /// A user as they will be after the run.
@@ -42,7 +44,7 @@ pub fn plan<'a>(
                 None => leave(inputs, stored, was_rejected, plan),
             };
             if !row.is_some_and(WantedUser::is_described) {
-                readdress(inputs, stored, plan);
+                amend(inputs, stored, key, plan);
             }
         }
         if let Some(key) = key {
@@ -170,16 +172,27 @@ fn warn_of_namesake(
     }
 }
 
-/// For a user whom no row describes, and whose address or whose manager's changes.
-fn readdress<'a>(inputs: Inputs<'a>, stored: &CurrentUser, plan: &mut Plan<'a>) {
+/// For a user whom no row describes: their address or their manager's may change, and a rejected
+/// delta, which will not come again, may state their end.
+fn amend<'a>(inputs: Inputs<'a>, stored: &CurrentUser, key: Option<Key>, plan: &mut Plan<'a>) {
     let Inputs { wanted, current, rules, identities, .. } = inputs;
-    if identities.moves.is_empty() {
-        return;
-    }
-    let email =
-        identities.addresses.get(&stored.id).map(|name| wanted.emails.spelling(*name).to_owned());
-    let readdressing = Readdressing { email, manager: identities.reports.get(&stored.id).cloned() };
-    if readdressing == Readdressing::default() {
+    let is_sooner = |end: &NaiveDate| {
+        Term { end: Some(*end), ..stored.term }.ends_before(stored.term) && *end >= rules.today
+    };
+    let may_end =
+        rules.mode == Mode::Incremental && current.owner(stored.owner).source == Source::Csv;
+    let amendment = Amendment {
+        email: identities
+            .addresses
+            .get(&stored.id)
+            .map(|it| wanted.emails.spelling(*it).to_owned()),
+        manager: identities.reports.get(&stored.id).cloned(),
+        end: key
+            .filter(|_| may_end)
+            .and_then(|it| wanted.rejected_ends.get(&it).copied())
+            .filter(is_sooner),
+    };
+    if amendment == Amendment::default() {
         return;
     }
     let refiled = plan.refiled_users.pop_if(|it| it.0 == stored.id);
@@ -193,7 +206,13 @@ fn readdress<'a>(inputs: Inputs<'a>, stored: &CurrentUser, plan: &mut Plan<'a>) 
         ),
     };
     let change = plan.changed_users.pop_if(|it| it.id == stored.id).unwrap_or_else(unchanged);
-    plan.changed_users.push(UserChange { readdressing: Some(Box::new(readdressing)), ..change });
+    let is_removal =
+        change.is_removal || (amendment.end.is_some() && stored.has_access(rules.today));
+    plan.changed_users.push(UserChange {
+        amendment: Some(Box::new(amendment)),
+        is_removal,
+        ..change
+    });
 }
 
 /// For a user whom no accepted row states.

@@ -6,12 +6,12 @@ use sqlx::PgConnection;
 use tokio::task::block_in_place;
 
 use crate::model::text::fold;
-use crate::model::{Problems, RunId, Source, Wanted};
+use crate::model::{BY_RULE, Problems, RunId, Site, Source, Wanted};
 use crate::plan::cycles::{self, Cycles, Link};
 use crate::plan::hold::{self, Clearing};
 use crate::plan::{Current, Guard, Move, Plan, ScopeSearch, Topic};
 use crate::store::events::{self, Filter};
-use crate::store::runs::{self, RunFile};
+use crate::store::runs::{self, Run, RunFile};
 use crate::store::{self, users};
 
 pub async fn cut_cycles(
@@ -76,23 +76,32 @@ pub async fn redone_rollbacks(
     files: &[RunFile],
     plan: &Plan<'_>,
 ) -> store::Result<Vec<(RunId, String)>> {
-    let mut redone = Vec::new();
+    let mut suspects = Vec::new();
     for read in &wanted.files {
         let Some(file) = files.iter().find(|file| file.path == read.path) else { continue };
-        for (rollback, range) in runs::files::rollbacks_of(tx, file).await? {
-            let topics: HashSet<Topic> = Topic::changed_by(plan, &read.key).into_iter().collect();
-            if topics.is_empty() {
-                break;
-            }
-            let undone = events::read(tx, &Filter { range: Some(range), ..Filter::default() });
-            let is_redone = |found, it: events::Recorded| {
-                std::future::ready(Ok(
-                    found || Topic::of(&it.event).is_some_and(|it| topics.contains(&it))
-                ))
-            };
-            if undone.try_fold(false, is_redone).await? {
-                redone.push((rollback, read.name.clone()));
-            }
+        let rollbacks = runs::files::rollbacks_of(tx, file).await?;
+        suspects.extend(rollbacks.into_iter().map(|it| (it, &*read.key, &*read.name)));
+    }
+    // A rule acts on all files at once, so it is suspect only if none has changed.
+    let unchanged = |rollback| suspects.iter().filter(|it| it.0 == rollback).count();
+    let of_first_file = suspects.iter().take_while(|it| it.1 == wanted.files[0].key);
+    let whole = of_first_file.filter(|it| unchanged(it.0) == wanted.files.len());
+    let of_rules: Vec<_> = whole.map(|it| (it.0, BY_RULE, BY_RULE)).collect();
+
+    let mut redone = Vec::new();
+    for ((rollback, range), key, name) in suspects.into_iter().chain(of_rules) {
+        let topics: HashSet<Topic> = Topic::changed_by(plan, key).into_iter().collect();
+        if topics.is_empty() || (key == BY_RULE && redone.iter().any(|(run, _)| *run == rollback)) {
+            continue;
+        }
+        let undone = events::read(tx, &Filter { range: Some(range), ..Filter::default() });
+        let is_redone = |found, it: events::Recorded| {
+            std::future::ready(Ok(
+                found || Topic::of(&it.event).is_some_and(|it| topics.contains(&it))
+            ))
+        };
+        if undone.try_fold(false, is_redone).await? {
+            redone.push((rollback, name.to_owned()));
         }
     }
     Ok(redone)
@@ -125,5 +134,29 @@ pub async fn warn_of_empty_scopes(
         }
     }
     search.warn(problems);
+    Ok(())
+}
+
+/// A failed run supersedes nothing, but its files may have been the correction of the held ones.
+pub async fn warn_of_newer_files(
+    tx: &mut PgConnection,
+    held: &Run,
+    problems: &mut Problems,
+) -> store::Result<()> {
+    let is_new = |file: &&RunFile| held.files.iter().all(|it| it.sha256 != file.sha256);
+    let Some(failed) =
+        runs::failed_in_a_row(tx).await?.into_iter().rfind(|it| !it.files.is_empty())
+    else {
+        return Ok(());
+    };
+    for file in failed.files.iter().filter(is_new) {
+        let name = file.path.rsplit('/').next().unwrap_or_default();
+        problems.warn("newer_file", Site::file(name), &failed.id.to_string(), || {
+            format!(
+                "Run {} failed on a drop with a newer version of this file than the approved one. Mend that drop and sync, or roll this run back.",
+                failed.id
+            )
+        });
+    }
     Ok(())
 }

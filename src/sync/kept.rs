@@ -71,7 +71,7 @@ impl Original {
         if let Some(column) = changed {
             let message = format!(
                 "Since this file was held, files.attributes or [files.columns] has changed whether {} is \
-                 kept. Sync again while the file is in the drop, or restore the setting.",
+                 kept. Restore the setting, or have the file sent again and sync.",
                 quoted(column)
             );
             problems.refuse("changed_attributes", Site::file(&read.name), message);

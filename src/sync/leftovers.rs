@@ -20,12 +20,16 @@ pub struct Leftovers {
 }
 
 impl Leftovers {
-    pub(super) async fn load(tx: &mut PgConnection, started: &Started) -> store::Result<Self> {
+    pub(super) async fn load(
+        tx: &mut PgConnection,
+        started: &Started,
+        applied: &[FileRecord],
+    ) -> store::Result<Self> {
         if started.runner.settings.files.mode == Mode::Full || started.is_forced() {
             return Ok(Self::default());
         }
         Ok(Self {
-            applied: runs::files::all(tx).await?,
+            applied: applied.to_vec(),
             rejected: holds::rejected(tx).await?,
             undone: runs::files::undone_news(tx).await?,
         })

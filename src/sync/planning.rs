@@ -72,6 +72,11 @@ impl<'a> Planner<'a> {
         Ok(plan)
     }
 
+    /// `no_files` has been through [`Self::identify`].
+    pub fn retirement(&self, file: &'a str, no_files: &'a Wanted) -> Plan<'a> {
+        plan::retirement(file, no_files, self.current, self.rules)
+    }
+
     /// Gives `problems` the rows that the reader and the planner have rejected.
     pub fn attach_rows(&self, wanted: &Wanted, files: &[File], problems: &mut Problems) {
         for read in &wanted.files {

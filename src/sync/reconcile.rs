@@ -8,7 +8,7 @@ use super::planning::{Past, Planner};
 use super::queue::Queue;
 use super::{
     Delivery, Failure, Leftovers, Notes, Phase, Reading, Runner, Started, Task, calendar,
-    freshness, kept, leftovers, takeover,
+    freshness, history, kept, leftovers, takeover,
 };
 use crate::memory::Room;
 use crate::model::{Mode, Site};
@@ -42,7 +42,8 @@ pub async fn work(started: &Started, notes: &mut Notes) -> Result<LongTx, Failur
     let mut tx = db.begin_long().await?;
     store::users::digests::adopt_seed(&mut tx).await?;
     let shared = settings.clone();
-    let leftovers = Leftovers::load(&mut tx, started).await?;
+    let last = runs::files::all(&mut tx).await?;
+    let leftovers = Leftovers::load(&mut tx, started, &last).await?;
     let reading = spawn_blocking(move || Reading::of(delivery, &leftovers, &shared));
     let (current, handovers) = takeover::load(&mut tx, &settings.files).await?;
     let Reading { mut wanted, problems: found, mut files, descriptions, digest } = reading.await?;
@@ -52,7 +53,6 @@ pub async fn work(started: &Started, notes: &mut Notes) -> Result<LongTx, Failur
         return Err(Failure::permanent(refusal));
     }
     let queue = Queue::find(&mut tx, started, &digest, arrival).await?;
-    let last = runs::files::all(&mut tx).await?;
     let records =
         freshness::date(&wanted, &mut conclusion.files, &last, Utc::now().trunc_subsecs(6));
     if let Some(source) = settings.source.as_ref().filter(|_| started.target.is_none()) {
@@ -89,6 +89,9 @@ pub async fn work(started: &Started, notes: &mut Notes) -> Result<LongTx, Failur
     let mut reasons = Vec::from_iter(queue.reason_to_wait());
     if let (Task::Approve(_), Some(held)) = (&started.request.task, &started.target) {
         check_approval(held, conclusion)?;
+        if settings.files.mode == Mode::Full {
+            history::warn_of_newer_files(&mut tx, held, problems).await?;
+        }
     } else if !conclusion.forced && conclusion.counts.total() > 0 {
         let (read, past) =
             ((wanted, &*conclusion.files), Past { files: last, rejected: queue.rejected });

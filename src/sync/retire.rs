@@ -2,18 +2,19 @@
 
 use tokio::task::block_in_place;
 
+use super::planning::Planner;
 use super::{Failure, Notes, Phase, Started, queue, takeover};
 use crate::feed::Layout;
 use crate::model::Wanted;
 use crate::model::text::{quoted, same};
+use crate::source;
 use crate::store::events::Ledger;
 use crate::store::runs::{self, RunKind, RunStatus};
 use crate::store::{self, LongTx};
-use crate::{plan, source};
 
 /// Returns the transaction that holds the changes, not yet committed.
 pub async fn work(started: &Started, typed: &str, notes: &mut Notes) -> Result<LongTx, Failure> {
-    let Notes { conclusion, progress, .. } = notes;
+    let Notes { conclusion, problems, progress } = notes;
     let settings = &started.runner.settings;
     let listing = match &settings.source {
         Some(source) => Some(source::list(source, &Layout::new(&settings.files)).await?),
@@ -51,9 +52,10 @@ pub async fn work(started: &Started, typed: &str, notes: &mut Notes) -> Result<L
     }
 
     progress.enter(Phase::Planning);
-    let rules = settings.rules(store::users::calendar::now(&mut tx).await?);
-    let nothing = Wanted::default();
-    let plan = block_in_place(|| plan::retirement(file, &nothing, &current, rules));
+    let (planner, mut no_files) =
+        (Planner::new(&mut tx, settings, &current).await?, Wanted::default());
+    planner.identify(&mut tx, &mut no_files, problems).await?;
+    let plan = block_in_place(|| planner.retirement(file, &no_files));
     conclusion.measure(&plan, &current);
     conclusion.retired_file = Some(file.to_owned());
 

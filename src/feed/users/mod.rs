@@ -4,6 +4,7 @@ mod doubts;
 mod positions;
 mod roll;
 mod term;
+mod values;
 
 use chrono::{NaiveDate, Utc};
 
@@ -13,7 +14,7 @@ use super::salvage::Salvage;
 use super::settings::WithoutEmail;
 use super::table::Table;
 use super::{Refusal, Settings, cells};
-use crate::model::text::{compact, counted, fold, has_byte, quoted, same};
+use crate::model::text::counted;
 use crate::model::{
     Attributes, Detail, Doubted, Email, Field, Label, Mode, Name, PackedUser, Problems, RowState,
     Site, Term, UserDetails, Wanted, WantedAssignment, WantedUser,
@@ -22,6 +23,8 @@ use doubts::Doubts;
 use positions::Positions;
 pub use roll::RepeatedRows;
 use roll::Roll;
+pub use values::is_nobody;
+use values::{check_id, check_name, distinct_groups, manager};
 
 /// Spans all user files, so that duplicates are found across a split drop.
 pub struct Reader<'s> {
@@ -201,7 +204,7 @@ impl<'s> Reader<'s> {
             return false;
         } else {
             let (id, email) = (Some(wanted.ids.intern_exactly(id)), wanted.emails.intern(""));
-            wanted.doubted_users.push(Doubted { id, email, place: table.place() });
+            wanted.doubted_users.push(Doubted { id, email, end: None, place: table.place() });
         }
         self.skipped.last_mut().into_iter().for_each(|(_, count)| *count += 1);
         true
@@ -228,6 +231,11 @@ impl<'s> Reader<'s> {
             term::of_cells(start, end, self.settings).map(|it| it.is_over(self.today))
         };
         let Salvage { meant, ended } = table.salvage_dated(row, [key], ends, is_over);
+        let [start, end] =
+            [Field::StartDate, Field::EndDate].map(|it| row.cell(at.fields[it as usize]));
+        let is_plain = is_aligned && meant.len() == 1;
+        let end =
+            term::of_cells(start, end, self.settings).and_then(|it| it.end).filter(|_| is_plain);
         for name in meant {
             let is_gone = ended.as_ref().is_some_and(|(ended, _)| *ended == name)
                 || (is_aligned && term.is_over(self.today));
@@ -236,7 +244,11 @@ impl<'s> Reader<'s> {
                 false => (None, &*name[0]),
             };
             let email = wanted.emails.intern(if Email::is_valid(email) { email } else { "" });
-            self.roll.add_rejected(Doubted { id, email, place: table.place() }, is_gone, wanted);
+            self.roll.add_rejected(
+                Doubted { id, email, end, place: table.place() },
+                is_gone,
+                wanted,
+            );
         }
     }
 
@@ -251,65 +263,4 @@ impl<'s> Reader<'s> {
         }
         self.roll.finish(wanted, problems);
     }
-}
-
-fn check_id(cell: &str) -> Result<(), String> {
-    let is_rounded = has_byte(cell, |byte| byte == b'+')
-        && cell
-            .split_once("E+")
-            .is_some_and(|(digits, _)| digits.replace(',', ".").parse::<f64>().is_ok());
-    match cell {
-        "" => Err("The employee id is empty. Every row needs one, since files.columns.employee_id is set.".to_owned()),
-        _ if is_rounded => Err(format!("{} is an id that a spreadsheet has rounded. Export that column as text.", quoted(cell))),
-        _ => Label::check(cell),
-    }
-}
-
-/// What exports write where there is no manager's id.
-pub fn is_nobody(cell: &str) -> bool {
-    !cell.ends_with(|c: char| c.is_ascii_digit())
-        && ["", "root", "nomanager", "none", "na"].contains(&&*compact(cell))
-}
-
-fn check_name(cell: &str) -> Result<(), String> {
-    match cell {
-        "" => Err("The name is empty. Every user needs a name and an email.".to_owned()),
-        _ => Ok(()),
-    }
-}
-
-/// Empty for no manager.
-fn manager<'r>(
-    table: &mut Table<'_>,
-    position: Option<usize>,
-    cell: &'r str,
-    own_email: &str,
-) -> &'r str {
-    if cells::is_no_manager(cell) {
-        ""
-    } else if !Email::is_valid(cell) {
-        table.warn("bad_manager", position, cell, || {
-            format!(
-                "{} is not an email address, so the user has no manager. Write an email, or ROOT.",
-                quoted(cell)
-            )
-        });
-        ""
-    } else if same(cell, own_email) {
-        table.warn("manager_cycle", position, cell, || {
-            "A user who is their own manager makes a cycle, and gets no manager. Write ROOT."
-                .to_owned()
-        });
-        ""
-    } else {
-        cell
-    }
-}
-
-fn distinct_groups(cell: &str) -> String {
-    if cell.is_empty() {
-        return String::new();
-    }
-    let mut seen = foldhash::HashSet::default();
-    cells::parts(cell).filter(|group| seen.insert(fold(group))).collect::<Vec<_>>().join("|")
 }

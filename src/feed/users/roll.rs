@@ -68,7 +68,7 @@ impl Roll {
     /// `roles` is the row's `CustomRole` cell, if the file has that column.
     pub fn add(&mut self, user: WantedUser, roles: Option<&str>, wanted: &mut Wanted) {
         let who = Who::of(user.id, user.email, wanted);
-        let doubted = Doubted { id: user.id, email: user.email, place: user.place };
+        let doubted = Doubted { id: user.id, email: user.email, end: None, place: user.place };
         self.rows += 1;
         if let Some(cell) = roles.filter(|_| self.policy == RepeatedRows::Reject) {
             let hash = self
@@ -104,7 +104,8 @@ impl Roll {
     pub fn add_rejected(&mut self, row: Doubted, is_gone: bool, wanted: &Wanted) {
         let who = Who::of(row.id, row.email, wanted);
         self.rows += 1;
-        self.dissent.entry(who).or_insert(row);
+        let first = self.dissent.entry(who).or_insert(row);
+        first.end = first.end.zip(row.end).map(|(one, other)| one.max(other));
         if !is_gone {
             self.not_gone.insert(who);
             self.displaced.remove(&row.place);
@@ -151,14 +152,18 @@ impl Roll {
 
         let mut doubted: Vec<_> = self.dissent.into_iter().collect();
         doubted.sort_by_key(|(_, row)| row.place);
-        for (who, row) in doubted {
+        for (who, mut row) in doubted {
+            // Beside a sound row, the end is in doubt too.
+            row.end.take_if(|_| self.row_of.get(who.slot()).is_some_and(Option::is_some));
             if !self.not_gone.contains(&who) {
                 wanted.users.push(WantedUser::leaver(row));
             }
             if wanted.has_ids {
                 wanted.doubted_users.push(row);
             } else {
-                wanted.rejected_users.insert(wanted.emails.key(row.email));
+                let key = wanted.emails.key(row.email);
+                wanted.rejected_users.insert(key);
+                wanted.rejected_ends.extend(row.end.map(|end| (key, end)));
             }
         }
     }

@@ -3,7 +3,7 @@
 //! Each of a person's facts is looked up among the conditions, and the roles for each set of
 //! conditions are worked out once.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use crate::model::text::fold;
 use crate::model::{Attributes, Field, RoleId, Rule, UserDetails, UserScope};
@@ -108,6 +108,13 @@ impl Matcher {
                 self.attribute_values[at].add(value, new)
             }
         }
+    }
+
+    /// The folded names of the groups that rules name, and that nobody so far has had.
+    pub fn empty_groups(&self) -> HashSet<&str> {
+        let inhabited: HashSet<_> = self.verdicts.keys().flatten().collect();
+        let empty = self.groups.known.iter().filter(|(_, it)| !inhabited.contains(it));
+        empty.map(|(name, _)| &**name).collect()
     }
 
     /// `met` has the conditions on managers that the person meets, and is used as scratch space.

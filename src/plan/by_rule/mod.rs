@@ -14,7 +14,7 @@ use super::policy::{AssignmentMode, Limit};
 use super::roles::Roles;
 use super::seats::Seats;
 use super::users::Person;
-use crate::model::text::{counted, quoted};
+use crate::model::text::{counted, fold, quoted};
 use crate::model::{
     BY_RULE, Name, Owner, Presence, Problems, RoleDefinition, RoleId, Rule, Site, Source, UserId,
     Wanted,
@@ -109,18 +109,7 @@ impl<'a> Matches<'a> {
         }
         found.sort_unstable_by_key(|it| (it.user, it.role));
 
-        let inhabited: HashSet<RoleId> = found.iter().map(|it| it.role).collect();
-        for (_, it) in
-            ruled.iter().filter(|(id, it)| it.site.line.is_some() && !inhabited.contains(id))
-        {
-            let rule = it.rule.to_string();
-            problems.warn("empty_rule", it.site, &rule, || {
-                format!(
-                    "The rule {} matches nobody. Check its spelling against the user file.",
-                    quoted(&rule)
-                )
-            });
-        }
+        warn_of_nobody(&ruled, &found, &matcher, problems);
         Self { roles: ruled, found }
     }
 
@@ -207,6 +196,32 @@ impl<'a> Matches<'a> {
                 });
             }
         }
+    }
+}
+
+fn warn_of_nobody(
+    ruled: &BTreeMap<RoleId, Ruled<'_>>,
+    found: &[Match],
+    matcher: &Matcher,
+    problems: &mut Problems,
+) {
+    let (inhabited, empty_groups) =
+        (HashSet::from_iter(found.iter().map(|it| it.role)), matcher.empty_groups());
+    for (id, Ruled { rule, site, .. }) in ruled.iter().filter(|(_, it)| it.site.line.is_some()) {
+        let message = match rule.possible_values().find(|(_, it)| empty_groups.contains(&*fold(it)))
+        {
+            Some((name, group)) => format!(
+                "Nobody is in the group {}. If it is meant as another value, write {} there.",
+                quoted(group),
+                quoted(&format!("{name}={group}")),
+            ),
+            None if inhabited.contains(id) => continue,
+            None => format!(
+                "The rule {} matches nobody. Check its spelling against the user file.",
+                quoted(&rule.to_string())
+            ),
+        };
+        problems.warn("empty_rule", *site, &rule.to_string(), || message);
     }
 }
 

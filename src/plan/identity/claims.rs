@@ -78,9 +78,11 @@ pub fn settle(inputs: Inputs<'_>, matching: &mut Matching, problems: &mut Proble
             changes.yielding_people.extend(keeper.filter(|_| !is_contested && live.len() == 1));
         }
         if rejected_rows.len() == known {
-            matching
-                .doubted
-                .extend(rejected_rows.iter().filter_map(|at| matching.person_of_row[*at as usize]));
+            for at in &rejected_rows {
+                let person = matching.person_of_row[*at as usize];
+                matching.doubted.extend(person);
+                matching.ends.extend(person.zip(row(*at).term.end));
+            }
             return Changes { rejected_rows, ..changes };
         }
     }
@@ -147,12 +149,15 @@ impl Changes {
                 addresses.insert(stored.id, user.email);
             }
         }
-        for stored in matching.doubted.iter().map(|at| &current.users[*at as usize]) {
+        for at in &matching.doubted {
+            let stored = &current.users[*at as usize];
             let address = addresses
                 .get(&stored.id)
                 .copied()
                 .unwrap_or_else(|| wanted.emails.intern(current.email(stored)));
-            wanted.rejected_users.insert(wanted.emails.key(address));
+            let key = wanted.emails.key(address);
+            wanted.rejected_users.insert(key);
+            wanted.rejected_ends.extend(matching.ends.get(at).map(|end| (key, *end)));
         }
 
         let places: HashSet<_> =

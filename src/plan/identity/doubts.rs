@@ -1,10 +1,11 @@
 //! Warnings where an id settles who someone is, and may well be wrong.
 
 use chrono::NaiveDate;
+use foldhash::HashMap;
 
 use super::matching::Matching;
 use crate::model::text::{quoted, same};
-use crate::model::{Email, Problems, Source, Wanted};
+use crate::model::{Email, Key, Problems, Source, Wanted};
 use crate::plan::addresses::Move;
 use crate::plan::current::{Current, name_key};
 
@@ -79,6 +80,28 @@ pub fn warn_of_administrators(
                 format!(
                     "{} changes hands, and http.administrators makes whoever has it an administrator. Check that line of the config.",
                     quoted(address)
+                )
+            });
+        }
+    }
+}
+
+/// Unlike a role's row, a user's row is taken to be up to date, so its `manager` means the new holder.
+pub fn warn_of_managers(wanted: &Wanted, moves: &[Move], problems: &mut Problems) {
+    let vacated: HashMap<Key, &Move> =
+        moves.iter().filter_map(|it| Some((wanted.emails.find(&it.from)?, it))).collect();
+    if vacated.is_empty() {
+        return;
+    }
+    let holders = wanted.users_by_key();
+    for row in wanted.users.iter().filter(|it| it.manager_id.is_none() && it.state.is_active()) {
+        let key =
+            row.manager.map(|it| wanted.emails.key(it)).filter(|it| holders[it.index()].is_some());
+        if let Some(Move { from, to, .. }) = key.and_then(|it| vacated.get(&it)) {
+            problems.warn("manager_address", wanted.link_site(row.place), from, || {
+                format!(
+                    "{} changes hands, so this user now reports to its new holder, and not to {to}. Check the row, or map files.columns.manager_id.",
+                    quoted(from)
                 )
             });
         }

@@ -16,6 +16,8 @@ pub struct Matching {
     holder: Vec<Option<u32>>,
     /// The stored users whom a rejected row may mean.
     pub doubted: HashSet<u32>,
+    /// The last working days that such rows plainly state.
+    pub ends: HashMap<u32, NaiveDate>,
 }
 
 impl Matching {
@@ -40,6 +42,7 @@ impl Matching {
             person_with_id: index(wanted.ids.slots(), &ids),
             holder: index(wanted.emails.slots(), emails),
             doubted: HashSet::default(),
+            ends: HashMap::default(),
         };
         let mut strangers = Vec::new();
         for (row, user) in (0..).zip(&wanted.users) {
@@ -55,6 +58,7 @@ impl Matching {
                 row.id.is_none() || current.employee_id(&current.users[*at as usize]).is_empty()
             };
             matching.doubted.extend(matching.with_id(row.id, wanted).or(holder.filter(may_be)));
+            matching.ends.extend(matching.with_id(row.id, wanted).zip(row.end));
         }
         matching
     }

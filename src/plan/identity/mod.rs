@@ -63,6 +63,7 @@ impl Identities {
             administrators,
             problems,
         );
+        doubts::warn_of_managers(wanted, &moves, problems);
         let mut identities = Self { moves, addresses, stored_keys, ..Self::default() };
         references::rewrite(wanted, current, rules, &matching, &mut identities, problems);
         identities

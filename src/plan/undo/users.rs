@@ -9,7 +9,7 @@ use crate::model::{
     Activity, Digest, Event, Owner, Presence, Shelf, Shelved, Source, Span, Term, User, UserId,
 };
 use crate::plan::addresses::{Move, stand_in};
-use crate::plan::changes::{Plan, Readdressing, UserChange};
+use crate::plan::changes::{Amendment, Plan, UserChange};
 use crate::plan::current::{Current, CurrentUser};
 
 /// A user as the run found them, packed so that a million fit in memory.
@@ -115,9 +115,10 @@ impl Users {
                     current.owner(stored.owner),
                     today,
                 );
-                let readdressing =
-                    email.map(|email| Box::new(Readdressing { email: Some(email), manager: None }));
-                plan.changed_users.push(UserChange { readdressing, ..change });
+                let amendment = email.map(|email| {
+                    Box::new(Amendment { email: Some(email), ..Amendment::default() })
+                });
+                plan.changed_users.push(UserChange { amendment, ..change });
             }
         }
         plan.changed_users.sort_unstable_by_key(|change| change.id);

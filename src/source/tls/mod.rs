@@ -2,45 +2,44 @@
 
 mod authorities;
 pub(super) mod pinned;
+mod verifier;
 
 use std::io;
 use std::path::PathBuf;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
 use rustls::crypto::CryptoProvider;
-use rustls::pki_types::{CertificateDer, ServerName, UnixTime};
-use rustls::{CertificateError, ClientConfig, DigitallySignedStruct, Error, SignatureScheme};
+use rustls::pki_types::ServerName;
+use rustls::{CertificateError, ClientConfig, Error};
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio_rustls::TlsConnector;
 use tokio_rustls::client::TlsStream;
 
 use super::{Settings, SourceError};
 use authorities::Authorities;
-use pinned::{Fingerprint, Pinned};
+use verifier::{Trust, Verifier};
 
 /// Secures the connections of one FTPS session.
 pub struct Connector {
     tls: TlsConnector,
     name: ServerName<'static>,
     is_pinned: bool,
-    verifier: Arc<Witness>,
+    verifier: Arc<Verifier>,
 }
 
 impl Connector {
     pub async fn new(settings: &Settings, host: &str) -> Result<Self, SourceError> {
         let fingerprints = settings.certificate_fingerprints().map_err(SourceError::permanent)?;
         let is_pinned = !fingerprints.is_empty();
-        let judge = if is_pinned {
-            let algorithms = provider().signature_verification_algorithms;
-            Arc::new(Pinned { fingerprints, algorithms })
+        let trust = if is_pinned {
+            Trust::Pinned(fingerprints)
         } else {
             authorities(settings.ca_certificate.clone()).await?
         };
         let name = ServerName::try_from(host.to_owned()).map_err(|_| {
             SourceError::permanent(format!("{host} is no name for TLS. Check source.url"))
         })?;
-        let verifier = Arc::new(Witness { judge, presented: OnceLock::new() });
+        let verifier = Arc::new(Verifier::new(trust));
         Ok(Self { tls: Arc::new(config(verifier.clone())?).into(), name, is_pinned, verifier })
     }
 
@@ -80,7 +79,7 @@ impl Connector {
 
 /// Trusts only the certificates in `ca_certificate`, or the system's when there is none.
 pub async fn client_config(ca_certificate: Option<PathBuf>) -> Result<ClientConfig, SourceError> {
-    config(authorities(ca_certificate).await?)
+    config(Arc::new(Verifier::new(authorities(ca_certificate).await?)))
 }
 
 /// The error for a failed handshake, if the certificate was at fault.
@@ -93,66 +92,23 @@ pub fn distrust(peer: &str, cause: &str) -> Option<SourceError> {
     })
 }
 
-async fn authorities(file: Option<PathBuf>) -> Result<Arc<dyn ServerCertVerifier>, SourceError> {
+async fn authorities(file: Option<PathBuf>) -> Result<Trust, SourceError> {
     let loading =
         tokio::task::spawn_blocking(move || Authorities::load(file.as_deref(), provider()));
     let loaded =
         loading.await.map_err(|error| SourceError::interrupted("load certificates", error))?;
-    Ok(Arc::new(loaded?))
+    Ok(Trust::Authorities(loaded?))
 }
 
 fn provider() -> Arc<CryptoProvider> {
     Arc::new(rustls::crypto::aws_lc_rs::default_provider())
 }
 
-fn config(verifier: Arc<dyn ServerCertVerifier>) -> Result<ClientConfig, SourceError> {
+fn config(verifier: Arc<Verifier>) -> Result<ClientConfig, SourceError> {
     Ok(ClientConfig::builder_with_provider(provider())
         .with_safe_default_protocol_versions()
         .map_err(|error| SourceError::permanent(format!("cannot set up TLS: {error}")))?
         .dangerous()
         .with_custom_certificate_verifier(verifier)
         .with_no_client_auth())
-}
-
-/// Notes which certificate was presented, so that an error can show it.
-#[derive(Debug)]
-struct Witness {
-    judge: Arc<dyn ServerCertVerifier>,
-    presented: OnceLock<Fingerprint>,
-}
-
-impl ServerCertVerifier for Witness {
-    fn verify_server_cert(
-        &self,
-        presented: &CertificateDer<'_>,
-        chain: &[CertificateDer<'_>],
-        name: &ServerName<'_>,
-        ocsp: &[u8],
-        now: UnixTime,
-    ) -> Result<ServerCertVerified, Error> {
-        self.presented.get_or_init(|| Fingerprint::of(presented));
-        self.judge.verify_server_cert(presented, chain, name, ocsp, now)
-    }
-
-    fn verify_tls12_signature(
-        &self,
-        message: &[u8],
-        presented: &CertificateDer<'_>,
-        signed: &DigitallySignedStruct,
-    ) -> Result<HandshakeSignatureValid, Error> {
-        self.judge.verify_tls12_signature(message, presented, signed)
-    }
-
-    fn verify_tls13_signature(
-        &self,
-        message: &[u8],
-        presented: &CertificateDer<'_>,
-        signed: &DigitallySignedStruct,
-    ) -> Result<HandshakeSignatureValid, Error> {
-        self.judge.verify_tls13_signature(message, presented, signed)
-    }
-
-    fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {
-        self.judge.supported_verify_schemes()
-    }
 }

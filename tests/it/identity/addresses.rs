@@ -206,3 +206,13 @@ fn a_leavers_row_with_an_unknown_id_is_pointed_out() {
     state(&world, "01,John,j@,DELETED,\n");
     assert_eq!(codes(&world.sync(0)), ["doubtful_id"]);
 }
+
+#[test]
+fn a_manager_who_is_named_by_an_address_that_changes_hands_warns() {
+    let world = World::new();
+    world.configure("files.columns = { employee_id = 'Nr' }");
+    world.write(USERS, "Nr,name,email,manager\n1,A,a@x,\n2,B,b@x,a@x\n");
+    world.sync(0);
+    world.write(USERS, "Nr,name,email,manager\n1,A,a2@x,\n2,B,b@x,a@x\n3,C,a@x,\n");
+    assert_eq!(problems(&world.sync(0)), ["user.csv:3 manager_address"]);
+}

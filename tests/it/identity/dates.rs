@@ -110,3 +110,25 @@ fn a_shifted_row_ends_access_if_its_end_date_has_plainly_passed() {
     world.sync(3);
     assert_eq!(world.active_users(), ["b", "c"]);
 }
+
+#[test]
+fn a_rejected_delta_still_sets_the_end_that_it_plainly_states() {
+    for id in ["", ", employee_id = 'Nr'"] {
+        let world = World::new();
+        world.configure(&format!(
+            "files.mode = 'incremental'\nfiles.columns = {{ end_date = 'Until'{id} }}"
+        ));
+        let state = |rows: &str| world.write(USERS, format!("Nr,name,email,Until\n{rows}"));
+        let ends = || world.sql("SELECT name, end_date FROM rolesync.users ORDER BY name");
+        state("1,a,a@x,\n2,b,b@x,2091-01-31\n3,c,c@x,\n4,d,d@x,\n");
+        world.sync(0);
+        // Only the first is plain: the others end later, may be swapped, or are contradicted.
+        state(
+            "1,,a@x,2090-06-30\n2,,b@x,2092-01-31\n3,,c@x,03/04/2090\n4,,d@x,2090-06-30\n4,d,d@x,\n",
+        );
+        assert_eq!(world.sync(3)["counts"]["users"]["updated"], 1);
+        assert_eq!(ends(), ["a|2090-06-30", "b|2091-01-31", "c|", "d|"]);
+        world.run(&["rollback", "2"]).expect(0);
+        assert_eq!(ends()[0], "a|");
+    }
+}

@@ -150,3 +150,13 @@ fn files_too_large_to_stay_in_memory_are_still_kept_by_a_hold() {
     world.run(&["approve", "2"]).expect(0);
     assert_eq!(world.count("users WHERE active AND email LIKE 'n%'"), 300);
 }
+
+#[test]
+fn an_approval_names_the_newer_file_of_a_drop_that_has_failed_since() {
+    let world = held();
+    world.write(USERS, users(numbered(100)));
+    world.write(ROLES, "");
+    world.sync(1);
+    let report = world.run(&["approve", "2", "--json"]).expect(0).json();
+    assert_eq!(codes(&report), ["newer_file"]);
+}

@@ -131,3 +131,35 @@ fn an_address_stays_with_its_former_holder_for_an_expired_row_but_not_for_a_rule
         assert_eq!([holders(&world, "Seller"), holders(&world, "Guest")], ["al", "al"]);
     }
 }
+
+#[test]
+fn a_second_value_without_its_name_warns_and_a_real_group_does_not() {
+    let world = office(&[("A", "Department=Sales|R&D"), ("B", "Department=R&D|Mentors")]);
+    world.run(&["sync"]).expect(0).says("write \"Department=R&D\" there");
+    assert_eq!(problems(&world.sync(0)), ["role.csv:2 empty_rule"]);
+}
+
+#[test]
+fn retiring_a_file_leaves_what_a_rule_still_gives() {
+    let world = office(&[("Seller", "Department=Sales")]);
+    world.write(ASSIGNMENTS, assignments(["ada=Seller", "bob=Seller"]));
+    world.sync(0);
+    world.remove(ASSIGNMENTS);
+    world.run(&["retire", "user_role.csv"]).expect(0);
+    assert_eq!(holders(&world, "Seller"), "bob");
+    world.write(ROLES, ruled(&[("Seller", "")]));
+    world.sync(0);
+    assert_eq!(holders(&world, "Seller"), "");
+}
+
+#[test]
+fn grants_by_rule_that_were_rolled_back_are_held_while_no_file_changes() {
+    let world = office(&[("Local", "Location=Bonn")]);
+    world.configure("policy.max_users_per_role = 1");
+    world.sync(3);
+    world.configure("policy.max_users_per_role = 5");
+    world.sync(0);
+    world.run(&["rollback", "2"]).expect(0);
+    world.run(&["sync"]).expect(4).says("run 3 rolled back");
+    assert_eq!(holders(&world, "Local"), "");
+}

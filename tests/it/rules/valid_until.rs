@@ -123,3 +123,15 @@ fn a_rollback_gives_back_the_end_that_a_rule_had_covered() {
     world.sync(0);
     assert_eq!(ends(&world), ["2091-02-01 00:00:00"]);
 }
+
+#[test]
+fn a_file_that_stops_just_before_an_end_is_held_unless_that_row_never_had_one() {
+    for (end, status) in [("2091-01-31", 4), ("2020-01-31", 4), ("", 0)] {
+        let world = World::with_company();
+        until(&world, &format!("bob@example.com,Coach,{end}\n"));
+        world.sync(0);
+        until(&world, "ada@example.com,Author,\nbob@example.com,Coach,");
+        let report = world.sync(status).to_string();
+        assert_eq!(report.contains("may be cut off"), status == 4, "{end}");
+    }
+}
