@@ -9,7 +9,7 @@ use super::options::Output;
 use super::output::{self, STRONG};
 use super::session::Session;
 use crate::model::text::printable;
-use crate::model::{ProblemReport, RunId};
+use crate::model::{Mode, ProblemReport, RunId};
 use crate::plan::Impact;
 use crate::report::{self, ChangeReport, RunReport};
 use crate::store::events::{self, Filter};
@@ -147,7 +147,12 @@ pub async fn show(
     say!("{STRONG}{}{STRONG:#}", run.headline());
     match (run.status, &run.message) {
         (RunStatus::Held, _) if run.fate().is_none() => {
-            say!("Its plan: {}.\n{}", run.counts, run.way_out())
+            say!("Its plan: {}.\n{}", run.counts, run.way_out());
+            if session.config.sync.files.mode == Mode::Full {
+                let newer =
+                    runs::holds::newer_files(&mut *session.db.snapshot().await?, run).await?;
+                newer.iter().for_each(|(_, message)| say!("{STRONG}{message}{STRONG:#}"));
+            }
         }
         (RunStatus::DryRun, Some(reason)) => say!("A real run would be held. {reason}"),
         _ => {}

@@ -47,7 +47,9 @@ pub use rejected::attach_rejected_rows;
 pub use settings::Settings;
 
 use crate::model::lexicon::Meaning;
-use crate::model::{FeedFile, FileIndex, FileKind, FullScopeFeatures, Problems, Site, Wanted};
+use crate::model::{
+    FeedFile, Field, FileIndex, FileKind, FullScopeFeatures, Problems, Site, Wanted,
+};
 use table::Table;
 
 /// Why a whole file cannot be trusted.
@@ -167,7 +169,10 @@ fn describe(input: &Input<'_>, table: &Table<'_>, settings: &Settings) -> FeedFi
         name_header: header(name),
         link_header: header(link),
         state_header: header(Column::State),
-        until_header: header(Column::ValidUntil),
+        until_header: header(match input.kind {
+            FileKind::User => Column::Field(Field::EndDate),
+            _ => Column::ValidUntil,
+        }),
         ..FeedFile::new(input.kind, &input.key, &input.path)
     }
 }

@@ -97,7 +97,8 @@ impl Table<'_> {
         (self.line, self.is_rejected, self.may_have_shifted) = (row.line, false, false);
         if row.is_unterminated && self.end == FileEnd::Whole {
             let column = self.header.title(row.width().checked_sub(1)).to_owned();
-            self.end = FileEnd::Open { line: row.line, column };
+            let is_blank = self.body.rows.written().ends_with(self.shape.separator);
+            self.end = FileEnd::Open { line: row.line, column, is_blank };
         }
         let Self {
             header,

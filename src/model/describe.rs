@@ -169,6 +169,9 @@ impl Differences {
         };
         self.note("valid until", &sides, text("valid_until"));
         self.note("by the rule", &sides, text("rule"));
+        if sides.0.is_some() && sides.1.is_some() {
+            self.note("stated by", &sides, text("file"));
+        }
         let (before, after) = sides;
         if after.is_none() && before.as_ref().is_some_and(|it| it["file"] == BY_RULE) {
             self.0.push("its rule no longer gives it".to_owned());

@@ -39,7 +39,7 @@ pub struct FeedFile {
     pub link_header: String,
     /// Empty if it has no state column.
     pub state_header: String,
-    /// Empty if it has no `Valid Until`.
+    /// That of `Valid Until` or the end date, or empty.
     pub until_header: String,
     /// Rows of which nobody can tell whom or what they mean.
     pub unidentified_rows: usize,
@@ -98,6 +98,8 @@ pub enum FileEnd {
     Open {
         line: u32,
         column: String,
+        /// Whether the file stops just after a separator.
+        is_blank: bool,
     },
     /// How that is known, as in "it ends in the middle of line 94".
     CutOff(String),
@@ -148,4 +150,6 @@ pub struct FileRecord {
     pub has_assignments: bool,
     /// Those that `Valid Until` had ended. Nothing else remembers them.
     pub expired_rows: i64,
+    /// Whether it lacked a last line end.
+    pub ends_open: bool,
 }

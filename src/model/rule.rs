@@ -96,19 +96,11 @@ impl Rule {
         split(cell)?.into_iter().map(alternative).collect::<Result<_, _>>().map(Self)
     }
 
-    /// Each group that stands alone after `Name=value|`, with that name: it may be meant as another value.
-    pub fn possible_values(&self) -> impl Iterator<Item = (&str, &str)> {
-        let mut attribute = None;
-        self.0.iter().filter_map(move |all| match (&all[0], all.last()) {
-            (UserScope::Group(group), _) if all.len() == 1 => attribute.zip(Some(&**group)),
-            (_, last) => {
-                attribute = match last {
-                    Some(UserScope::Attribute { name, .. }) => Some(&**name),
-                    Some(UserScope::Profile(_)) => Some("Profile"),
-                    _ => None,
-                };
-                None
-            }
+    /// Each group that follows `Name=value|`, with that name: it may be meant as another value.
+    pub fn possible_values(&self) -> impl Iterator<Item = (String, &str)> {
+        self.0.array_windows().filter_map(|[before, all]| {
+            let Some(UserScope::Group(group)) = all.first() else { return None };
+            Some((before.last()?.to_string().split_once('=')?.0.to_owned(), &**group))
         })
     }
 

@@ -15,7 +15,7 @@ use super::seats::Seats;
 use super::users::Person;
 use crate::model::text::quoted;
 use crate::model::{
-    BY_RULE, FileKind, Owner, Problems, RoleId, Source, Validity, Wanted, WantedAssignment,
+    BY_RULE, FileKind, Mode, Owner, Problems, RoleId, Source, Validity, Wanted, WantedAssignment,
 };
 
 pub fn plan<'a>(
@@ -145,12 +145,14 @@ fn stays<'a>(
     let Some((file, until)) = statement.or(is_ruled.then_some((Some(BY_RULE), None))) else {
         return false;
     };
-    if let Some(file) = file.filter(|_| file != owner.file) {
-        plan.refiled_assignments.push((stored.user, stored.role, file));
-    }
-    if Validity::of(until, is_ruled) != validity {
+    let new_file = file.filter(|_| file != owner.file);
+    plan.refiled_assignments.extend(new_file.map(|file| (stored.user, stored.role, file)));
+    let is_final = inputs.retired.is_some() || inputs.rules.mode == Mode::Incremental;
+    let heir =
+        new_file.filter(|file| is_final && (*file == BY_RULE || owner.file == Some(BY_RULE)));
+    if Validity::of(until, is_ruled) != validity || heir.is_some() {
         let stored = AssignmentChange::of_stored(stored, current);
-        plan.redated.push(Redating { stored, validity: Validity::of(until, is_ruled) });
+        plan.redated.push(Redating { stored, validity: Validity::of(until, is_ruled), heir });
     }
     true
 }

@@ -132,16 +132,22 @@ pub struct AssignmentChange<'a> {
     pub validity: Validity,
 }
 
-/// An assignment that stays, with another end.
+/// An assignment that stays, with another end or on other grounds.
 #[derive(Debug, Clone, Copy)]
 pub struct Redating<'a> {
     pub stored: AssignmentChange<'a>,
     pub validity: Validity,
+    /// Its next owner, if it passes between a rule and a row and no later sync would undo that.
+    pub heir: Option<&'a str>,
 }
 
 impl Redating<'_> {
+    pub fn lifts_end(&self) -> bool {
+        self.stored.validity.of_row().is_some() && self.validity.of_row().is_none()
+    }
+
     pub fn is_visible(&self) -> bool {
-        self.stored.validity.until != self.validity.until
+        self.stored.validity.until != self.validity.until || self.heir.is_some()
     }
 
     pub fn ends_sooner(&self) -> bool {
@@ -231,10 +237,13 @@ impl Plan<'_> {
     pub fn assignment_events(&self) -> impl Iterator<Item = Event> + Send {
         let revoked = self.revoked.iter().map(|it| it.event(Some(it.facts()), None));
         let redated = self.redated.iter().filter(|it| it.is_visible()).map(
-            |Redating { stored, validity }| {
+            |Redating { stored, validity, heir }| {
                 stored.event(
                     Some(stored.facts()),
-                    Some(AssignmentFacts::new(stored.owner, validity.until)),
+                    Some(AssignmentFacts::new(
+                        heir.map_or(stored.owner, Owner::csv),
+                        validity.until,
+                    )),
                 )
             },
         );

@@ -91,7 +91,7 @@ fn update<'a>(
 ) -> Presence {
     let Inputs { wanted, current, rules: Rules { today, .. }, .. } = inputs;
     let file = wanted.file(row.place.file);
-    let may_be_cut = |end: &FileEnd| matches!(end, FileEnd::Open { line, column } if *line == row.place.line && *column == file.state_header);
+    let may_be_cut = |end: &FileEnd| matches!(end, FileEnd::Open { line, column, .. } if *line == row.place.line && *column == file.state_header);
     let state = if row.state == RowState::Blank && may_be_cut(&file.end) {
         RowState::Unsure
     } else {

@@ -6,7 +6,7 @@ use chrono::{DateTime, Utc};
 
 use crate::feed::{self, Layout};
 use crate::model::{
-    FeedFile, FileIndex, FileKind, FileRecord, Problems, STALE_BY_SETTING, Site, Wanted,
+    FeedFile, FileEnd, FileIndex, FileKind, FileRecord, Problems, STALE_BY_SETTING, Site, Wanted,
 };
 use crate::store::runs::RunFile;
 
@@ -41,6 +41,7 @@ pub fn date(
             },
             has_assignments: assignments().next().is_some(),
             expired_rows: assignments().filter(|it| it.has_expired()).count() as i64,
+            ends_open: read.end != FileEnd::Whole,
         })
     };
     (0..).zip(&wanted.files).filter_map(record).collect()

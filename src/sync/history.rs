@@ -6,12 +6,12 @@ use sqlx::PgConnection;
 use tokio::task::block_in_place;
 
 use crate::model::text::fold;
-use crate::model::{BY_RULE, Problems, RunId, Site, Source, Wanted};
+use crate::model::{BY_RULE, Problems, RunId, Source, Wanted};
 use crate::plan::cycles::{self, Cycles, Link};
 use crate::plan::hold::{self, Clearing};
 use crate::plan::{Current, Guard, Move, Plan, ScopeSearch, Topic};
 use crate::store::events::{self, Filter};
-use crate::store::runs::{self, Run, RunFile};
+use crate::store::runs::{self, RunFile};
 use crate::store::{self, users};
 
 pub async fn cut_cycles(
@@ -134,29 +134,5 @@ pub async fn warn_of_empty_scopes(
         }
     }
     search.warn(problems);
-    Ok(())
-}
-
-/// A failed run supersedes nothing, but its files may have been the correction of the held ones.
-pub async fn warn_of_newer_files(
-    tx: &mut PgConnection,
-    held: &Run,
-    problems: &mut Problems,
-) -> store::Result<()> {
-    let is_new = |file: &&RunFile| held.files.iter().all(|it| it.sha256 != file.sha256);
-    let Some(failed) =
-        runs::failed_in_a_row(tx).await?.into_iter().rfind(|it| !it.files.is_empty())
-    else {
-        return Ok(());
-    };
-    for file in failed.files.iter().filter(is_new) {
-        let name = file.path.rsplit('/').next().unwrap_or_default();
-        problems.warn("newer_file", Site::file(name), &failed.id.to_string(), || {
-            format!(
-                "Run {} failed on a drop with a newer version of this file than the approved one. Mend that drop and sync, or roll this run back.",
-                failed.id
-            )
-        });
-    }
     Ok(())
 }

@@ -8,7 +8,7 @@ use super::planning::{Past, Planner};
 use super::queue::Queue;
 use super::{
     Delivery, Failure, Leftovers, Notes, Phase, Reading, Runner, Started, Task, calendar,
-    freshness, history, kept, leftovers, takeover,
+    freshness, kept, leftovers, takeover,
 };
 use crate::memory::Room;
 use crate::model::{Mode, Site};
@@ -90,7 +90,9 @@ pub async fn work(started: &Started, notes: &mut Notes) -> Result<LongTx, Failur
     if let (Task::Approve(_), Some(held)) = (&started.request.task, &started.target) {
         check_approval(held, conclusion)?;
         if settings.files.mode == Mode::Full {
-            history::warn_of_newer_files(&mut tx, held, problems).await?;
+            for (name, message) in runs::holds::newer_files(&mut tx, held).await? {
+                problems.warn("newer_file", Site::file(&name), "", || message);
+            }
         }
     } else if !conclusion.forced && conclusion.counts.total() > 0 {
         let (read, past) =

@@ -204,7 +204,8 @@ impl<'s> Reader<'s> {
             return false;
         } else {
             let (id, email) = (Some(wanted.ids.intern_exactly(id)), wanted.emails.intern(""));
-            wanted.doubted_users.push(Doubted { id, email, end: None, place: table.place() });
+            let end = term::plain_end(at, row, self.settings);
+            wanted.doubted_users.push(Doubted { id, email, end, place: table.place() });
         }
         self.skipped.last_mut().into_iter().for_each(|(_, count)| *count += 1);
         true
@@ -231,11 +232,8 @@ impl<'s> Reader<'s> {
             term::of_cells(start, end, self.settings).map(|it| it.is_over(self.today))
         };
         let Salvage { meant, ended } = table.salvage_dated(row, [key], ends, is_over);
-        let [start, end] =
-            [Field::StartDate, Field::EndDate].map(|it| row.cell(at.fields[it as usize]));
-        let is_plain = is_aligned && meant.len() == 1;
         let end =
-            term::of_cells(start, end, self.settings).and_then(|it| it.end).filter(|_| is_plain);
+            term::plain_end(at, row, self.settings).filter(|_| is_aligned && meant.len() == 1);
         for name in meant {
             let is_gone = ended.as_ref().is_some_and(|(ended, _)| *ended == name)
                 || (is_aligned && term.is_over(self.today));

@@ -49,6 +49,8 @@ pub struct Roll {
     dissent: HashMap<Who, Doubted>,
     /// The people of whom a later or rejected row does not say that they have left.
     not_gone: HashSet<Who>,
+    /// The latest end in a person's later and rejected rows, if each has one.
+    ends: HashMap<Who, Option<NaiveDate>>,
     /// A hash of the `CustomRole` cell of each person who has one.
     roles_stated: HashMap<Who, u64>,
     rows: usize,
@@ -56,8 +58,20 @@ pub struct Roll {
 
 impl Roll {
     pub fn new(policy: RepeatedRows, today: NaiveDate) -> Self {
-        let (row_of, repeats, displaced, dissent, not_gone, roles_stated) = Default::default();
-        Self { policy, today, row_of, repeats, displaced, dissent, not_gone, roles_stated, rows: 0 }
+        let (row_of, repeats, displaced, dissent, not_gone, ends, roles_stated) =
+            Default::default();
+        Self {
+            policy,
+            today,
+            row_of,
+            repeats,
+            displaced,
+            dissent,
+            not_gone,
+            ends,
+            roles_stated,
+            rows: 0,
+        }
     }
 
     /// How many rows have named someone so far.
@@ -85,6 +99,7 @@ impl Roll {
             return wanted.users.push(user);
         };
         self.not_gone.extend((!user.is_gone(self.today)).then_some(who));
+        self.note_end(who, user.term.end);
         let (mut other_place, last_file) = (user.place, user.place.file);
         if self.policy == RepeatedRows::PreferActive {
             let rank = |it: &WantedUser| {
@@ -104,14 +119,19 @@ impl Roll {
     pub fn add_rejected(&mut self, row: Doubted, is_gone: bool, wanted: &Wanted) {
         let who = Who::of(row.id, row.email, wanted);
         self.rows += 1;
-        let first = self.dissent.entry(who).or_insert(row);
-        first.end = first.end.zip(row.end).map(|(one, other)| one.max(other));
+        self.dissent.entry(who).or_insert(row);
+        self.note_end(who, row.end);
         if !is_gone {
             self.not_gone.insert(who);
             self.displaced.remove(&row.place);
         } else if self.policy == RepeatedRows::PreferActive {
             self.displaced.insert(row.place);
         }
+    }
+
+    fn note_end(&mut self, who: Who, end: Option<NaiveDate>) {
+        let latest = self.ends.entry(who).or_insert(end);
+        *latest = latest.zip(end).map(|(one, other)| one.max(other));
     }
 
     /// Rejects every row of a person whose rows disagree, and the roles that those rows assign.
@@ -125,6 +145,11 @@ impl Roll {
         for user in wanted.users.iter().filter(|user| !user.is_gone(self.today)) {
             if self.dissent.get(&who(user)).is_some_and(|it| self.displaced.contains(&it.place)) {
                 self.dissent.remove(&who(user));
+            }
+        }
+        for user in &wanted.users {
+            if self.dissent.contains_key(&who(user)) {
+                self.note_end(who(user), user.term.end);
             }
         }
         let firsts = wanted.users.iter().map(|user| (who(user), user.place));
@@ -153,8 +178,7 @@ impl Roll {
         let mut doubted: Vec<_> = self.dissent.into_iter().collect();
         doubted.sort_by_key(|(_, row)| row.place);
         for (who, mut row) in doubted {
-            // Beside a sound row, the end is in doubt too.
-            row.end.take_if(|_| self.row_of.get(who.slot()).is_some_and(Option::is_some));
+            row.end = self.ends.get(&who).copied().flatten();
             if !self.not_gone.contains(&who) {
                 wanted.users.push(WantedUser::leaver(row));
             }

@@ -20,6 +20,15 @@ pub fn is_over(at: &Positions, row: &Row, settings: &Settings, today: NaiveDate)
     parse(at, row, settings, |_, _, _| {}).is_over(today)
 }
 
+/// The end date, if its own cell leaves no doubt.
+pub fn plain_end(at: &Positions, row: &Row, settings: &Settings) -> Option<NaiveDate> {
+    let mut is_plain = true;
+    let term = parse(at, row, settings, |position, _, _| {
+        is_plain &= Some(position) != at.fields[Field::EndDate as usize]
+    });
+    term.end.filter(|_| is_plain)
+}
+
 fn parse(
     at: &Positions,
     row: &Row,

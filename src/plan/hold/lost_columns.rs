@@ -120,7 +120,7 @@ impl Case<'_> {
     }
 
     fn lifted_ends(&self) -> Option<String> {
-        let lifted = self.plan.redated.iter().filter(|it| it.validity.of_row().is_none());
+        let lifted = self.plan.redated.iter().filter(|it| it.lifts_end());
         let mut lifted = lifted.filter_map(|it| it.stored.owner.file).peekable();
         let (file, count, having) =
             (*lifted.peek()?, lifted.count(), self.current.validities.len());

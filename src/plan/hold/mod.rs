@@ -1,20 +1,18 @@
 //! Why a run must be held: doubt about a file never changes anyone in bulk.
 
+mod cuts;
 mod lost_columns;
 
 use std::collections::BTreeMap;
 
 pub use lost_columns::{Clearing, rewritten_users};
 
-use super::changes::{AssignmentChange, Plan};
+use super::changes::Plan;
 use super::current::Current;
 use super::guard::{Guard, Tally};
 use super::impact::Impact;
-use crate::model::text::{counted, fold, printable, quoted, same};
-use crate::model::{
-    FeedFile, FileEnd, FileIndex, FileKind, FileRecord, Mode, Problems, RunId, Wanted,
-    WantedAssignment,
-};
+use crate::model::text::{counted, fold, printable, quoted};
+use crate::model::{FeedFile, FileIndex, FileKind, FileRecord, Mode, Problems, RunId, Wanted};
 
 /// What earlier runs left behind, and what only the database can count.
 #[derive(Debug, Default)]
@@ -57,7 +55,7 @@ impl Case<'_> {
         for (index, file) in (0..).zip(&self.wanted.files) {
             reasons.extend(self.cut_off(index, file));
             reasons.extend(self.lost_identifiers(index, file));
-            reasons.extend(self.cut_before_end(index, file));
+            reasons.extend(self.cut_before_last_cell(index, file));
         }
         reasons.extend(self.lost_columns());
         reasons.extend(self.shuffled_addresses());
@@ -68,47 +66,6 @@ impl Case<'_> {
 
     fn record(&self, file: &FeedFile) -> Option<&FileRecord> {
         self.history.files.iter().find(|record| record.name == file.key)
-    }
-
-    fn cut_off(&self, index: FileIndex, file: &FeedFile) -> Option<String> {
-        let missing = self.plan.absences.get(&index)?;
-        let sign = match &file.end {
-            FileEnd::CutOff(sign) => sign.clone(),
-            FileEnd::Open { line, column }
-                if self.problems.has_rejected(&file.name, *line, column) =>
-            {
-                format!("it ends in the middle of {} on line {line}", quoted(column))
-            }
-            _ => return None,
-        };
-        Some(format!(
-            "{} is cut off: {sign}. Its missing rest would remove {missing}.",
-            printable(&file.name)
-        ))
-    }
-
-    /// A file that stops just after a row's last separator reads as if that row had no `Valid Until`.
-    fn cut_before_end(&self, index: FileIndex, file: &FeedFile) -> Option<String> {
-        let FileEnd::Open { line, column } = &file.end else { return None };
-        let rows = || self.wanted.assignments.iter().filter(|it| it.place.file == index);
-        let is_open = |it: &&WantedAssignment| it.place.line == *line && it.until.is_none();
-        let row = rows().next_back().filter(|_| *column == file.until_header).filter(is_open)?;
-        let is_its = |it: &AssignmentChange<'_>| {
-            same(it.email, self.wanted.emails.spelling(row.email))
-                && same(it.role_name, self.wanted.role_names.spelling(row.role))
-        };
-        let expired = self.record(file).map_or(0, |it| it.expired_rows as usize);
-        let may_revive =
-            self.mode == Mode::Full && rows().filter(|it| it.has_expired()).count() < expired;
-        let is_lifted =
-            self.plan.redated.iter().any(|it| is_its(&it.stored) && it.validity.of_row().is_none());
-        (is_lifted || (may_revive && self.plan.granted.iter().any(is_its))).then(|| {
-            format!(
-                "{} may be cut off: it stops just before {} on line {line}, so that assignment would last for ever.",
-                printable(&file.name),
-                quoted(column),
-            )
-        })
     }
 
     fn lost_identifiers(&self, index: FileIndex, file: &FeedFile) -> Option<String> {

@@ -44,7 +44,7 @@ pub struct Undo {
     users: users::Users,
     assigned: Vec<(UserId, RoleId)>,
     revoked: Vec<(Named<UserId>, Named<RoleId>, StoredOwner)>,
-    redated: Vec<(Named<UserId>, Named<RoleId>, Validity)>,
+    redated: Vec<(Named<UserId>, Named<RoleId>, StoredOwner)>,
     users_assigned_since: HashSet<UserId>,
     roles_assigned_since: HashSet<RoleId>,
 }
@@ -64,7 +64,7 @@ impl Undo {
             }
             (Subject::Assignment, Activity::Updated) => {
                 let before: StoredOwner = event.snapshots().0?;
-                self.redated.push((event.user?, event.role?, before.validity()));
+                self.redated.push((event.user?, event.role?, before));
             }
             (Subject::Assignment, _) => {
                 let owner = event.snapshots().0?;
@@ -140,11 +140,15 @@ impl Undo {
                 ));
             }
         }
-        for (user, role, validity) in &self.redated {
+        for (user, role, before) in &self.redated {
             match current.assignment(user.id, role.id) {
                 Some(stored) => {
                     let stored = AssignmentChange::of_stored(stored, current);
-                    plan.redated.push(Redating { stored, validity: *validity });
+                    let is_csv = stored.owner.source == Source::Csv;
+                    let heir =
+                        before.file.as_deref().filter(|it| is_csv && stored.owner.file != Some(it));
+                    plan.refiled_assignments.extend(heir.map(|file| (user.id, role.id, file)));
+                    plan.redated.push(Redating { stored, validity: before.validity(), heir });
                 }
                 None => kept(format!(
                     "{} does not get the former end of {} back, because that assignment has since ended.",

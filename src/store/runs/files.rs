@@ -20,7 +20,7 @@ pub async fn remember(tx: &mut PgConnection, records: &[FileRecord]) -> Result<(
          SET path = excluded.path, sha256 = excluded.sha256, modified_at = excluded.modified_at,
              changed_at = excluded.changed_at, unidentified_rows = excluded.unidentified_rows,
              state_header = excluded.state_header, has_assignments = excluded.has_assignments,
-             expired_rows = excluded.expired_rows
+             expired_rows = excluded.expired_rows, ends_open = excluded.ends_open
          WHERE feed_files IS DISTINCT FROM excluded";
     sqlx::query(query).bind(Json(records)).execute(tx).await?;
     Ok(())

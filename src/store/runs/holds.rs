@@ -3,7 +3,8 @@
 
 use sqlx::PgConnection;
 
-use super::{Resolution, Run, select};
+use super::{Resolution, Run, RunFile, select};
+use crate::model::text::printable;
 use crate::model::{Actor, RunId};
 use crate::store::Result;
 
@@ -82,4 +83,25 @@ pub async fn forget_listing(tx: &mut PgConnection) -> Result<()> {
          WHERE id = (SELECT max(id) FROM rolesync.sync_runs WHERE kind = 'sync' AND status <> 'running')";
     sqlx::query(query).execute(tx).await?;
     Ok(())
+}
+
+/// A failed run supersedes nothing, but its files may have been the correction of the held ones.
+/// Returns each such file's name, with a sentence about it.
+pub async fn newer_files(tx: &mut PgConnection, held: &Run) -> Result<Vec<(String, String)>> {
+    let failed = super::failed_in_a_row(tx).await?;
+    let Some(run) = failed.iter().rfind(|it| it.id > held.id && !it.files.is_empty()) else {
+        return Ok(Vec::new());
+    };
+    let is_new = |file: &&RunFile| held.files.iter().all(|it| it.sha256 != file.sha256);
+    let describe = |file: &RunFile| {
+        let name = file.path.rsplit('/').next().unwrap_or_default();
+        let message = format!(
+            "Run {} has since failed on a drop with a newer {}, which run {} does not have. Mend that drop and sync.",
+            run.id,
+            printable(name),
+            held.id
+        );
+        (name.to_owned(), message)
+    };
+    Ok(run.files.iter().filter(is_new).map(describe).collect())
 }

@@ -120,15 +120,40 @@ fn a_rejected_delta_still_sets_the_end_that_it_plainly_states() {
         ));
         let state = |rows: &str| world.write(USERS, format!("Nr,name,email,Until\n{rows}"));
         let ends = || world.sql("SELECT name, end_date FROM rolesync.users ORDER BY name");
-        state("1,a,a@x,\n2,b,b@x,2091-01-31\n3,c,c@x,\n4,d,d@x,\n");
+        state("1,a,a@x,\n2,b,b@x,2091-01-31\n3,c,c@x,\n4,d,d@x,\n5,e,e@x,\n");
         world.sync(0);
-        // Only the first is plain: the others end later, may be swapped, or are contradicted.
+        // Those of b, c and d end later, may be swapped, and are contradicted.
         state(
-            "1,,a@x,2090-06-30\n2,,b@x,2092-01-31\n3,,c@x,03/04/2090\n4,,d@x,2090-06-30\n4,d,d@x,\n",
+            "1,,a@x,2090-06-30\n2,,b@x,2092-01-31\n3,,c@x,03/04/2090\n4,,d@x,2090-06-30\n4,d,d@x,\n5,x,e@x,2090-06-30\n5,y,e@x,2090-01-31\n",
         );
-        assert_eq!(world.sync(3)["counts"]["users"]["updated"], 1);
-        assert_eq!(ends(), ["a|2090-06-30", "b|2091-01-31", "c|", "d|"]);
+        assert_eq!(world.sync(3)["counts"]["users"]["updated"], 2);
+        assert_eq!(ends(), ["a|2090-06-30", "b|2091-01-31", "c|", "d|", "e|2090-06-30"]);
         world.run(&["rollback", "2"]).expect(0);
         assert_eq!(ends()[0], "a|");
     }
+}
+
+#[test]
+fn a_delta_that_is_skipped_or_has_a_doubtful_start_still_sets_its_end() {
+    let world = site(
+        "files.mode = 'incremental'\nfiles.without_email = 'skip'\nfiles.columns.employee_id = 'Nr'",
+    );
+    world.write(USERS, format!("Nr,{}", dated("1,a,a@x,,\n2,b,b@x,,\n")));
+    world.sync(0);
+    world
+        .write(USERS, format!("Nr,{}", dated("1,a,,,2090-06-30\n2,b,b@x,03/04/2020,2090-06-30\n")));
+    world.sync(3);
+    assert_eq!(world.count("users WHERE end_date = '2090-06-30'"), 2);
+}
+
+#[test]
+fn a_file_that_stops_just_before_an_end_date_brings_no_leaver_back() {
+    let world = site("");
+    world.write(USERS, dated("a,a@x,,\nb,b@x,2020-01-06,2021-01-31\n"));
+    world.sync(0);
+    world.write(USERS, dated("a,a@x,,\nb,b@x,2020-01-06,"));
+    world.run(&["sync"]).expect(4).says("stops just before \"Until\" on line 3");
+    world.write(USERS, dated("a,a@x,,\nb,b@x,2022-01-03,"));
+    world.sync(0);
+    assert_eq!(world.active_users(), ["a", "b"]);
 }

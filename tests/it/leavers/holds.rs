@@ -157,6 +157,10 @@ fn an_approval_names_the_newer_file_of_a_drop_that_has_failed_since() {
     world.write(USERS, users(numbered(100)));
     world.write(ROLES, "");
     world.sync(1);
+    world
+        .run(&["runs", "2"])
+        .expect(0)
+        .says("Run 3 has since failed on a drop with a newer user.csv");
     let report = world.run(&["approve", "2", "--json"]).expect(0).json();
-    assert_eq!(codes(&report), ["newer_file"]);
+    assert_eq!(codes(&report), ["newer_file", "skipped_file"]);
 }

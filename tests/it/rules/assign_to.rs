@@ -134,7 +134,8 @@ fn an_address_stays_with_its_former_holder_for_an_expired_row_but_not_for_a_rule
 
 #[test]
 fn a_second_value_without_its_name_warns_and_a_real_group_does_not() {
-    let world = office(&[("A", "Department=Sales|R&D"), ("B", "Department=R&D|Mentors")]);
+    let world =
+        office(&[("A", "Department=Sales|R&D & Location=Bonn"), ("B", "Department=R&D|Mentors")]);
     world.run(&["sync"]).expect(0).says("write \"Department=R&D\" there");
     assert_eq!(problems(&world.sync(0)), ["role.csv:2 empty_rule"]);
 }

@@ -125,13 +125,45 @@ fn a_rollback_gives_back_the_end_that_a_rule_had_covered() {
 }
 
 #[test]
-fn a_file_that_stops_just_before_an_end_is_held_unless_that_row_never_had_one() {
-    for (end, status) in [("2091-01-31", 4), ("2020-01-31", 4), ("", 0)] {
+fn a_file_that_stops_just_before_a_cell_that_may_have_ended_its_row_is_held() {
+    for (column, before, now, status) in [
+        ("Valid Until", "2091-01-31\n", "", 4),
+        ("Valid Until", "2020-01-31\n", "", 4),
+        ("User Role State", "DELETED\n", "", 4),
+        ("Valid Until", "\n", "", 0),
+        ("Valid Until", "2091-01-31\n", "\"\"", 0),
+        // This exporter never writes a last line end.
+        ("Valid Until", "2020-01-31", "", 0),
+    ] {
         let world = World::with_company();
-        until(&world, &format!("bob@example.com,Coach,{end}\n"));
+        let state = |cell| {
+            world
+                .write(ASSIGNMENTS, format!("Id,CustomRole,{column}\nbob@example.com,Coach,{cell}"))
+        };
+        state(before);
         world.sync(0);
-        until(&world, "ada@example.com,Author,\nbob@example.com,Coach,");
+        state(now);
         let report = world.sync(status).to_string();
-        assert_eq!(report.contains("may be cut off"), status == 4, "{end}");
+        assert_eq!(report.contains("may be cut off"), status == 4, "{before:?} {now:?}");
     }
+}
+
+#[test]
+fn a_rollback_undoes_a_hand_over_between_a_row_and_a_rule() {
+    let world = office(&[("Seller", "Department=Sales")]);
+    world.configure("files.mode = 'incremental'");
+    let grounds =
+        || world.sql("SELECT source_file, stated_until IS NOT NULL FROM rolesync.assignments");
+    world.sync(0);
+    until(&world, "bob@example.com,Seller,2091-01-31\n");
+    world.run(&["sync"]).expect(0).says("Assign To → user_role.csv");
+    world.run(&["rollback", "2"]).expect(0);
+    assert_eq!(grounds(), ["Assign To|f"]);
+
+    world.run(&["sync", "--force"]).expect(0);
+    world.remove(ASSIGNMENTS);
+    world.run(&["retire", "user_role.csv"]).expect(0);
+    assert_eq!(grounds(), ["Assign To|f"]);
+    world.run(&["rollback", "5"]).expect(0);
+    assert_eq!(grounds(), ["user_role.csv|t"]);
 }

@@ -3,80 +3,22 @@
 //! This drives the `csv` crate's engine directly, so that the limits hold while a row is read and
 //! not after it has filled memory.
 
+mod row;
+
 use std::borrow::Cow;
 use std::ops::Range;
 
 use csv_core::{ReadRecordResult, ReaderBuilder};
 use memchr::{memchr2_iter, memchr3};
 
+pub use row::Row;
+
 use super::Refusal;
-use super::cells::unguard_formula;
-use crate::model::text::{has_byte, is_zero_width};
 
 pub const MAX_CELL_BYTES: usize = 64 * 1024;
 const MAX_COLUMNS: usize = 1_000;
 /// Less than this is not worth giving back.
 const LEAST_FREED: usize = 4 << 20;
-
-#[derive(Debug, Clone, Default)]
-pub struct Row {
-    pub line: u32,
-    /// Whether the file ends in this row without a line end.
-    pub is_unterminated: bool,
-    /// Whether every cell is known to be free of control characters and undecodable bytes.
-    pub is_plain: bool,
-    text: String,
-    cells: Vec<Range<usize>>,
-}
-
-impl Row {
-    pub fn width(&self) -> usize {
-        self.cells.len()
-    }
-
-    /// Empty for a column that the file or the row does not have.
-    pub fn cell(&self, position: Option<usize>) -> &str {
-        position.and_then(|it| self.cells.get(it)).map_or("", |range| &self.text[range.clone()])
-    }
-
-    pub fn cells(&self) -> impl Iterator<Item = &str> {
-        self.cells.iter().map(|range| &self.text[range.clone()])
-    }
-
-    pub fn clear(&mut self, position: usize) {
-        self.cells.get_mut(position).into_iter().for_each(|range| *range = 0..0);
-    }
-
-    /// Tidies the cells, which come as ranges of `content` with nothing but `gap` between them.
-    fn fill(&mut self, content: &str, gap: Option<u8>) {
-        // These lead bytes start the control, space, zero-width and replacement characters.
-        let is_special = |byte: u8| {
-            (byte < b' ') | (byte == 0x7f) | (byte == 0xc2) | (byte | 1 == 0xe3) | (byte == 0xef)
-        };
-        let gap = gap.unwrap_or(b' ');
-        self.is_plain = !has_byte(content, |byte| is_special(byte) & (byte != gap));
-        self.text.clear();
-        if self.is_plain {
-            self.text.push_str(content);
-            for range in &mut self.cells {
-                let is_untidy = |it: &[u8]| matches!(it, [b' ' | b'\'' | b'=', ..] | [.., b' ']);
-                if is_untidy(&content.as_bytes()[range.clone()]) {
-                    let cell = unguard_formula(content[range.clone()].trim_ascii());
-                    let start = cell.as_ptr().addr() - content.as_ptr().addr();
-                    *range = start..start + cell.len();
-                }
-            }
-            return;
-        }
-        for range in &mut self.cells {
-            let is_padding = |c: char| c.is_whitespace() || is_zero_width(c);
-            let cell = unguard_formula(content[range.clone()].trim_matches(is_padding));
-            let (cell, start) = (cell.replace("\r\n", "\n").replace('\r', "\n"), self.text.len());
-            self.text.push_str(&cell.replace(['\u{a0}', '\u{202f}'], " "));
-            *range = start..self.text.len();
-        }
-    }
-}
 
 pub struct Rows<'t> {
     /// UTF-8. If it is owned, what has been read is freed along the way.
