@@ -156,7 +156,8 @@ fn a_rollback_undoes_a_hand_over_between_a_row_and_a_rule() {
         || world.sql("SELECT source_file, stated_until IS NOT NULL FROM rolesync.assignments");
     world.sync(0);
     until(&world, "bob@example.com,Seller,2091-01-31\n");
-    world.run(&["sync"]).expect(0).says("Assign To → user_role.csv");
+    world.sync(0);
+    world.run(&["runs", "2"]).expect(0).says("Assign To → user_role.csv");
     world.run(&["rollback", "2"]).expect(0);
     assert_eq!(grounds(), ["Assign To|f"]);
 
