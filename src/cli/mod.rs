@@ -135,9 +135,7 @@ async fn dispatch(global: &Global, command: Command) -> Result<Exit> {
             let applied = Session::with(global.load(Need::Database)?, async |it| {
                 let applied = migrate::apply(&it.db).await?;
                 // For a daemon whose database user does not own the tables, and so cannot.
-                let mut tx = it.db.begin_long().await?;
-                indexes::build_missing(&mut tx).await?;
-                tx.commit().await?;
+                indexes::build_missing(&it.db).await?;
                 Ok(applied)
             })
             .await?;

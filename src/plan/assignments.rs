@@ -214,15 +214,15 @@ fn grant<'a>(
     // A replacement frees a seat, which a row before it may be waiting for.
     loop {
         let already = plan.granted.len();
-        waiting.retain(|it| {
-            let must_wait = seats.limit_reached(it.user, it.role).is_some();
-            if !must_wait {
+        for it in consume(std::mem::take(&mut waiting)) {
+            if seats.limit_reached(it.user, it.role).is_some() {
+                waiting.push(it);
+            } else {
                 seats.take(it.user, it.role);
                 seats.make_way(it.user, it.role);
-                plan.granted.push(change(it));
+                plan.granted.push(change(&it));
             }
-            must_wait
-        });
+        }
         if plan.granted.len() == already {
             break;
         }
@@ -235,4 +235,15 @@ fn grant<'a>(
             });
         }
     }
+}
+
+/// Like `into_iter`, but frees the list as it goes.
+fn consume<T>(mut items: Vec<T>) -> impl Iterator<Item = T> {
+    items.reverse();
+    std::iter::from_fn(move || {
+        if items.len() < items.capacity() / 2 {
+            items.shrink_to_fit();
+        }
+        items.pop()
+    })
 }

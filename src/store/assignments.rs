@@ -63,7 +63,7 @@ pub async fn delete_expired(tx: &mut PgConnection) -> Result<Vec<Removed>> {
     Ok(sqlx::query_as(query).fetch_all(tx).await?)
 }
 
-/// As arrays, which is several times quicker than a message for each row.
+/// Thousands to a message, which is several times quicker than a message for each row.
 pub(super) async fn load(tx: &mut PgConnection, current: &mut Current) -> Result<()> {
     // Sorting the rows in order to group them would take longer than all the rest.
     sqlx::raw_sql("SET LOCAL enable_sort = off; SET LOCAL work_mem = '64MB'; SET LOCAL max_parallel_workers_per_gather = 0").execute(&mut *tx).await?;
@@ -140,25 +140,23 @@ pub(super) async fn insert_all(
     tx: &mut PgConnection,
     granted: &[AssignmentChange<'_>],
 ) -> Result<()> {
-    let (users, roles, sources, files, until, stated): (
-        Vec<_>,
-        Vec<_>,
-        Vec<_>,
-        Vec<_>,
-        Vec<_>,
-        Vec<_>,
-    ) = (granted.iter())
-        .map(|AssignmentChange { user, role, owner, validity, .. }| {
-            let [until, stated] =
-                [validity.until, validity.stated].map(|it| it.map(Expiry::instant));
-            (*user, *role, owner.source.as_str(), owner.file, until, stated)
-        })
-        .collect();
-    let query = "INSERT INTO rolesync.assignments (user_id, role_id, source, source_file, valid_until, stated_until)
-         SELECT unnest($1::bigint[]), unnest($2::bigint[]), unnest($3::text[]), unnest($4::text[]),
-                unnest($5::timestamptz[]), unnest($6::timestamptz[])";
-    let query = sqlx::query(query).bind(users).bind(roles).bind(sources).bind(files);
-    query.bind(until).bind(stated).execute(tx).await?;
+    let mut by_owner = Vec::from_iter(granted);
+    by_owner.sort_by_key(|it| (it.owner.file, it.owner.source.as_str()));
+    for rows in by_owner.chunk_by(|a, b| a.owner == b.owner) {
+        let (users, roles): (Vec<_>, Vec<_>) = rows.iter().map(|it| (it.user, it.role)).unzip();
+        // Where an array runs out, its column is NULL.
+        let dated =
+            rows.iter().rposition(|it| it.validity != Validity::default()).map_or(0, |at| at + 1);
+        let (until, stated): (Vec<_>, Vec<_>) = (rows[..dated].iter().map(|it| it.validity))
+            .map(|it| (it.until.map(Expiry::instant), it.stated.map(Expiry::instant)))
+            .unzip();
+        let query = "INSERT INTO rolesync.assignments (user_id, role_id, valid_until, stated_until, source, source_file)
+             SELECT unnest($1::bigint[]), unnest($2::bigint[]), unnest($3::timestamptz[]), unnest($4::timestamptz[]),
+                    $5::text, $6::text";
+        let Owner { source, file } = rows[0].owner;
+        let query = sqlx::query(query).bind(users).bind(roles).bind(until).bind(stated);
+        query.bind(source.as_str()).bind(file).execute(&mut *tx).await?;
+    }
     Ok(())
 }
 

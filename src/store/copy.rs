@@ -114,11 +114,10 @@ impl<'a> Fields<'a> {
         Some(self.bytes()?.try_into().ok().map(i64::from_be_bytes))
     }
 
-    /// An array of one dimension, without NULLs.
+    /// As `int8send` writes them, one after the other.
     pub fn bigints(&mut self) -> Option<impl Iterator<Item = i64> + use<'a>> {
-        // After five numbers about the array, each element has its length and its value.
-        let (elements, []) = self.bytes()?.get(20..)?.as_chunks::<12>() else { return None };
-        Some(elements.iter().map(|[_, _, _, _, value @ ..]| i64::from_be_bytes(*value)))
+        let (values, []) = self.bytes()?.as_chunks() else { return None };
+        Some(values.iter().copied().map(i64::from_be_bytes))
     }
 
     /// Infinity, which an application may have stored, reads as the furthest day.

@@ -219,8 +219,8 @@ impl Started {
         let chores = async {
             let mut tx = self.runner.db.begin_long().await?;
             retention::prune(&mut tx, &self.runner.settings.retention).await?;
-            indexes::build_missing(&mut tx).await?;
-            tx.commit().await
+            tx.commit().await?;
+            indexes::build_missing(&self.runner.db).await
         };
         if let Some(Err(error)) = self.runner.stop.run_until_cancelled(chores).await {
             tracing::warn!("Pruning and indexing are left for the next run. {error}.");

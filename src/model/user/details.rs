@@ -25,6 +25,7 @@ pub struct UserDetails<'a> {
 
 /// Stands in for a user's details when a million of them are compared.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[repr(Rust, packed(4))]
 pub struct Digest(u64);
 
 /// The database's, where there is one.

@@ -12,6 +12,7 @@ pub struct Shelf {
 
 /// Where one user's details are.
 #[derive(Debug, Clone, Copy)]
+#[repr(Rust, packed(4))]
 pub struct Shelved {
     fields: Span,
     attributes: Name,

@@ -34,7 +34,7 @@ pub async fn set_timezone(tx: &mut PgConnection, zone: Tz) -> Result<()> {
 /// index `users_dated`.
 pub async fn overdue(tx: &mut PgConnection, today: NaiveDate, limit: i64) -> Result<Vec<UserId>> {
     let query = "SELECT id FROM rolesync.users
-         WHERE (start_date > $1 AND active OR end_date < $1 AND active OR inactive_because = 'withheld')
+         WHERE (start_date > $1 OR end_date < $1 OR inactive_because = 'withheld')
            AND active <> rolesync.is_within(start_date, end_date, $1)
            AND (active OR (inactive_because = 'withheld' AND suspension IS NULL))
          LIMIT $2";

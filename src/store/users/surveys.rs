@@ -36,9 +36,7 @@ pub async fn details_had(
              SELECT false, detail
              FROM (VALUES ('manager', manager_email <> ''), ('Groups', groups <> '{{}}'), {fields}) AS it (detail, has)
              WHERE has) AS had (is_attribute, name)
-         WHERE id IN (SELECT unnest($1::bigint[])
-                      UNION ALL
-                      SELECT id FROM rolesync.users WHERE $2::text IS NOT NULL AND source_file = $2 AND active)
+         WHERE id = ANY($1) OR source_file = $2 AND active
          GROUP BY 1, 2 ORDER BY 1, 2"
     );
     let rows: Vec<(bool, String, i64)> =
