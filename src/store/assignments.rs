@@ -135,7 +135,7 @@ pub async fn count_holders(tx: &mut PgConnection, role: RoleId) -> Result<u32> {
     Ok(count.try_into().unwrap_or(u32::MAX))
 }
 
-/// Not by COPY, whose buffers make Postgres a fifth slower at checking the foreign keys.
+/// Not by COPY, whose thousand row buffers can make Postgres much slower at checking foreign keys.
 pub(super) async fn insert_all(
     tx: &mut PgConnection,
     granted: &[AssignmentChange<'_>],
