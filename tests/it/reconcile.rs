@@ -341,3 +341,29 @@ fn a_row_that_is_rejected_for_its_name_still_removes_nothing() {
     world.write(ASSIGNMENTS, assignments(["ada=Sales, EMEA", "bob\0=Coach"]));
     assert_eq!(world.sync(3)["status"], "unchanged");
 }
+
+#[test]
+fn a_company_that_takes_several_batches_and_threads_is_loaded_whole_and_repaired() {
+    const STAFF: usize = 36_000;
+    let world = World::new();
+    world.configure("policy.max_users_per_role = 50000");
+    world.write(USERS, users(numbered(STAFF)));
+    world.write(ROLES, roles(["Reader"]));
+    world.write(ASSIGNMENTS, assignments(numbered(STAFF).skip(9).map(|it| format!("{it}=Reader"))));
+    world.sync(0);
+    assert_eq!((world.count("users"), world.count("assignments")), (STAFF, STAFF - 9));
+    // More pages than are read back at a time.
+    assert_eq!(world.sql("SELECT pg_relation_size('rolesync.assignments') / 8192 > 256"), ["t"]);
+    assert_eq!(world.sync(0)["status"], "unchanged");
+
+    world.sql(
+        "UPDATE rolesync.users SET name = 'Drift' WHERE id % 6000 = 0;
+         DELETE FROM rolesync.assignments WHERE user_id % 9000 = 0;
+         INSERT INTO rolesync.assignments (user_id, role_id, source, source_file)
+         SELECT users.id, roles.id, 'csv', 'user_role.csv' FROM rolesync.users, rolesync.roles
+         WHERE email = 'u0@example.com'",
+    );
+    let counts = &world.sync(0)["counts"];
+    assert_eq!(counts["users"]["updated"], 6);
+    assert_eq!(counts["assignments"], json!({"created": 4, "revoked": 1}));
+}
