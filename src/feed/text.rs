@@ -1,9 +1,9 @@
 //! A file as mere text, for a search that must also see the rows that the reader rejects.
 
 use super::{Input, Settings, decode};
-use crate::model::FileKind;
 use crate::model::lexicon::Meaning;
 use crate::model::text::compact;
+use crate::model::{FileKind, file_name};
 
 const SEPARATORS: [char; 4] = [',', ';', '\t', '|'];
 /// An exporter may put a title above the header.
@@ -26,7 +26,7 @@ impl FileText {
         let id_column = settings.columns.iter().find(|it| it.standard == "employee_id");
         Self {
             path: path.to_owned(),
-            kind: Input::lone(path.rsplit('/').next().unwrap_or_default(), bytes, settings).kind,
+            kind: Input::lone(file_name(path), bytes, settings).kind,
             text: text.or(bytes.is_empty().then(String::new)),
             id_header: id_column.map(|it| it.own.clone()),
             kept_attributes: settings.attributes.clone(),
@@ -34,7 +34,7 @@ impl FileText {
     }
 
     pub fn name(&self) -> &str {
-        self.path.rsplit('/').next().unwrap_or_default()
+        file_name(&self.path)
     }
 
     pub fn has_column(&self, header: &str) -> bool {

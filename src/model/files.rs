@@ -20,6 +20,11 @@ keyword_enum! {
 
 pub type FileIndex = u32;
 
+/// The last part of a path within the drop.
+pub fn file_name(path: &str) -> &str {
+    path.rsplit('/').next().unwrap_or_default()
+}
+
 /// The value of a `stale_file` warning that calls for an alert.
 pub const STALE_BY_SETTING: &str = "source.max_age";
 
@@ -60,7 +65,7 @@ impl FeedFile {
             kind,
             key: key.to_owned(),
             path: path.to_owned(),
-            name: path.rsplit('/').next().unwrap_or_default().to_owned(),
+            name: file_name(path).to_owned(),
             is_whole_truth: true,
             email_header: String::new(),
             name_header: String::new(),

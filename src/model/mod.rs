@@ -28,7 +28,9 @@ pub use action::{Action, Actions};
 pub use entity::{Entity, EntityKind};
 pub use event::{Activity, Actor, AssignmentFacts, Event, Named, Subject};
 pub use expiry::{Expiry, Validity};
-pub use files::{Detail, FeedFile, FileEnd, FileIndex, FileKind, FileRecord, STALE_BY_SETTING};
+pub use files::{
+    Detail, FeedFile, FileEnd, FileIndex, FileKind, FileRecord, STALE_BY_SETTING, file_name,
+};
 pub use halves::in_halves;
 pub use ids::{OrgId, Owner, RoleId, RunId, Source, UserId};
 pub use names::{Key, Name, Names};

@@ -217,6 +217,15 @@ impl Wanted {
         users
     }
 
+    /// For each email key, whether a row describes that user.
+    pub fn described_by_key(&self) -> Vec<bool> {
+        let mut is_described = vec![false; self.emails.slots()];
+        for user in self.users.iter().filter(|user| user.is_described()) {
+            is_described[self.emails.key(user.email).index()] = true;
+        }
+        is_described
+    }
+
     /// The cell that holds a row's email, or its customer id in the org files.
     pub fn email_site(&self, place: Place) -> Site<'_> {
         self.site(place, &self.file(place.file).email_header)

@@ -15,10 +15,7 @@ pub struct Cycles(Vec<Vec<usize>>);
 
 /// The managers whom no row describes. Only the database knows who is above them.
 pub fn undescribed_managers(wanted: &Wanted) -> Vec<String> {
-    let mut is_seen = vec![false; wanted.emails.slots()];
-    for user in wanted.users.iter().filter(|user| user.is_described()) {
-        is_seen[wanted.emails.key(user.email).index()] = true;
-    }
+    let mut is_seen = wanted.described_by_key();
     let managers = wanted.users.iter().filter_map(|user| Some(wanted.emails.key(user.manager?)));
     managers
         .filter(|key| !std::mem::replace(&mut is_seen[key.index()], true))

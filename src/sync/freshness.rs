@@ -7,6 +7,7 @@ use chrono::{DateTime, Utc};
 use crate::feed::{self, Layout};
 use crate::model::{
     FeedFile, FileEnd, FileIndex, FileKind, FileRecord, Problems, STALE_BY_SETTING, Site, Wanted,
+    file_name,
 };
 use crate::store::runs::RunFile;
 
@@ -70,7 +71,7 @@ pub fn warn(
     // Dated deltas are ordered by name, and only the newest tells whether the export runs.
     let layout = Layout::new(settings);
     for record in records.iter().filter(|it| !layout.takes_deltas(&it.name)) {
-        let site = Site::file(record.path.rsplit('/').next().unwrap_or_default());
+        let site = Site::file(file_name(&record.path));
         // Where the source tells no time, the last change of content stands in.
         let dated = record.modified_at.unwrap_or(record.changed_at);
         if let Some(message) = staleness(record.kind, dated, max_age, now) {

@@ -5,7 +5,7 @@ use sqlx::PgConnection;
 
 use super::{Started, Task};
 use crate::feed::Input;
-use crate::model::{FileKind, FileRecord, Mode, Problems, Severity, Site};
+use crate::model::{FileKind, FileRecord, Mode, Problems, Severity, Site, file_name};
 use crate::store::runs::{self, Run, RunFile, holds};
 use crate::store::{self};
 
@@ -112,7 +112,7 @@ pub(super) async fn warn_of_unapplied(
                 continue;
             }
             seen.push(sha256.clone());
-            let name = path.rsplit('/').next().unwrap_or_default();
+            let name = file_name(path);
             let report = runs::problems(tx, run.id).await?;
             let mut found = report.groups.iter().flat_map(|it| &it.problems);
             if !found.any(|it| it.severity == Severity::Error && it.file == name) {

@@ -5,8 +5,8 @@ use tokio::task::block_in_place;
 use super::planning::Planner;
 use super::{Failure, Notes, Phase, Started, queue, takeover};
 use crate::feed::Layout;
-use crate::model::Wanted;
 use crate::model::text::{quoted, same};
+use crate::model::{Wanted, file_name};
 use crate::source;
 use crate::store::events::Ledger;
 use crate::store::runs::{self, RunKind, RunStatus};
@@ -29,7 +29,7 @@ pub async fn work(started: &Started, typed: &str, notes: &mut Notes) -> Result<L
     let mut known = takeover::owning_files(&current);
     known.extend(records.iter().map(|record| &*record.name));
     let known = Vec::from_iter(known);
-    let name = typed.rsplit('/').next().unwrap_or_default().replace('-', "_");
+    let name = file_name(typed).replace('-', "_");
     let by_path =
         records.iter().find(|it| same(&it.path, typed) || it.path.ends_with(&format!("/{typed}")));
     let file = known.iter().copied().find(|it| same(it, &name)).or(by_path.map(|it| &*it.name));

@@ -33,10 +33,7 @@ pub fn bystanders(
     {
         return Vec::new();
     }
-    let mut is_described = vec![false; wanted.emails.slots()];
-    for row in wanted.users.iter().filter(|row| row.is_described()) {
-        is_described[wanted.emails.key(row.email).index()] = true;
-    }
+    let is_described = wanted.described_by_key();
     let everyone = current.users.iter().zip(identities.keys(wanted, current));
     let others = everyone.filter(|(_, key)| !key.is_some_and(|key| is_described[key.index()]));
     let of_files =

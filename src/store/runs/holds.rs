@@ -5,7 +5,7 @@ use sqlx::PgConnection;
 
 use super::{Resolution, Run, RunFile, select};
 use crate::model::text::printable;
-use crate::model::{Actor, RunId};
+use crate::model::{Actor, RunId, file_name};
 use crate::store::Result;
 
 /// The newest run of each place, oldest place first.
@@ -94,7 +94,7 @@ pub async fn newer_files(tx: &mut PgConnection, held: &Run) -> Result<Vec<(Strin
     };
     let is_new = |file: &&RunFile| held.files.iter().all(|it| it.sha256 != file.sha256);
     let describe = |file: &RunFile| {
-        let name = file.path.rsplit('/').next().unwrap_or_default();
+        let name = file_name(&file.path);
         let message = format!(
             "Run {} has since failed on a drop with a newer {}, which run {} does not have. Mend that drop and sync.",
             run.id,

@@ -4,7 +4,7 @@ use tokio::task::spawn_blocking;
 
 use super::Delivery;
 use super::selection::{Chooser, Chosen};
-use crate::model::Site;
+use crate::model::{Site, file_name};
 use crate::source::{self, File, Listing, Snapshot};
 use crate::sync::Failure;
 use crate::unpack::{self, Opener};
@@ -35,7 +35,7 @@ pub async fn fetch(
     });
     let mut problems = std::mem::take(&mut chosen.problems);
     let files = opening.await?.unwrap_or_else(|(path, fault)| {
-        let name = path.rsplit('/').next().unwrap_or_default();
+        let name = file_name(&path);
         problems.refuse(fault.code, Site::file(name), format!("{fault}."));
         Vec::new()
     });

@@ -8,7 +8,7 @@ use super::selection::Chooser;
 use super::{Arrival, Delivery};
 use crate::feed::Series;
 use crate::model::text::{counted, printable};
-use crate::model::{FileKind, FileRecord, Problems, RunId, STALE_BY_SETTING, Site};
+use crate::model::{FileKind, FileRecord, Problems, RunId, STALE_BY_SETTING, Site, file_name};
 use crate::source::{self, sha256};
 use crate::store::runs::deltas::{self, Delta};
 use crate::store::runs::{Run, RunKind, holds};
@@ -161,7 +161,7 @@ fn warn_of_the_rest(delivery: &mut Delivery, held: usize, later: &[Due]) {
     rest.extend((later.len() > 10).then(|| format!("{} more", later.len() - 10)));
     rest.splice(0..0, (held > 0).then(|| counted(held, "held run")));
     if !rest.is_empty() {
-        let names = delivery.files.iter().filter_map(|(it, _)| it.path.rsplit('/').next());
+        let names = delivery.files.iter().map(|(it, _)| file_name(&it.path));
         let covered = printable(&names.collect::<Vec<_>>().join(", ")).into_owned();
         delivery.problems.warn("further_deltas", Site::file("drop"), "", || {
             format!(
