@@ -12,10 +12,11 @@ use crate::store::who::OpenQuestion;
 
 #[derive(Debug, clap::Args)]
 pub struct CanArgs {
+    /// The email address of the person who wants to act
     email: String,
     #[command(flatten)]
     access: AccessArgs,
-    /// Acting as this one of their roles
+    /// Consider only this one of the person's roles
     #[arg(long)]
     role: Option<String>,
     #[command(flatten)]

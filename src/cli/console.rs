@@ -21,10 +21,10 @@ const LONGEST_TOKEN: Duration = Duration::from_secs(100 * 366 * 24 * 60 * 60);
 
 #[derive(Debug, Subcommand)]
 pub enum ConsoleCommand {
-    /// Name, list and remove the console's administrators
+    /// Add, list and remove the console's administrators
     #[command(subcommand)]
     Admin(AdminCommand),
-    /// Print a link that signs an administrator or a role holder in to the console, once
+    /// Print a single-use link with which an administrator or a role holder signs in to the console
     SignInLink {
         email: Email,
         /// How long the link works, up to 24h
@@ -44,7 +44,7 @@ pub enum AdminCommand {
     /// Make someone an administrator
     Add {
         email: Email,
-        /// Let them see everything and change nothing, as an auditor would
+        /// Let them see everything but change nothing, for example as an auditor
         #[arg(long)]
         read_only: bool,
     },
@@ -53,7 +53,7 @@ pub enum AdminCommand {
         #[command(flatten)]
         output: Output,
     },
-    /// Make someone no longer an administrator
+    /// Remove someone from the administrators
     Remove { email: Email },
 }
 
@@ -61,12 +61,12 @@ pub enum AdminCommand {
 pub enum TokenCommand {
     /// Print a new token. It cannot be shown again
     Create {
-        /// What the audit trail calls it
+        /// The name under which the audit trail records the token
         name: Label,
-        /// read or admin
+        /// What the token may do: read or admin
         #[arg(long, default_value = "read")]
         access: TokenAccess,
-        /// Such as 90d [default: never]
+        /// When the token expires, such as 90d [default: never]
         #[arg(long, value_name = "DURATION", value_parser = |text: &str| lifetime(text, LONGEST_TOKEN))]
         expires_in: Option<Duration>,
         #[command(flatten)]

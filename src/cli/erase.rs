@@ -14,16 +14,17 @@ use crate::sync::Runner;
 #[derive(Debug, clap::Args)]
 #[command(group = clap::ArgGroup::new("target").required(true))]
 pub struct EraseArgs {
-    /// Someone who is deactivated: an address that they have or had, or their employee id
+    /// The deactivated person to erase: a present or former email address, or an employee id
     #[arg(group = "target")]
     email: Option<String>,
-    /// This attribute, of everyone
+    /// Erase this attribute from all users
     #[arg(long, group = "target", value_name = "NAME")]
     attribute: Option<String>,
-    /// All who left before this day, as 2026-01-31, unless a file lists them or they are suspended
+    /// Erase everyone who left before this day, such as 2026-01-31. People who are suspended, or
+    /// whom a file still lists, are kept
     #[arg(long, group = "target", value_name = "DATE")]
     left_before: Option<NaiveDate>,
-    /// Erase, for good. Without this, only say what would be erased
+    /// Erase permanently. Without this flag, the command only shows what would be erased
     #[arg(long)]
     yes: bool,
     #[command(flatten)]

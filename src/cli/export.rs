@@ -11,16 +11,16 @@ use crate::store::events::Filter;
 
 #[derive(Debug, clap::Args)]
 pub struct AuditArgs {
-    /// The first UTC day, as 2026-01-31
+    /// The first day to include, in UTC, such as 2026-01-31
     #[arg(long, value_name = "DATE")]
     from: Option<DateBound>,
-    /// The last UTC day, which is included
+    /// The last day to include, in UTC
     #[arg(long, value_name = "DATE")]
     to: Option<DateBound>,
-    /// Only this role: its id, or any name it has had
+    /// Print only the changes of this role. Give its id, or any name that it has had
     #[arg(long)]
     role: Option<String>,
-    /// Only this user
+    /// Print only the changes of this user
     #[arg(long, value_name = "EMAIL")]
     user: Option<String>,
 }

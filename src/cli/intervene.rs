@@ -12,16 +12,18 @@ use crate::store::held_leavers;
 
 #[derive(Debug, clap::Subcommand)]
 pub enum Intervention {
-    /// Decide against a held run, so that its files are not applied
+    /// Reject a held run, so that its files are not applied
     Reject {
+        /// The number of the held run
         run: i64,
         #[command(flatten)]
         output: Output,
     },
-    /// Cut someone off at once, whatever the files say
+    /// Remove all of a user's access at once, whatever the files say
     Suspend {
+        /// The user's email address
         email: String,
-        /// For the audit trail
+        /// The reason, which is recorded in the audit trail
         #[arg(long, value_name = "TEXT")]
         reason: Option<String>,
         #[command(flatten)]
@@ -29,6 +31,7 @@ pub enum Intervention {
     },
     /// End a suspension
     Resume {
+        /// The user's email address
         email: String,
         #[command(flatten)]
         output: Output,

@@ -25,7 +25,7 @@ mod who;
 use std::io::ErrorKind;
 use std::process::ExitCode;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use clap::{CommandFactory, Parser};
 
 use crate::config::{ConfigError, Need};
@@ -50,7 +50,7 @@ enum Exit {
     Held = 4,
 }
 
-/// A request that cannot be met as it is worded.
+/// A mistake on the command line. It gives exit status 2.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
 struct UsageError(String);
@@ -72,7 +72,7 @@ pub fn main() -> ExitCode {
         outcome
     });
     let exit = outcome.unwrap_or_else(|error| {
-        // A reader such as `head` has had enough.
+        // A reader such as `head` has closed the pipe, which is not a failure.
         if is_closed_pipe(&error) {
             return Exit::Done;
         }
@@ -149,7 +149,7 @@ async fn dispatch(global: &Global, command: Command) -> Result<Exit> {
         Command::Migrate => {
             let applied = Session::with(global.load(Need::Database)?, async |session| {
                 let applied = migrate::apply(&session.db).await?;
-                // For a daemon whose database user does not own the tables, and so cannot.
+                // A daemon whose database user does not own the tables cannot build these itself.
                 indexes::build_missing(&session.db).await?;
                 Ok(applied)
             })
@@ -161,6 +161,12 @@ async fn dispatch(global: &Global, command: Command) -> Result<Exit> {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "rolesync", &mut script);
             say!("{}", String::from_utf8_lossy(&script).trim_end());
+            Ok(Exit::Done)
+        }
+        Command::ManPages { dir } => {
+            clap_mangen::generate_to(Cli::command(), &dir).with_context(|| {
+                format!("Cannot write to {}. Name a folder that exists", dir.display())
+            })?;
             Ok(Exit::Done)
         }
         Command::EmbeddedSupervisor { data_dir, bin_dir } => {

@@ -18,10 +18,10 @@ pub struct Global {
     /// The config file [default: ./rolesync.toml, then /etc/rolesync/rolesync.toml]
     #[arg(long, short, global = true, env = "ROLESYNC_CONFIG", value_name = "FILE")]
     pub config: Option<PathBuf>,
-    /// error, warn, info, debug or trace
+    /// How much to log: error, warn, info, debug or trace
     #[arg(long, global = true, value_name = "LEVEL")]
     pub log_level: Option<logging::Level>,
-    /// text or json
+    /// The format of the log: text or json
     #[arg(long, global = true, value_name = "FORMAT")]
     pub log_format: Option<logging::Format>,
 }
@@ -38,15 +38,15 @@ pub struct Output {
 pub struct AccessArgs {
     /// An action of the entity, such as read, edit or delete
     pub action: String,
-    /// Such as course, user or one of your own entities
+    /// An entity, such as course, user or one that you have declared
     pub entity: String,
-    /// In this catalog
+    /// The catalog in which the action is done
     #[arg(long)]
     pub catalog: Option<String>,
-    /// To this user
+    /// The user to whom the action is done
     #[arg(long, value_name = "EMAIL")]
     pub user: Option<String>,
-    /// In this content folder
+    /// The content folder in which the action is done
     #[arg(long)]
     pub folder: Option<String>,
 }

@@ -21,8 +21,9 @@ pub const CHANGES_SHOWN: i64 = 200;
 
 #[derive(Debug, clap::Args)]
 pub struct RunsArgs {
+    /// The number of the run to show
     run: Option<i64>,
-    /// Show every run, or every change of RUN, and not only the first
+    /// Show every run, or every change of RUN, instead of a shortened list
     #[arg(long)]
     all: bool,
     /// Print the problems of RUN as CSV

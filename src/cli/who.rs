@@ -13,10 +13,10 @@ use crate::store::who;
 pub struct WhoArgs {
     #[command(flatten)]
     access: AccessArgs,
-    /// Only those whose email comes after this one
+    /// List only the users whose email comes after this one, to get the next page
     #[arg(long, value_name = "EMAIL")]
     after: Option<String>,
-    /// At most this many
+    /// List at most this many users
     #[arg(long, value_name = "COUNT")]
     limit: Option<u32>,
     #[command(flatten)]

@@ -22,6 +22,11 @@ fn migrator() -> Migrator {
     migrator
 }
 
+/// The schema number of this binary, which is the number of its last migration.
+pub fn latest_version() -> i64 {
+    migrator().iter().map(|migration| migration.version).max().unwrap_or(0)
+}
+
 /// How many migrations are still to be applied. A schema newer than this binary is an error.
 pub async fn pending(tx: &mut PgConnection) -> Result<usize> {
     let has_table: bool =

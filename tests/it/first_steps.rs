@@ -111,3 +111,22 @@ fn completions_know_the_commands() {
             .says("dry-run");
     }
 }
+
+#[test]
+fn the_version_names_the_schema() {
+    let world = World::new();
+    let schema = crate::support::files::project_files("migrations", "sql").len();
+    let printed = world.run(&["--version"]).expect(Exit::Done).stdout;
+    assert_eq!(printed, format!("rolesync {} (schema {schema})\n", env!("CARGO_PKG_VERSION")));
+}
+
+#[test]
+fn each_command_has_a_man_page() {
+    let world = World::new();
+    std::fs::create_dir(world.path("man")).unwrap();
+    world.run(&["man-pages", "man"]).expect(Exit::Done);
+    let page = |name: &str| std::fs::read_to_string(world.path("man").join(name)).unwrap();
+    assert!(page("rolesync.1").contains(r"rolesync\-rollback(1)"));
+    assert!(page("rolesync-token-create.1").contains(r"expires\-in"));
+    world.run(&["man-pages", "missing"]).expect(Exit::Failed).says("Name a folder that exists");
+}

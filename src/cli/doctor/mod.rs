@@ -19,7 +19,7 @@ use findings::{CheckStatus, Findings};
 
 #[derive(Debug, clap::Args)]
 pub struct DoctorArgs {
-    /// Also send one mail, to mail.ops, and one message to the webhook
+    /// Also send a test mail to mail.ops, and a test message to the webhook
     #[arg(long)]
     send_test: bool,
     #[command(flatten)]
