@@ -1,12 +1,31 @@
-//! The manual lists every problem code and every config key, and its links lead somewhere.
+//! The manual lists every config key, its links lead somewhere, and its examples are true.
 
-use std::path::Path;
+mod examples;
+mod output;
+mod page;
+mod shell;
+
+use std::path::{Path, PathBuf};
 
 use crate::support::files::project_files;
 use crate::support::{Exit, World};
 
 fn read(path: &Path) -> String {
     std::fs::read_to_string(path).unwrap()
+}
+
+/// Every page of the manual in the project at `root`.
+fn pages(root: &Path) -> Vec<PathBuf> {
+    let places = ["README.md", "CONTRIBUTING.md", "docs"].map(|name| root.join(name));
+    let mut pages: Vec<_> = places.iter().flat_map(|place| project_files(place, "md")).collect();
+    pages.retain(|page| page.exists());
+    pages.sort();
+    pages
+}
+
+/// The project whose manual is checked. `EXAMPLES_ROOT` names another checkout than this one.
+fn project_root() -> PathBuf {
+    std::env::var_os("EXAMPLES_ROOT").unwrap_or_else(|| env!("CARGO_MANIFEST_DIR").into()).into()
 }
 
 #[test]
@@ -19,7 +38,7 @@ fn every_config_key_is_documented() {
         let error = world.run(&["migrate", "--config", "probe.toml"]).expect(Exit::Usage).stderr;
         let known = error
             .split_once(&format!("{table}no_such_key is an unknown key"))
-            .and_then(|(_, it)| it.split_once("Known here: "));
+            .and_then(|(_, rest)| rest.split_once("Known here: "));
         known.map(|(_, keys)| {
             keys.trim()
                 .trim_end_matches('.')
@@ -52,7 +71,7 @@ fn every_link_leads_to_a_page_and_a_heading() {
         words.replace(|c: char| !c.is_alphanumeric() && !"-_".contains(c), "")
     };
     let mut broken = Vec::new();
-    for page in [project_files("docs", "md"), project_files("README.md", "md")].concat() {
+    for page in pages(&project_root()) {
         for link in read(&page).split("](").skip(1).filter_map(|rest| rest.split(')').next()) {
             let (file, heading) = link.split_once('#').unwrap_or((link, ""));
             let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
