@@ -51,16 +51,30 @@ fn check(root: &Path, page: &Path) -> Vec<String> {
         Ok(steps) => steps,
         Err(error) => return vec![format!("{name}:{error}\n")],
     };
-    let outputs = Shell::new(root, &binary()).follow(&steps);
+    let mut shell = Shell::start(root, &binary());
 
     let may_update = std::env::var_os("UPDATE_EXAMPLES").is_some();
     let mut corrections = Vec::new();
     let mut differences = Vec::new();
-    for (step, output) in steps.iter().zip(outputs) {
-        let Step::Run(example) = step else { continue };
+    for step in &steps {
+        let example = match step {
+            Step::Run(example) => example,
+            Step::WriteFile { path, content } => {
+                shell.write_file(path, content);
+                continue;
+            }
+            Step::ChangeSettings { path, settings } => {
+                shell.change_settings(path, settings.clone());
+                continue;
+            }
+            Step::NewDatabase => {
+                shell.use_new_database();
+                continue;
+            }
+        };
         let place = format!("{name}:{}: $ {}", example.line, example.command);
-        let Some(output) = output else {
-            differences.push(format!("{place}\nThis command hung, or the shell had ended.\n"));
+        let Some(output) = shell.run(&example.command) else {
+            differences.push(format!("{place}\nThis command hung, or it ended the shell.\n"));
             break;
         };
         let printed = visible_lines(&output);

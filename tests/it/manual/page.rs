@@ -9,6 +9,11 @@ pub enum Step {
         path: String,
         content: String,
     },
+    /// A block marked `settings=PATH`, whose keys the reader sets in that TOML file.
+    ChangeSettings {
+        path: String,
+        settings: toml::Table,
+    },
     /// A block marked `new-database`, before which the reader changes to an empty database.
     NewDatabase,
     Run(Example),
@@ -45,6 +50,10 @@ pub fn steps(page: &str) -> Result<Vec<Step>, String> {
             if let Some(path) = word.strip_prefix("file=") {
                 let content = block.lines.iter().flat_map(|line| [*line, "\n"]).collect();
                 steps.push(Step::WriteFile { path: path.to_owned(), content });
+            } else if let Some(path) = word.strip_prefix("settings=") {
+                let settings = block.lines.join("\n").parse::<toml::Table>();
+                let settings = settings.map_err(|error| format!("{}: {error}", block.start))?;
+                steps.push(Step::ChangeSettings { path: path.to_owned(), settings });
             } else if *word == "new-database" {
                 steps.push(Step::NewDatabase);
             } else {

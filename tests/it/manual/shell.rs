@@ -1,15 +1,16 @@
-//! Follows the steps of one page in one bash, so that `cd`, variables and jobs last.
+//! Takes the steps of one page in one bash, so that `cd`, variables and jobs last.
 
+use std::io::{BufRead, BufReader, Write};
 use std::os::unix::process::CommandExt;
-use std::path::Path;
-use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc::{self, Receiver};
 
 use nix::sys::signal::{Signal, killpg};
 use nix::unistd::{Pid, User, getuid};
-use tempfile::TempDir;
+use tempfile::{NamedTempFile, TempDir};
 
-use super::page::Step;
+use crate::support::world::merge_tables;
 use crate::support::{PATIENCE, Postgres, free_port, program};
 
 /// The address that pages give the daemon. A free port takes its place while the page runs.
@@ -19,123 +20,110 @@ const SHOWN_FOLDER: &str = "/home/ana";
 /// How pages show the person who runs the commands.
 const SHOWN_ACTOR: &str = "cli:ana";
 
+/// A running bash. Dropping it ends the jobs that the page has left behind.
 pub struct Shell {
-    /// Holds `home`, where the page starts, `bin`, and each step's input and output in `steps`.
+    bash: Child,
+    /// After each command, bash sends the folder that it is in.
+    answers: Receiver<String>,
+    current_folder: PathBuf,
+    /// Holds `home`, where the page starts, and `bin`.
     folder: TempDir,
     address: String,
 }
 
 impl Shell {
-    /// A folder that holds only a copy of the project's `config`, with `binary` on the PATH.
-    pub fn new(root: &Path, binary: &Path) -> Self {
+    /// Starts with an empty database, in a folder that holds only a copy of the project's `config`.
+    /// `binary` is on the PATH as `rolesync`.
+    pub fn start(root: &Path, binary: &Path) -> Self {
         let folder = tempfile::tempdir().unwrap();
-        for name in ["home", "bin", "steps"] {
-            std::fs::create_dir(folder.path().join(name)).unwrap();
-        }
-        std::os::unix::fs::symlink(binary, folder.path().join("bin/rolesync")).unwrap();
-        let mut copy = Command::new("cp");
-        copy.arg("-R").arg(root.join("config")).arg(folder.path().join("home"));
-        assert!(copy.status().unwrap().success());
-        Self { folder, address: format!("127.0.0.1:{}", free_port()) }
-    }
+        let home = folder.path().join("home");
+        let bin = folder.path().join("bin");
+        std::fs::create_dir(&home).unwrap();
+        std::fs::create_dir(&bin).unwrap();
+        std::os::unix::fs::symlink(binary, bin.join("rolesync")).unwrap();
+        let copied = Command::new("cp").arg("-R").arg(root.join("config")).arg(&home).status();
+        assert!(copied.unwrap().success());
 
-    /// Takes the steps, and returns what each one printed. That is `None` for a step that is no
-    /// command, or that the shell did not finish.
-    pub fn follow(&self, steps: &[Step]) -> Vec<Option<String>> {
-        // Jobs that the page leaves behind end with the shell.
-        let mut script = format!("trap 'kill $(jobs -p); wait' EXIT\n{}", use_new_database());
-        for (number, step) in steps.iter().enumerate() {
-            script += &self.script_of(number, step);
-        }
-        self.run(&script, steps.len());
-        (0..steps.len()).map(|number| self.printed_by(number)).collect()
-    }
-
-    fn step_file(&self, number: usize, ending: &str) -> String {
-        format!("{}/steps/{number}.{ending}", self.folder.path().display())
-    }
-
-    fn script_of(&self, number: usize, step: &Step) -> String {
-        let input = self.step_file(number, "in");
-        let save = |text: &str| {
-            std::fs::write(&input, text.replace(SHOWN_ADDRESS, &self.address)).unwrap();
-        };
-        match step {
-            Step::NewDatabase => use_new_database(),
-            Step::WriteFile { path, content } => {
-                save(content);
-                format!("install -D -m 644 '{input}' '{path}' || exit\n")
-            }
-            Step::Run(example) => {
-                save(&example.command);
-                let output = self.step_file(number, "out");
-                let done = self.step_file(number, "done");
-                // `(exit N)` gives `$?` the status of the page's previous command.
-                format!(
-                    "(exit ${{last_status:-0}}); source '{input}' >'{output}' 2>&1\n\
-                     last_status=$?; : >'{done}'\n"
-                )
-            }
-        }
-    }
-
-    /// Runs the script. If no step ends for a long time, it kills all that the script started.
-    fn run(&self, script: &str, step_count: usize) {
-        let home = self.folder.path().join("home");
         let path = format!(
-            "{}/bin:{}:{}",
-            self.folder.path().display(),
+            "{}:{}:{}",
+            bin.display(),
             std::env::var("PATH").unwrap(),
             program("psql").parent().unwrap().display()
         );
-        let mut bash = Command::new("bash");
-        bash.args(["-c", script]).current_dir(&home).process_group(0);
-        bash.env_clear().env("PATH", path).env("HOME", &home).env("LC_ALL", "C.UTF-8");
-        bash.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
-        let mut child = bash.spawn().unwrap();
+        let mut command = Command::new("bash");
+        command.current_dir(&home).process_group(0);
+        command.env_clear().env("PATH", path).env("HOME", &home).env("LC_ALL", "C.UTF-8");
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
+        let mut bash = command.spawn().unwrap();
 
-        let mut steps_done = 0;
-        let mut last_progress = Instant::now();
-        while child.try_wait().unwrap().is_none() {
-            let done_now = (0..step_count).filter(|number| self.is_done(*number)).count();
-            if done_now > steps_done {
-                steps_done = done_now;
-                last_progress = Instant::now();
-            } else if last_progress.elapsed() > PATIENCE {
-                killpg(Pid::from_raw(child.id() as i32), Signal::SIGKILL).unwrap();
-            }
-            std::thread::sleep(Duration::from_millis(100));
-        }
+        let lines = BufReader::new(bash.stdout.take().unwrap()).lines();
+        let (sender, answers) = mpsc::channel();
+        std::thread::spawn(move || {
+            lines.map_while(Result::ok).try_for_each(|line| sender.send(line))
+        });
+
+        let address = format!("127.0.0.1:{}", free_port());
+        let mut shell = Self { bash, answers, current_folder: home, folder, address };
+        shell.use_new_database();
+        shell
     }
 
-    fn is_done(&self, number: usize) -> bool {
-        Path::new(&self.step_file(number, "done")).exists()
+    pub fn use_new_database(&mut self) {
+        let server = Postgres::shared();
+        let url = server.url(&server.new_database());
+        self.run(&format!("export DATABASE_URL='{url}' ROLESYNC_DATABASE__URL='{url}'")).unwrap();
     }
 
-    /// The output of a step, with the pages' own names for what belongs to this machine.
-    fn printed_by(&self, number: usize) -> Option<String> {
-        if !self.is_done(number) {
-            return None;
-        }
-        let bytes = std::fs::read(self.step_file(number, "out")).unwrap();
-        let login = match User::from_uid(getuid()).unwrap() {
-            Some(user) => user.name,
-            None => getuid().to_string(),
+    pub fn write_file(&self, path: &str, content: &str) {
+        let path = self.current_folder.join(path);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, content.replace(SHOWN_ADDRESS, &self.address)).unwrap();
+    }
+
+    /// Sets these keys in a TOML file, and keeps its other keys.
+    pub fn change_settings(&self, path: &str, settings: toml::Table) {
+        let text = std::fs::read_to_string(self.current_folder.join(path)).unwrap_or_default();
+        let mut table = text.parse().unwrap();
+        merge_tables(&mut table, settings);
+        self.write_file(path, &table.to_string());
+    }
+
+    /// What a command prints on both streams, or `None` if it hangs or ends the shell.
+    pub fn run(&mut self, command: &str) -> Option<String> {
+        let script = NamedTempFile::new().unwrap();
+        let output = NamedTempFile::new().unwrap();
+        std::fs::write(&script, command.replace(SHOWN_ADDRESS, &self.address)).unwrap();
+        // `(exit N)` gives `$?` the status of the page's previous command.
+        let line = format!(
+            "(exit $last_status); source '{}' </dev/null >'{}' 2>&1; last_status=$?; pwd",
+            script.path().display(),
+            output.path().display()
+        );
+        writeln!(self.bash.stdin.as_mut()?, "{line}").ok()?;
+        self.current_folder = self.answers.recv_timeout(PATIENCE).ok()?.into();
+        Some(self.as_shown(&String::from_utf8_lossy(&std::fs::read(output).unwrap())))
+    }
+
+    /// Puts the pages' own names in place of those that belong to this machine.
+    fn as_shown(&self, printed: &str) -> String {
+        let actor = match User::from_uid(getuid()).unwrap() {
+            Some(user) => format!("cli:{}", user.name),
+            None => format!("cli:{}", getuid()),
         };
-        let width = "cli:".len() + login.len();
-        let printed = String::from_utf8_lossy(&bytes)
+        let width = actor.len();
+        printed
             .replace(&format!("{}/home", self.folder.path().display()), SHOWN_FOLDER)
             .replace(&self.address, SHOWN_ADDRESS)
             // In a table, the padding keeps the columns in line.
-            .replace(&format!("cli:{login}  "), &format!("{SHOWN_ACTOR:width$}  "))
-            .replace(&format!("cli:{login}"), SHOWN_ACTOR);
-        Some(printed)
+            .replace(&format!("{actor}  "), &format!("{SHOWN_ACTOR:width$}  "))
+            .replace(&actor, SHOWN_ACTOR)
     }
 }
 
-/// Makes an empty database, and returns the line of bash that makes rolesync use it.
-fn use_new_database() -> String {
-    let server = Postgres::shared();
-    let url = server.url(&server.new_database());
-    format!("export DATABASE_URL='{url}' ROLESYNC_DATABASE__URL='{url}'\n")
+impl Drop for Shell {
+    fn drop(&mut self) {
+        // The group holds only this bash and what it has started.
+        let _ = killpg(Pid::from_raw(self.bash.id() as i32), Signal::SIGKILL);
+        let _ = self.bash.wait();
+    }
 }

@@ -59,16 +59,8 @@ impl World {
 
     /// Sets these TOML keys in the config and keeps the others.
     pub fn configure(&self, toml: &str) {
-        fn merge(into: &mut toml::Table, from: toml::Table) {
-            for (key, value) in from {
-                match (into.get_mut(&key), value) {
-                    (Some(toml::Value::Table(old)), toml::Value::Table(new)) => merge(old, new),
-                    (_, value) => drop(into.insert(key, value)),
-                }
-            }
-        }
         let mut config = self.config.lock().unwrap();
-        merge(&mut config, toml.parse().unwrap());
+        merge_tables(&mut config, toml.parse().unwrap());
         std::fs::write(self.path("rolesync.toml"), config.to_string()).unwrap();
     }
 
@@ -186,6 +178,16 @@ impl World {
              WHERE email = '{user}@example.com' AND r.name = '{role}' RETURNING source"
         ));
         assert_eq!(added, ["ui"]);
+    }
+}
+
+/// Sets the keys of `from` in `into`, at every depth, and keeps the other keys.
+pub fn merge_tables(into: &mut toml::Table, from: toml::Table) {
+    for (key, value) in from {
+        match (into.get_mut(&key), value) {
+            (Some(toml::Value::Table(old)), toml::Value::Table(new)) => merge_tables(old, new),
+            (_, value) => drop(into.insert(key, value)),
+        }
     }
 }
 
