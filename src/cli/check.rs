@@ -67,7 +67,7 @@ pub async fn run(config: &Config, path: &Path, format: Output) -> Result<Exit> {
     } else {
         output::problems(&report);
         if is_refused {
-            say!("Refused: a sync would apply nothing.");
+            say!("Refused: a sync would apply nothing until these errors are corrected.");
         } else {
             let Wanted { users, roles, assignments, orgs, org_roles, .. } = &wanted;
             let mut totals = vec![

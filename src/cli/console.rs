@@ -118,7 +118,8 @@ fn console_url(session: &Session) -> Result<PublicUrl, UsageError> {
             Ok(http.url(http.listen))
         }
         Some(_) => Err(UsageError(
-            "http.listen names no port. Give the console's address with --url.".to_owned(),
+            "http.listen does not name a fixed port. Give the console's address with --url."
+                .to_owned(),
         )),
         None => Err(UsageError(
             "The config has no [http] table, so there is no console. Add one with \
@@ -133,7 +134,10 @@ async fn manage_administrators(admin: &Admin, command: AdminCommand) -> Result<(
         AdminCommand::Add { email, read_only } => {
             admin.add_administrator(&email, read_only).await?;
             let kind = if read_only { "a read-only" } else { "an" };
-            say!("{email} is {kind} administrator. `rolesync sign-in-link {email}` lets them in.");
+            say!(
+                "{email} is {kind} administrator. `rolesync sign-in-link {email}` prints a link \
+                 with which they can sign in."
+            );
         }
         AdminCommand::Remove { email } => {
             admin.remove_administrator(&email).await?;

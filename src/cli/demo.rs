@@ -164,7 +164,7 @@ impl Server {
     fn reserve(listen: Option<SocketAddr>) -> Result<Self> {
         let listen = listen.unwrap_or((Ipv4Addr::LOCALHOST, 0).into());
         let reservation = TcpListener::bind(listen).with_context(|| {
-            format!("Cannot listen on {listen}; name another address with --listen")
+            format!("Cannot listen on {listen}. Name another address with --listen")
         })?;
         Ok(Self { address: reservation.local_addr()?, reservation, signals: Signals::listen()? })
     }
@@ -184,7 +184,7 @@ impl Server {
             );
             say!("  {}\n", http.url(self.address).sign_in_link(&secret));
             say!(
-                "Edit a file under {} and watch it sync. Ctrl-C stops.",
+                "Edit a file under {} and watch it sync. Press Ctrl-C to stop.",
                 dir.join("drop").display()
             );
             Ok(())

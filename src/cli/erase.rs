@@ -51,7 +51,10 @@ fn show(target: &Target, erasure: &Erasure) {
     let Erasure { erased, people, spared, found, notes } = erasure;
     if *spared > 0 {
         let leavers = counted(*spared, "leaver");
-        say!("Sparing {leavers}: a file or the config still names them, or they are suspended.");
+        say!(
+            "Keeping {leavers}, because a file or the config still names them, or because they \
+             are suspended."
+        );
     }
     let what = match target {
         Target::Attribute(name) => format!("the attribute \"{}\"", printable(name)),
@@ -75,11 +78,14 @@ fn show(target: &Target, erasure: &Erasure) {
     let places = places.iter().filter(|(count, _)| *count > 0);
     let places = Vec::from_iter(places.map(|(count, noun)| counted(*count, noun)));
     if !places.is_empty() {
-        say!("That touches {}.", places.join(", "));
+        say!("This affects {}.", places.join(", "));
     }
     notes.iter().for_each(|note| say!("{DOUBTFUL}note{DOUBTFUL:#}: {note}"));
     if *erased {
-        say!("Backups, logs, exports and mail that was sent are out of its reach.");
+        say!(
+            "rolesync cannot erase from backups, logs, exported files or mail that was already \
+             sent."
+        );
     } else {
         say!("Nothing was changed. Add --yes to erase, which cannot be undone.");
     }

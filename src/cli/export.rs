@@ -49,7 +49,7 @@ pub async fn roles(session: &Session, dir: &Path) -> Result<Exit> {
         anyhow::Ok(Exit::Done)
     };
     write.await.with_context(|| {
-        format!("Cannot export to {}; name a folder that you may write to", dir.display())
+        format!("Cannot export to {}. Name a folder that you may write to", dir.display())
     })
 }
 

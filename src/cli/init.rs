@@ -45,7 +45,7 @@ pub fn run(dir: &Path, export: Option<&Path>, sheet: Option<&str>, preset: Prese
         })
         .transpose()?;
     let failed =
-        || format!("Cannot write to {}; name a folder that you may write to", dir.display());
+        || format!("Cannot write to {}. Name a folder that you may write to", dir.display());
     for (path, text) in drop_folder!("templates") {
         let mut path = dir.join("drop").join(path);
         let text = match preset {
@@ -57,7 +57,7 @@ pub fn run(dir: &Path, export: Option<&Path>, sheet: Option<&str>, preset: Prese
             None => create(&path, text, 0o666),
             Some(proposal) if path.ends_with("user.csv") => {
                 let mut content = Cow::Borrowed(&proposal.file.bytes[..]);
-                // A site that has once read user.csv would pass over the workbooks that follow.
+                // A site that has once read user.csv would ignore the workbooks that follow.
                 if let Some(export) = export
                     && proposal.is_workbook
                 {
@@ -68,7 +68,7 @@ pub fn run(dir: &Path, export: Option<&Path>, sheet: Option<&str>, preset: Prese
                     path.set_extension("xlsx");
                 }
                 refuse_other_file(&path, &content)?;
-                // It may hold what must not be kept.
+                // Only its owner may read it, because it may contain sensitive columns.
                 create(&path, content, 0o600)
             }
             // The templates' rows are about people whom the export does not have.
@@ -81,7 +81,7 @@ pub fn run(dir: &Path, export: Option<&Path>, sheet: Option<&str>, preset: Prese
             outcome => outcome.map(|()| say!("Wrote {}", path.display())).with_context(failed)?,
         }
     }
-    // It may come to hold passwords.
+    // Only its owner may read the config, because passwords may be added to it.
     let text = proposal.as_ref().map_or(CONFIG.to_owned(), |proposal| config_with(&proposal.toml));
     let text = if preset == Preset::None { with_own_access(&text) } else { text };
     create(&config, text, 0o600).with_context(failed)?;

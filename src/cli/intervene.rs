@@ -79,10 +79,11 @@ async fn show(session: &Session, (id, user): (UserId, User), format: Output) -> 
             say!("{email} is suspended, and has no access until `rolesync resume {email}`.")
         }
         (None, true) if is_suspended_by_hold => say!(
-            "{email} stays suspended while a held run waits, because its files say that they have left."
+            "{email} remains suspended while a held run waits, because the files of that run say \
+             that they have left."
         ),
         (None, true) => say!("{email} is not suspended, and is active."),
-        (None, false) => say!("{email} is not suspended, but stays deactivated."),
+        (None, false) => say!("{email} is not suspended, but is still deactivated."),
     }
     Ok(())
 }

@@ -48,7 +48,10 @@ pub async fn user(session: &Session, email: &str, format: Output) -> Result<Exit
         say!("Suspended{}{}", if reason.is_empty() { "." } else { ": " }, printable(reason));
     }
     if is_suspended_by_hold {
-        say!("Suspended while a held run waits, because its files say that they have left.");
+        say!(
+            "Suspended while a held run waits, because the files of that run say that they have \
+             left."
+        );
     }
     if roles.is_empty() {
         say!("Holds no role.");

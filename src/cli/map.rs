@@ -86,7 +86,8 @@ impl ProposedConfig {
             ProposalOptions { encoding: own.encoding, sheet: sheet.as_deref(), set: export.set };
         let toml = feed::propose(&file.bytes, options)
             .map_err(|cause| anyhow!("{}: {cause}", export.path.display()))?;
-        let Tables { files } = toml::from_str(&toml).context("The proposal is no valid config")?;
+        let Tables { files } =
+            toml::from_str(&toml).context("The proposal is not a valid config")?;
         let (wanted, problems) =
             read(&file, key, &feed::Settings { timezone: present.timezone, ..files });
 
@@ -162,7 +163,7 @@ fn today(settings: &feed::Settings) -> chrono::NaiveDate {
     Utc::now().with_timezone(&settings.timezone).date_naive()
 }
 
-/// A summary such as `212 people, 31 of them left, 209 managers found`.
+/// A summary such as `212 people, 31 marked as having left, 209 managers found`.
 fn summarize_users(wanted: &Wanted, settings: &feed::Settings) -> String {
     let (users, today, by_key) = (&wanted.users, today(settings), wanted.users_by_key());
     let left = users.iter().filter(|user| user.is_gone(today)).count();
@@ -171,7 +172,7 @@ fn summarize_users(wanted: &Wanted, settings: &feed::Settings) -> String {
     let managers =
         users.iter().filter_map(|user| by_key[wanted.emails.key(user.manager?).index()]).count();
     format!(
-        "{} {}, {left} of them left, {} found{}",
+        "{} {}, {left} marked as having left, {} found{}",
         users.len(),
         if users.len() == 1 { "person" } else { "people" },
         counted(managers, "manager"),

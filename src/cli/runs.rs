@@ -157,8 +157,14 @@ pub async fn show(
             say!("Its plan: {}.\n{}", run.counts, run.way_out());
             match run.suspended_leavers {
                 0 => {}
-                1 => say!("1 stated leaver is suspended while it waits."),
-                count => say!("{count} stated leavers are suspended while it waits."),
+                1 => say!(
+                    "1 person who has left according to the files is suspended while the run \
+                     waits."
+                ),
+                count => say!(
+                    "{count} people who have left according to the files are suspended while the \
+                     run waits."
+                ),
             }
             if session.config.sync.files.mode == Mode::Full {
                 let newer =

@@ -42,7 +42,7 @@ pub async fn run(global: &Global, task: Task, format: Output) -> Result<Exit> {
                 ))
                 .await
         {
-            tracing::warn!("Notifications stay in the outbox. {error}.");
+            tracing::warn!("Notifications could not be sent, and wait in the outbox. {error}.");
         }
         Ok(exit)
     });

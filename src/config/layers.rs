@@ -111,11 +111,11 @@ fn read_file(path: &Path) -> Result<Tree, String> {
         let line = text.bytes().take(offset).filter(|byte| *byte == b'\n').count();
         let has = |marks: &[char]| text.lines().nth(line).is_some_and(|text| text.contains(marks));
         let remedy = if has(&['“', '”', '‘', '’', '\u{a0}', '\u{200b}']) {
-            "Retype its curly quotes or no-break spaces as plain ones"
+            "Replace the curly quotes or no-break spaces in that line with plain ones"
         } else if has(&['\0', '\u{fffd}']) {
             "Save the file as UTF-8"
         } else {
-            "Correct the TOML there; text goes in double quotes"
+            "Correct that line. In TOML, text goes in double quotes"
         };
         format!("line {}: {}. {remedy}", line + 1, error.message().trim_end_matches('.'))
     })?;

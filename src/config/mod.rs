@@ -98,8 +98,11 @@ impl Config {
         Self::read(file, Environment(environment), need).map_err(|cause| ConfigError {
             place: match file {
                 Some(file) => format!("Bad config in {}", file.display()),
-                None => "No config file was found (`rolesync init` writes one; --config names one)"
-                    .to_owned(),
+                None => {
+                    "No config file was found (write one with `rolesync init`, or name one with \
+                     --config)"
+                        .to_owned()
+                }
             },
             cause,
         })

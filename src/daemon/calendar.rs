@@ -22,7 +22,7 @@ pub async fn run(shared: SharedState) {
                 && let Err(error) =
                     calendar::catch_up(&shared.db, shared.settings().schedule.timezone).await
             {
-                tracing::debug!("Dates were not looked at. {error}.");
+                tracing::debug!("Start and end dates could not be checked. {error}.");
                 continue;
             }
             pause = (start.elapsed() * PAUSE_PER_WORK).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);

@@ -92,7 +92,7 @@ fn register(registry: &mut Registry, measurements: &Measurements) {
             last.map_or(0, |run| run.rejected_rows) as f64,
         ),
         ("held", "Whether a held run is waiting", measurements.is_held.into()),
-        ("running", "Whether a run is going on", measurements.is_running.into()),
+        ("running", "Whether a run is in progress", measurements.is_running.into()),
         (
             "next_slot_timestamp_seconds",
             "When the next scheduled run is due, or 0 if auto sync is off",
@@ -141,7 +141,7 @@ fn register(registry: &mut Registry, measurements: &Measurements) {
     }
     registry.register(
         "file_modified_timestamp_seconds",
-        "The own time of each file, as last applied",
+        "The modification time that each file had when it was last applied",
         modified,
     );
     registry.register(

@@ -142,7 +142,10 @@ fn reload(old: &mut Config, shared: &SharedState, served: Option<&Sender<web::Se
 }
 
 async fn empty_outbox(shared: SharedState, channel: Channel) {
-    let mut outage = Outage::new("Notifications stay in the outbox", "Notifications go out again");
+    let mut outage = Outage::new(
+        "Notifications cannot be sent, and wait in the outbox",
+        "Notifications can be sent again",
+    );
     let mut configs_seen = None;
     while shared.stop.run_until_cancelled(tokio::time::sleep(OUTBOX_EVERY)).await.is_some() {
         if !shared.is_ready() {

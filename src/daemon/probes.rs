@@ -35,7 +35,7 @@ async fn ready(State(shared): State<SharedState>) -> impl IntoResponse {
         Ok(Ok(0)) if shared.is_ready() => (StatusCode::OK, "ready\n"),
         _ => (
             StatusCode::SERVICE_UNAVAILABLE,
-            "the database is out of reach, or its schema does not match this version\n",
+            "the database cannot be reached, or its schema does not match this version\n",
         ),
     }
 }

@@ -95,7 +95,8 @@ impl SlotTracker {
         self.forgotten = Some(slot);
         tracing::warn!(
             %slot,
-            "A slot was run before its time, so a clock is or was wrong. The schedule goes on by this machine's clock"
+            "A scheduled run took place before its time, so a clock is or was wrong. The schedule \
+             now follows this machine's clock"
         );
         Ok(())
     }

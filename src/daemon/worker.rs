@@ -143,7 +143,7 @@ impl Worker {
             }
             let Some(least) = retry_after else { return run };
             let Some(delay) = delays.next().map(|delay| delay.max(least)) else {
-                tracing::warn!("Giving up until the next slot, change or signal");
+                tracing::warn!("Giving up until the next scheduled run, file change or signal");
                 return run;
             };
             let shown = humantime::format_duration(Duration::from_millis(delay.as_millis() as u64));

@@ -239,7 +239,8 @@ impl KnownHeaders {
                 && let Some(other) = headers.iter().find(is_alike)
             {
                 return Err(format!(
-                    "access.entities.{}: role.csv could not tell its column from the column \"{}\". Choose another name",
+                    "access.entities.{}: in role.csv, the column of this entity would be confused \
+                     with the column \"{}\". Choose another name",
                     entity.name, other.header
                 ));
             }

@@ -99,7 +99,7 @@ impl<'de> Deserialize<'de> for Pattern {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let text = String::deserialize(deserializer)?;
         let remedy = if text.contains(['/', '\\']) {
-            "Give the name alone, and its folder in files.user_folder or files.role_folder"
+            "Give only the name here, and put its folder in files.user_folder or files.role_folder"
         } else if text.trim().is_empty() || text.contains(['{', '[', '%']) {
             "Write * for the part that changes, as in \"workers_*.csv\""
         } else {

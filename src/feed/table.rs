@@ -212,7 +212,8 @@ impl Table<'_> {
         let value = stated.to_string();
         let counts = format!("counts {}, but there are {found}", counted(stated, "row"));
         if stated < found {
-            let message = format!("This footer {counts}. Check that the file is one whole export.");
+            let message =
+                format!("This footer {counts}. Check that the file is one complete export.");
             return self
                 .reporter
                 .problems
@@ -229,12 +230,14 @@ impl Table<'_> {
     fn reject_exposed(&mut self, row: &Row) {
         let alignment = self.current.alignment;
         let counts = format!(
-            "The row has {} and the header {}",
+            "The row has {} and the header has {}",
             counted(alignment.cells, "cell"),
             self.widths.named
         );
         let (code, cause) = match alignment.length {
-            RowLength::CutOff => (ProblemCode::CutOffRow, counts + ", and the file ends in it"),
+            RowLength::CutOff => {
+                (ProblemCode::CutOffRow, counts + ", and the file ends in this row")
+            }
             RowLength::Short => (ProblemCode::ShortRow, counts),
             _ if alignment.cells > self.widths.named => (ProblemCode::ExtraCells, counts),
             _ => (ProblemCode::BadEmail, "The row's email is under another header".to_owned()),
@@ -248,8 +251,9 @@ impl Table<'_> {
                 None => "it".to_owned(),
             };
             format!(
-                "{cause}, so a column that is not kept may have shifted into one that is. Give {whom} a \
-                 cell for every column, with quotes around any value that holds the separator.",
+                "{cause}, so a value from a column that is not kept may have shifted into a \
+                 column that is stored. Give {whom} a cell for every column, with quotes around \
+                 any value that contains the separator.",
             )
         });
     }

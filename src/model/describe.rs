@@ -9,7 +9,7 @@ use serde_json::{Map, Value};
 use super::text::printable;
 use super::{
     Actions, Activity, BY_RULE, Declaration, Entity, Event, Field, FolderScope, Org, OrgId, OrgRef,
-    Role, Rule, Source, Subject, User, Vocabulary,
+    Role, Rule, Source, Subject, User, UserStatus, Vocabulary,
 };
 
 /// Before and after.
@@ -34,9 +34,16 @@ impl Event {
         let mut differences = Differences::default();
         match self.subject {
             Subject::User => {
-                differences.of_user(self.snapshots());
+                let sides = self.snapshots();
+                differences.of_user(&sides);
                 if matches!(self.activity, Activity::Suspended | Activity::Resumed) {
                     differences.of_hold(self.snapshots());
+                }
+                // These two activities say by themselves that the user has no access.
+                if !matches!(self.activity, Activity::Deactivated | Activity::Suspended)
+                    && let (_, Some(user)) = &sides
+                {
+                    differences.note_if_inactive(user);
                 }
             }
             Subject::Role => differences.of_role(self.snapshots()),
@@ -105,24 +112,24 @@ impl Differences {
         }
     }
 
-    fn of_user(&mut self, sides: Sides<User>) {
-        self.note("name", &sides, |user| user.name.clone());
-        let (Some(old), Some(new)) = &sides else {
+    fn of_user(&mut self, sides: &Sides<User>) {
+        self.note("name", sides, |user| user.name.clone());
+        let (Some(old), Some(new)) = sides else {
             for field in [Field::EmployeeId, Field::StartDate, Field::EndDate] {
-                self.note(field.key(), &sides, |user| user.field(field).to_owned());
+                self.note(field.key(), sides, |user| user.field(field).to_owned());
             }
             return;
         };
-        self.note("email", &sides, |user| user.email.clone());
-        self.note("manager", &sides, |user| user.manager.clone().unwrap_or_default());
+        self.note("email", sides, |user| user.email.clone());
+        self.note("manager", sides, |user| user.manager.clone().unwrap_or_default());
         for field in Field::ALL {
-            self.note(field.key(), &sides, |user| user.field(field).to_owned());
+            self.note(field.key(), sides, |user| user.field(field).to_owned());
         }
-        self.note("groups", &sides, |user| user.groups.join("|"));
+        self.note("groups", sides, |user| user.groups.join("|"));
         for name in old.attributes.keys().chain(new.attributes.keys()).collect::<BTreeSet<_>>() {
-            self.note(name, &sides, |user| user.attributes.get(name).cloned().unwrap_or_default());
+            self.note(name, sides, |user| user.attributes.get(name).cloned().unwrap_or_default());
         }
-        self.note("periods", &sides, |user| {
+        self.note("periods", sides, |user| {
             let day = |day: Option<chrono::NaiveDate>| {
                 day.map_or("…".to_owned(), |day| day.to_string())
             };
@@ -131,20 +138,34 @@ impl Differences {
             });
             periods.collect::<Vec<_>>().join(", ")
         });
-        self.note("source", &sides, |user| user.source);
-        self.note("suspension", &sides, |user| user.suspension.clone().unwrap_or_default());
+        self.note("source", sides, |user| user.source);
+        self.note("suspension", sides, |user| user.suspension.clone().unwrap_or_default());
         if !old.active && !new.active {
-            self.note("listed", &sides, |user| user.status().is_listed());
+            self.note("listed", sides, |user| user.status().is_listed());
         }
+    }
+
+    /// Notes that the user is inactive, so that nobody reads the change as a grant of access.
+    fn note_if_inactive(&mut self, user: &User) {
+        let phrase = match user.status() {
+            UserStatus::Active => return,
+            UserStatus::Left => "inactive, because they have left",
+            UserStatus::Blocked if user.suspension.is_some() => {
+                "inactive, because they are suspended"
+            }
+            UserStatus::Blocked => "inactive, because of their start or end date",
+            UserStatus::Absent => "inactive",
+        };
+        self.0.push(phrase.to_owned());
     }
 
     /// Notes that a held run, and no person, has begun or ended a user's suspension.
     fn of_hold(&mut self, sides: Sides<Value>) {
         let (Some(old), Some(new)) = sides else { return };
         if let Some(run) = new["held_run"].as_i64() {
-            self.0.push(format!("held run {run} states that they have left"));
+            self.0.push(format!("the files of held run {run} say that they have left"));
         } else if old["is_suspended_by_hold"] == true {
-            self.0.push("no run that waits suspends them any more".to_owned());
+            self.0.push("no held run suspends them any more".to_owned());
         }
     }
 
@@ -238,7 +259,7 @@ impl Differences {
         }
         let (before, after) = sides;
         if after.is_none() && before.as_ref().is_some_and(|facts| facts["file"] == BY_RULE) {
-            self.0.push("its rule no longer gives it".to_owned());
+            self.0.push("the role's rule no longer gives it".to_owned());
         }
         if source != Source::Ui && before.is_some_and(|owner| owner["source"] == "ui") {
             self.0.push("it had been assigned in the UI".to_owned());

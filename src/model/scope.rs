@@ -160,11 +160,13 @@ impl UserScope {
             ext_registration=profile, manager_direct=email or manager_org=email.";
         let cell = cell.trim();
         if cell.is_empty() {
-            return Err(format!("The user scope is empty, which never means FULL. {FORMS}"));
+            return Err(format!(
+                "The user scope is empty, and an empty cell never means FULL. {FORMS}"
+            ));
         }
         if cell.contains('|') {
             return Err(format!(
-                "{} lists several scopes, and a role has one. {FORMS}",
+                "{} lists several scopes, but a role can have only one. {FORMS}",
                 quoted(cell)
             ));
         }

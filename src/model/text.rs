@@ -233,7 +233,7 @@ impl Label {
         } else if has_byte(text, |byte| !matches!(byte, b' '..=b'~'))
             && text.contains(char::is_control)
         {
-            Err(format!("{} holds a line break or control character. Remove it.", quoted(text)))
+            Err(format!("{} contains a line break or control character. Remove it.", quoted(text)))
         } else {
             Ok(())
         }

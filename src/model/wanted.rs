@@ -143,7 +143,8 @@ pub struct WantedNode {
 impl WantedNode {
     pub fn describe_cycle(&self) -> String {
         format!(
-            "Putting {} under {} would make a cycle, so nothing moves. Choose a parent that is not below it.",
+            "Putting {} under {} would make a cycle, so nothing is moved. Choose a parent that is \
+             not below it.",
             quoted(&self.customer_id),
             quoted(&self.parent),
         )

@@ -192,9 +192,9 @@ impl OutboxSender<'_> {
                 _ => Utc::now() - envelope.created_at > GIVE_UP_AFTER,
             };
             let fate = if is_final {
-                "was refused for good"
+                "was refused, and will not be sent again"
             } else {
-                "could not be sent, and stays in the outbox"
+                "could not be sent, and waits in the outbox for another attempt"
             };
             tracing::warn!(channel, message_id, "A notification {fate}: {cause}");
             let retry_in = if is_final { None } else { Some(backoff(envelope.attempts)) };

@@ -51,7 +51,10 @@ pub fn problems_csv(report: &ProblemReport) -> io::Result<Vec<u8>> {
         if more > 0
             && let Some(problem) = group.problems.first()
         {
-            let message = format!("And {more} more of this kind, which were counted but not kept.");
+            let message = format!(
+                "There are {more} more problems of this kind. They were counted, but their \
+                 details were not kept."
+            );
             write(&Problem { line: None, value: String::new(), message, ..problem.clone() })?;
         }
     }

@@ -175,7 +175,12 @@ impl RowChecker<'_> {
             RoleMatch::Renamed(role) => {
                 accept(role.id);
                 self.problems.warn(ProblemCode::RenamedRole, cell(), name, || {
-                    format!("{} has been renamed to {}, and the row counts for that role. Write the new name.", quoted(name), quoted(&role.name))
+                    format!(
+                        "{} has been renamed to {}, and the row is applied to that role. Write \
+                         the new name.",
+                        quoted(name),
+                        quoted(&role.name)
+                    )
                 });
             }
             RoleMatch::Ambiguous(sharing) => {
@@ -200,14 +205,16 @@ impl RowChecker<'_> {
         let (key, name) = (wanted.role_names.key(row.role), wanted.role_names.spelling(row.role));
         problems.reject(ProblemCode::UnknownRole, wanted.name_cell(row.location), name, || {
             let advice = if let Some(role) = successor {
-                format!(". It is now named {}; write that.", quoted(&role.name))
+                format!(". It is now named {}. Write the new name.", quoted(&role.name))
             } else if let Some(file) = roles.blocked_roles.get(&key) {
                 format!(". Correct its rejected row in {file}.")
             } else {
                 let searched = if suggestions.len() < MOST_SUGGESTIONS { usize::MAX } else { 0 };
                 let known = roles.names.roles().map(|role| &*role.name).take(searched);
                 let hint = suggestions.entry(key).or_insert_with(|| suggest(name, known));
-                format!("{hint} Name a role of role.csv, the UI or the org feed.")
+                format!(
+                    "{hint} Name a role that is defined in role.csv, in the UI or in the org feed."
+                )
             };
             format!("There is no role {}{advice}", quoted(name))
         });
@@ -218,12 +225,14 @@ impl RowChecker<'_> {
 fn describe_blocked(role: &NamedRole, file: &str) -> (ProblemCode, String) {
     let is_its_own_row = (role.source == Source::Org) == (file == "org_role.csv");
     if role.source != Source::Ui && is_its_own_row {
-        let why =
-            format!("its row in {file} was rejected, so it gains no holder. Correct that row.");
+        let why = format!(
+            "its row in {file} was rejected, so nobody new can get this role. Correct that row."
+        );
         (ProblemCode::RejectedRole, why)
     } else {
         let why = format!(
-            "the role of that name in {file} was rejected, and the role that has the name is a different one. Rename one of them."
+            "the role of that name in {file} was rejected, and the existing role with that name \
+             is a different one. Rename one of them."
         );
         (ProblemCode::NameClash, why)
     }

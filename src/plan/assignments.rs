@@ -85,9 +85,15 @@ fn warn_if_not_revocable(
         return;
     }
     let (code, why) = if is_ruled {
-        (ProblemCode::RuledAssignment, "is given by its rule, so it stays. Change \"Assign To\"")
+        (
+            ProblemCode::RuledAssignment,
+            "is given by the role's rule, so this row cannot revoke it. Change \"Assign To\"",
+        )
     } else if inputs.current.owner(stored.owner).source != Source::Csv {
-        (ProblemCode::UiAssignment, "was assigned in the UI, so it stays. Revoke it there")
+        (
+            ProblemCode::UiAssignment,
+            "was assigned in the UI, so this row cannot revoke it. Revoke it there",
+        )
     } else {
         return;
     };
@@ -124,8 +130,9 @@ fn warn_if_left_out_of_cell(
             AssignmentChange::of_stored(stored, current);
         problems.warn(ProblemCode::RoleKept, wanted.name_cell(row.location), role_name, || {
             format!(
-                "This cell no longer names {}, but {email} keeps that role, because a delta only adds. To take it away, \
-                 send a row of user_role.csv with the state DELETED.",
+                "This cell no longer names {}, but {email} keeps that role, because in \
+                 incremental mode this cell can only add roles. To revoke the role, send a row of \
+                 user_role.csv with the state DELETED.",
                 quoted(role_name),
             )
         });

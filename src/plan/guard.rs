@@ -14,7 +14,7 @@ pub struct Guard {
     pub max_removals: Option<usize>,
     pub max_people_gaining: Option<usize>,
     pub max_people_losing: Option<usize>,
-    /// Whether the stated leavers of a held run have no access while it waits.
+    /// Whether the people whom a held run's files mark as having left are suspended while it waits.
     pub suspend_leavers: bool,
 }
 
@@ -31,16 +31,26 @@ impl Default for Guard {
     }
 }
 
-/// The removals that pass a limit.
+/// The removals that exceed a limit.
 pub struct Excess {
-    /// How many users, roles and assignments they are, of the kinds that pass it.
+    /// How many users, roles and assignments are removed, counting only the kinds that exceed it.
     pub count: usize,
     /// As in `30 of 100 users (guard.max_removal_percent is 20)`.
     pub description: String,
+    /// The kinds that exceed it, as [`Tally::beside`] names them.
+    kinds: Vec<&'static str>,
+}
+
+impl Excess {
+    /// Whether any of these removals is of a kind that exceeds the limit.
+    pub fn includes_any_of(&self, removed: Tally) -> bool {
+        let mut counts = removed.beside(Tally::default());
+        counts.any(|(kind, count, _)| count > 0 && self.kinds.contains(&kind))
+    }
 }
 
 impl Guard {
-    /// Whether a plan of this size passes any limit, in all or within one file.
+    /// Whether a plan of this size exceeds any limit, in all or within one file.
     pub fn is_exceeded_by(&self, news: &News) -> bool {
         let passes = |count: usize, most: Option<usize>| most.is_some_and(|most| count > most);
         let passes_in_file = |(file, removed): (&Option<String>, &Tally)| {
@@ -55,6 +65,7 @@ impl Guard {
     /// Compares what is `removed` with the limits. Users, roles and assignments each count alone.
     pub fn excess(&self, removed: Tally, population: Tally) -> Option<Excess> {
         let mut count = 0;
+        let mut kinds = Vec::new();
         let mut parts = Vec::new();
         for (kind, removed, of) in removed.beside(population) {
             let is_large_share = removed as f64 * 100.0 > self.max_removal_percent * of as f64;
@@ -66,9 +77,10 @@ impl Guard {
                 _ => continue,
             };
             count += removed;
+            kinds.push(kind);
             parts.push(format!("{removed} of {of} {kind} ({limit})"));
         }
-        Some(Excess { count, description: join(parts.into_iter())? })
+        Some(Excess { count, description: join(parts.into_iter())?, kinds })
     }
 }
 

@@ -89,7 +89,8 @@ pub fn reject_unknown_parent<'a>(
 ) {
     problems.reject(ProblemCode::UnknownOrg, wanted.link_cell(row.location), &row.parent, || {
         format!(
-            "The org {} does not exist{} Nothing moves; add it to org.csv, or name another parent.",
+            "The org {} does not exist{} Nothing is moved. Add that org to org.csv, or name \
+             another parent.",
             quoted(&row.parent),
             suggest(&row.parent, known.take(MOST_ORGS_SEARCHED)),
         )

@@ -131,7 +131,10 @@ fn review_orgs(wanted: &Wanted, root: &str, problems: &mut Problems) {
 }
 
 pub fn describe_deactivated(email: &str, role: &str) -> String {
-    format!("{email} is deactivated, so {} grants nothing until they are back.", quoted(role))
+    format!(
+        "{email} is deactivated, so {} grants nothing until they are active again.",
+        quoted(role)
+    )
 }
 
 fn undefined(kind: &str, name: &str, hint: &str) -> String {

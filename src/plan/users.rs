@@ -129,8 +129,9 @@ fn reject_return(
     let email = current.email(stored);
     problems.reject(ProblemCode::DoubtfulReturn, cell, email, || {
         format!(
-            "{email} was stated as gone, and this row's cells may have shifted, so it does not bring \
-             them back. Write ACTIVE, and give it a cell for every column."
+            "{email} was marked as having left. This row's cells may have shifted, so it does not \
+             make them active again. Write ACTIVE as their state, and give the row a cell for \
+             every column."
         )
     });
 }

@@ -80,7 +80,7 @@ impl VocabularyChange {
             named += &format!("; and {} more", conflicts.len() - MOST_NAMED);
         }
         Some(format!(
-            "it would narrow or widen {} of the console or the API ({named})",
+            "it would narrow or widen {} made in the console or through the API ({named})",
             counted(conflicts.len(), "role")
         ))
     }

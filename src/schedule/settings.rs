@@ -59,7 +59,7 @@ impl Settings {
         let message = if self.time.is_some() && self.cron.is_some() {
             "schedule.time and schedule.cron are both set. Keep one"
         } else if self.timetable().next_after(Utc::now()).is_none() {
-            "schedule.cron never comes due. Check its day and month"
+            "schedule.cron never matches any date. Check its day and month"
         } else if self.watch.is_some_and(|period| period.is_zero()) {
             "schedule.watch is zero. Give a period such as \"60s\", or remove it"
         } else if self.run_timeout.is_zero() {

@@ -44,7 +44,7 @@ impl Address {
             "ftp" => Server::parse(rest).map(Self::Ftp),
             "ftps" => Server::parse(rest).map(Self::Ftps),
             "box" => box_folder(rest).map(|folder_id| Self::Box { folder_id }),
-            _ => Err(format!("source.url is of no known kind. {FORMS}")),
+            _ => Err(format!("source.url does not start with a known protocol. {FORMS}")),
         }
     }
 
@@ -133,9 +133,11 @@ pub fn is_private(url: &Url) -> bool {
 fn decoded(part: &str) -> Result<String, String> {
     match percent_decode_str(part).decode_utf8() {
         Ok(text) if !text.contains(char::is_control) => Ok(text.into_owned()),
-        _ => Err("source.url holds a control character or bytes that are not UTF-8. \
-                  Remove them, and write a literal % as %25"
-            .to_owned()),
+        _ => Err(
+            "source.url contains a control character or bytes that are not UTF-8. Remove them, \
+             and write a literal % as %25"
+                .to_owned(),
+        ),
     }
 }
 

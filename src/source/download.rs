@@ -9,8 +9,8 @@ pub fn check_size(path: &str, size: u64) -> Result<(), SourceError> {
         return Ok(());
     }
     Err(SourceError::permanent(format!(
-        "{path} has {size} bytes, over the limit of 1 GiB a file. \
-         Split it into several sets (user1.csv, user2.csv and so on)"
+        "{path} has {size} bytes, which is over the limit of 1 GiB for one file. Split it into \
+         several sets (user1.csv, user2.csv and so on)"
     )))
 }
 

@@ -96,17 +96,17 @@ impl SourceError {
 
     pub(super) fn unlisted(path: &str) -> Self {
         Self::permanent(format!(
-            "the server's listing is incomplete: it leaves out {path}, which is there when asked \
-             for by name. Move old files out of the folder, or change the server's limit on \
-             listings or its rules for hiding files"
+            "the server's listing is incomplete: it leaves out {path}, although that file exists. \
+             Move old files out of the folder, or change the server's limit on listings or its \
+             rules for hiding files"
         ))
     }
 
     pub(super) fn deleted_once_fetched(path: &str) -> Self {
         Self::permanent(format!(
-            "{path} was gone as soon as it had been fetched. A mailbox that deletes a file once \
-             it is fetched is not supported, since any dry run would destroy the drop. Have the \
-             server keep the files, and upload them again"
+            "{path} disappeared as soon as it had been downloaded. A mailbox server that deletes \
+             each file after a download is not supported, because even a dry run would destroy the \
+             files. Have the server keep the files, and upload them again"
         ))
     }
 

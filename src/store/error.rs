@@ -64,14 +64,16 @@ impl From<sqlx::Error> for StoreError {
             matches!(error, sqlx::Error::Io(_) | sqlx::Error::Tls(_) | sqlx::Error::Protocol(_));
         let (remedy, is_transient) = match (code.as_str(), code.get(..2)) {
             _ if is_broken_link => {
-                ("The connection was lost; check that Postgres is running, and try again", true)
+                ("The connection was lost. Check that Postgres is running, and try again", true)
             }
-            ("57014" | "25P03" | "25P04", _) => {
-                ("If a timeout on the server ended it, raise that for rolesync's user", true)
-            }
+            ("57014" | "25P03" | "25P04", _) => (
+                "If a timeout on the server ended the statement, raise that timeout for \
+                 rolesync's database user",
+                true,
+            ),
             (_, Some("08" | "57")) => ("Check that Postgres is running, and try again", true),
             ("55P03", _) | (_, Some("40")) => {
-                ("Another transaction was in the way; try again", true)
+                ("Another transaction conflicted with this one. Try again", true)
             }
             (_, Some("53")) => {
                 ("Free disk space, memory or connections on the server, and try again", true)
@@ -83,7 +85,8 @@ impl From<sqlx::Error> for StoreError {
             ),
             ("42P01" | "3F000", _) => ("Run `rolesync migrate`", false),
             ("23503", _) => (
-                "Another table still refers to the row; remove that reference, or give it ON DELETE CASCADE",
+                "Another table still refers to the row. Remove that reference, or give it ON \
+                 DELETE CASCADE",
                 false,
             ),
             _ => ("The server's log may say more", false),

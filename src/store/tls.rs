@@ -93,7 +93,8 @@ fn root_certificates(named: &str, config_dir: &Path) -> Result<Vec<u8>, String> 
     let has_certificate = CertificateDer::from_pem_slice(&pem).is_ok();
     has_certificate.then_some(pem).ok_or_else(|| {
         format!(
-            "the sslrootcert of database.url, {}, holds no certificate. Give the CA's certificate as PEM",
+            "the sslrootcert of database.url, {}, contains no certificate. Give the CA's \
+             certificate as PEM",
             path.display()
         )
     })
@@ -144,8 +145,8 @@ pub fn remedy(cause: &str) -> Option<&'static str> {
         ),
         (
             "not valid for name",
-            "Connect by a name in the certificate's subjectAltName, or issue it again with this one; \
-             its common name does not count",
+            "Use a host name that is in the certificate's subjectAltName, or issue the \
+             certificate again with this name. The common name is not checked",
         ),
         ("expired", "Renew the server's certificate, or correct this machine's clock"),
         (

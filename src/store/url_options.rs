@@ -91,7 +91,8 @@ impl UrlOptions {
         let hint = suggest(name, TLS_OPTIONS.into_iter().chain(OTHER_OPTIONS));
         let instead = if demands_encryption {
             self.encryption_option = Some(name.to_owned());
-            " The connection must be encrypted all the same; sslmode=verify-full also verifies the server."
+            " rolesync still requires an encrypted connection. sslmode=verify-full also verifies \
+             the server."
         } else {
             ""
         };

@@ -35,8 +35,9 @@ pub async fn warn_of_ended_rights(
         let location = CellLocation::file("administrators");
         problems.warn(ProblemCode::AdministratorAddress, location, &right.email, || {
             format!(
-                "{} passes from one user to another, so it is no longer an administrator. If its new holder \
-                 should be one, run `rolesync admin add` again.",
+                "The address {} moves from one user to another, so it is no longer an \
+                 administrator. If the new user should be an administrator, run `rolesync admin \
+                 add` again.",
                 quoted(&right.email)
             )
         });

@@ -48,16 +48,16 @@ async fn first_queued(tx: &mut PgConnection, mode: Mode) -> store::Result<Option
     Ok(holds::waiting(tx).await?.into_iter().next().filter(|run| run.is_queued))
 }
 
-/// Says what keeps a held run from being approved. `waiting` is the queue.
+/// Says why a held run cannot be approved, if it cannot. `waiting` is the queue.
 fn obstacle_to_approval(run: &Run, waiting: &[Run], mode: Mode) -> Option<String> {
     if let Some(fate) = run.fate() {
         let is_superseded = run.resolution == Some(Resolution::Superseded);
         return Some(match waiting.last() {
             Some(newest) if is_superseded => {
-                format!("it {fate}. The run that waits now is {}", newest.id)
+                format!("it {fate}. The run that waits for a decision now is {}", newest.id)
             }
             None if is_superseded => format!("it {fate}, so its files are out of date. Sync again"),
-            _ => format!("it {fate}. Sync again for a later run"),
+            _ => format!("it {fate}. Sync again to get a later run"),
         });
     }
     match mode {
@@ -94,7 +94,8 @@ async fn against_approval(
     for file in &run.files {
         if !stored_files::is_stored(tx, file).await? {
             return Ok(Some(format!(
-                "The files of run {id} are no longer kept (retention.files). Sync again, and approve that run."
+                "The files of run {id} are no longer kept (retention.files). Sync again, and \
+                 approve the new run."
             )));
         }
     }

@@ -51,7 +51,11 @@ pub async fn catch_up(db: &Db, zone: Tz) -> store::Result<()> {
         .await?;
         held_leavers::update_suspensions(&mut tx, actor).await?;
         tx.commit().await?;
-        tracing::info!(users = changed.len(), assignments = expired.len(), "Dates have passed");
+        tracing::info!(
+            users = changed.len(),
+            assignments = expired.len(),
+            "Applied the start and end dates that have been reached"
+        );
         if (changed.len() as i64) < BATCH {
             return Ok(());
         }

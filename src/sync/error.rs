@@ -14,12 +14,12 @@ pub struct RunError {
     pub message: String,
     /// Whether trying again may help.
     pub is_transient: bool,
-    /// How long the other side asked to be left alone.
+    /// How long the server asked rolesync to wait before it tries again.
     pub retry_after: Option<Duration>,
     /// Set if another transaction got in the way, so that the run can start over at once. It
     /// completes the sentence "The run …".
     pub(super) conflict: Option<&'static str>,
-    /// Whether the database reported it, so that it can pass without any change to the files.
+    /// Whether the database reported it, so that it may go away without any change to the files.
     pub(super) is_from_database: bool,
 }
 
@@ -40,7 +40,10 @@ impl RunError {
 
     pub(super) fn queue_changed() -> Self {
         let message = "A held run was rejected while this run fetched its files. Sync again.";
-        Self { conflict: Some("met a rejection"), ..Self::transient(message) }
+        Self {
+            conflict: Some("found that a held run was rejected meanwhile"),
+            ..Self::transient(message)
+        }
     }
 
     pub(super) fn stopped() -> Self {
@@ -52,7 +55,7 @@ impl From<StoreError> for RunError {
     fn from(error: StoreError) -> Self {
         Self {
             is_transient: error.is_transient(),
-            conflict: error.is_deadlock().then_some("lost a deadlock"),
+            conflict: error.is_deadlock().then_some("was cancelled by a deadlock"),
             is_from_database: error.is_from_database(),
             ..Self::permanent(format!("{error}."))
         }

@@ -141,7 +141,8 @@ async fn work_in_time(context: &RunContext, state: &mut RunState) -> Result<Long
     match stop.run_until_cancelled(limited).await {
         Some(Ok(worked)) => worked,
         Some(Err(_)) => Err(RunError::transient(
-            "The run took longer than schedule.run_timeout. Check the source and the database, or raise it.",
+            "The run took longer than schedule.run_timeout. Check the source and the database, or \
+             raise that setting.",
         )),
         None => Err(RunError::stopped()),
     }
@@ -273,6 +274,9 @@ async fn run_maintenance(runner: &Runner) {
         indexes::build_missing(&runner.db).await
     };
     if let Some(Err(error)) = runner.stop.run_until_cancelled(maintenance).await {
-        tracing::warn!("Pruning and indexing are left for the next run. {error}.");
+        tracing::warn!(
+            "Old records could not be deleted, or indexes could not be built. The next run tries \
+             again. {error}."
+        );
     }
 }

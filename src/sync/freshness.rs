@@ -164,8 +164,9 @@ pub(super) async fn warn_of_lost_deltas(
             let id = run.id.to_string();
             problems.warn(ProblemCode::UnappliedDelta, CellLocation::file(name), &id, || {
                 format!(
-                    "Run {id} failed, and the file that it had is no longer in the drop, so its rows were never \
-                     applied. Send them again, unless a later file has them."
+                    "Run {id} failed, and its file is no longer in the drop, so the rows of that \
+                     file were never applied. Send those rows again, unless a later file contains \
+                     them."
                 )
             });
         }
@@ -185,7 +186,8 @@ pub fn staleness(
         return None;
     }
     Some(format!(
-        "The file dates from {}, longer ago than source.max_age ({}), so leavers since then keep their access. Check that the export still runs.",
+        "The file dates from {}, which is longer ago than source.max_age ({}). People who have \
+         left since then still have access. Check that the export still runs.",
         show(dated),
         humantime::format_duration(limit),
     ))

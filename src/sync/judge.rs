@@ -139,7 +139,7 @@ fn is_too_much(news: &News, planner: Planner<'_>, proposal: Proposal<'_>) -> boo
 /// Says how a plan does more than the held run's did, if it does.
 fn growth_since(held: &Run, news: &News) -> Option<String> {
     if let Some(growth) = news.removals().growth_since(held.removals) {
-        return Some(format!("its removals have grown, to {growth}"));
+        return Some(format!("it would now remove {growth}"));
     }
     // Starters may have begun since the review. Apart from them, no more may gain than the reviewer saw.
     let now = news.impacts.gaining_without_starters;
@@ -168,7 +168,8 @@ async fn refuse_vocabulary(
         return Ok(None);
     }
     Ok(Some(format!(
-        "Run {} cannot be approved: its plan did not show the vocabulary that [access] now declares. Sync again and review the new plan.",
+        "Run {} cannot be approved: the entities or actions in [access] have changed since its \
+         plan was made. Sync again and review the new plan.",
         held.id
     )))
 }
@@ -178,7 +179,8 @@ fn reason_to_wait(batch: &Batch) -> Option<HoldReason> {
     let first = batch.ahead.first()?.id;
 
     let sentence = format!(
-        "It waits behind run {first}, and the first sync after that is approved or rejected plans it again."
+        "It waits behind run {first}. When that run has been approved or rejected, the next sync \
+         plans this one again."
     );
     Some(HoldReason::new(HoldCode::Queued, sentence).count(batch.ahead.len()))
 }

@@ -68,7 +68,7 @@ impl Runner {
                         return Ok(Err(holder));
                     }
                     if !std::mem::replace(&mut has_said_so, true) {
-                        tracing::info!("Another run is going on; waiting for {holder}");
+                        tracing::info!("Another run is in progress. Waiting for {holder}");
                     }
                     tokio::time::sleep(ASK_EVERY).await;
                 }
@@ -80,8 +80,9 @@ impl Runner {
 
 fn waited_too_long(holder: &RunLockHolder) -> RunError {
     RunError::transient(format!(
-        "The run waited for the run lock for longer than schedule.run_timeout. It is held by {holder}. \
-         Let that finish, or end it with SELECT pg_terminate_backend({}).",
+        "The run waited for the run lock for longer than schedule.run_timeout. The lock is held \
+         by {holder}. Wait until that has finished, or end it with SELECT \
+         pg_terminate_backend({}).",
         holder.backend
     ))
 }
@@ -127,8 +128,8 @@ async fn try_take(
         let mut tx = db.begin_long().await?;
         locks::end_abandoned_writers(&mut tx).await?;
         for run in abandoned {
-            let message = "It was interrupted: its process or its connection to the database ended, \
-                or it was suspended for longer than schedule.run_timeout. Sync again.";
+            let message = "It was interrupted. Either its process or its connection to the database ended, \
+                 or its process was paused for longer than schedule.run_timeout. Sync again.";
             if fail(&mut tx, notify, run.id, message).await? {
                 tracing::warn!(
                     run = run.id.0,

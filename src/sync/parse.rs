@@ -86,8 +86,10 @@ fn arrange_uploads<'a>(
         let kind = Input::lone(name, &bytes, settings).kind;
         let key = layout.key_as(kind, name);
         if let Some(other) = inputs.iter().find(|input| input.key == key || input.path == name) {
-            let message =
-                format!("This and {} both stand for {}. Try one at a time.", other.name, other.key);
+            let message = format!(
+                "This file and {} would both be read as {}. Try one at a time.",
+                other.name, other.key
+            );
             problems.refuse(ProblemCode::AmbiguousFile, CellLocation::file(name), message);
         } else {
             inputs.push(Input { kind, key, path: name.to_owned(), name: name.to_owned(), bytes });
@@ -105,8 +107,9 @@ fn refuse_other_columns(parsed: &FeedFile, left_out_then: &[String], problems: &
         |column: &&String| left_out_then.contains(column) != left_out_now.contains(column);
     if let Some(column) = left_out_then.iter().chain(left_out_now).find(has_changed) {
         let message = format!(
-            "Since this file was held, files.attributes, files.ignore or [files.columns] has changed whether {} is \
-             kept. Restore the setting, or have the file sent again and sync.",
+            "After this file was held, files.attributes, files.ignore or [files.columns] was \
+             changed, and that affects whether {} is kept. Restore the setting, or have the file \
+             sent again and sync.",
             quoted(column)
         );
         problems.refuse(ProblemCode::ChangedAttributes, CellLocation::file(&parsed.name), message);

@@ -22,7 +22,7 @@ impl Phase {
     pub fn describe(self) -> &'static str {
         match self {
             Self::Waiting => "Waiting for the database",
-            Self::Downloading => "Letting the files settle and downloading them",
+            Self::Downloading => "Waiting until the files stop changing, and downloading them",
             Self::Reading => "Reading the files and the database",
             Self::Planning => "Working out the changes",
             Self::Writing => "Writing",

@@ -88,7 +88,7 @@ fn find_file<'a>(
     }
     let known = if known.is_empty() { "none".to_owned() } else { Vec::from_iter(known).join(", ") };
     Err(RunError::permanent(format!(
-        "No rows come from {}. The files that are known: {known}.",
+        "No rows come from {}. These files are known: {known}.",
         quoted(typed)
     )))
 }

@@ -79,7 +79,9 @@ impl Opener {
                 return Ok(bytes);
             }
         }
-        let message = format!("It is packed more than {MOST_LAYERS} times over. Pack it once");
+        let message = format!(
+            "It is compressed or encrypted more than {MOST_LAYERS} times. Pack it only once"
+        );
         Err(UnpackError::new(ProblemCode::NotCsv, message))
     }
 

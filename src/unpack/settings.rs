@@ -30,7 +30,9 @@ impl Settings {
             // Messages quote the path.
             if path.to_string_lossy().contains("-----BEGIN") {
                 return Err(
-                    "[pgp] holds a key itself. Save it in a file, and give the path".to_owned()
+                    "[pgp] contains a key itself, where a path is expected. Save the key in a \
+                     file, and give the path of that file"
+                        .to_owned(),
                 );
             }
             *path = match (path.strip_prefix("~"), std::env::home_dir()) {

@@ -54,8 +54,8 @@ pub fn open(bytes: &[u8], budget: Budget) -> Result<Option<Vec<u8>>, UnpackError
 /// of another, an entry that the archive does not count, or data outside the archive.
 fn check_nothing_is_hidden(archive: &Archive<'_>, bytes: &[u8]) -> Result<(), UnpackError> {
     if archive.has_duplicate_names() {
-        let message = "The zip archive holds several files of the same name, and which one counts \
-                       cannot be told. Pack the CSV into a new archive";
+        let message = "The zip archive holds several files of the same name, and rolesync cannot tell which \
+             one to read. Pack the CSV into a new archive";
         return Err(UnpackError::new(ProblemCode::NotCsv, message));
     }
     let directory = bytes.get(archive.central_directory_start() as usize..).unwrap_or_default();
@@ -70,7 +70,7 @@ fn check_nothing_is_hidden(archive: &Archive<'_>, bytes: &[u8]) -> Result<(), Un
         return Err(UnpackError::damaged(FORMAT, TRAILING_DATA));
     }
     if memmem::find_iter(records, DIRECTORY_RECORD).count() > archive.len() {
-        return Err(UnpackError::damaged(FORMAT, "it has more entries than it counts"));
+        return Err(UnpackError::damaged(FORMAT, "it has more entries than its directory says"));
     }
     Ok(())
 }

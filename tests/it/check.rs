@@ -192,5 +192,5 @@ fn problems_are_grouped_with_their_true_count_and_can_be_fetched_later_as_csv() 
         .run(&["runs", "1", "--problems"])
         .expect(Exit::Done)
         .says("error,user.csv,5002,email,'=HYPERLINK(1),bad_email,")
-        .says("And 1000 more");
+        .says("There are 1000 more");
 }

@@ -39,7 +39,7 @@ fn a_run_that_loses_a_deadlock_tries_again() {
     let mut run = start_a_sync_that_waits(&world);
     application.run("UPDATE rolesync.users SET profile = 'App' WHERE name = 'ada'; COMMIT");
     assert_eq!(run.wait(), Some(0));
-    run.wait_for_log("lost a deadlock");
+    run.wait_for_log("cancelled by a deadlock");
     assert_eq!(world.statuses(), ["applied", "applied"]);
 }
 

@@ -17,7 +17,7 @@ fn a_bad_config_names_the_key_and_the_remedy() {
         (in_schedule("timezone = 'Europe/Berlim'"), "did you mean Europe/Berlin?"),
         (in_schedule("time = '25:00'"), "schedule.time: \"25:00\" is not a time of day"),
         (in_schedule("time = '01:00'\ncron = '0 1 * * *'"), "Keep one"),
-        (in_schedule("cron = '0 0 31 2 *'"), "never comes due"),
+        (in_schedule("cron = '0 0 31 2 *'"), "never matches any date"),
         (in_schedule("watch = 60"), "schedule.watch must be a duration with its unit"),
         (with("guard.max_removal_percent = 120"), "from 0 to 100"),
         (with("guard.max_removals = -1"), "guard.max_removals must be a whole number"),

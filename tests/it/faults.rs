@@ -186,7 +186,7 @@ fn a_second_run_waits_its_turn() {
     let world = synced_company();
     let (mut first, gate, _) = stuck(&world, AFTER_THE_WRITES);
     let mut second = Daemon::spawn(world.command(&["sync"]));
-    second.wait_for_log("Another run is going on");
+    second.wait_for_log("Another run is in progress");
     drop(gate);
     assert_eq!((first.wait(), second.wait()), (Some(0), Some(0)));
     assert_eq!(world.statuses(), ["applied", "applied", "unchanged"]);

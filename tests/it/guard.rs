@@ -105,7 +105,7 @@ fn rollback_undoes_the_run_keeps_ui_work_and_holds_the_same_files() {
     world.run(&["rollback", "2"]).expect(Exit::Failed).says("already been rolled back");
     world.run(&["rollback", "3"]).expect(Exit::Failed).says("itself a rollback");
 
-    world.run(&["sync"]).expect(Exit::Held).says("same files");
+    world.run(&["sync"]).expect(Exit::Held).says("these files have not changed");
     world.run(&["sync"]).expect(Exit::Held);
     world.run(&["approve", "5"]).expect(Exit::Done);
     assert_eq!(world.sync(Exit::Done)["status"], "unchanged");

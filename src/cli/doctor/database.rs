@@ -49,7 +49,9 @@ fn examine_protection(protection: Protection, findings: &mut Findings) {
             CheckStatus::Warning,
             "is encrypted, but the server is not verified. Set sslmode=verify-full in database.url, with sslrootcert for a private CA",
         ),
-        Protection::Local => (CheckStatus::Ok, "is not encrypted, and stays on this machine"),
+        Protection::Local => {
+            (CheckStatus::Ok, "is not encrypted, but it does not leave this machine")
+        }
         Protection::None => (
             CheckStatus::Warning,
             "is not encrypted. Turn on TLS at the server, and set sslmode=verify-full in database.url",

@@ -13,7 +13,8 @@ pub fn examine(settings: &Settings, state: &ScheduleState, findings: &mut Findin
     if let Some(slot) = state.future_slot {
         let slot = schedule.timetable.show(slot);
         let message = format!(
-            "The slot of {slot} has been run already. Check the clocks of this machine and of all replicas"
+            "The run that is scheduled for {slot} has been run already, before its time. Check \
+             the clocks of this machine and of all replicas"
         );
         findings.add("schedule", CheckStatus::Warning, message);
     }
@@ -43,8 +44,8 @@ pub async fn examine_run_lock(
     let held_for = holder.since.and_then(|since| (Utc::now() - since).to_std().ok());
     if held_for > Some(settings.run_timeout) {
         let message = format!(
-            "No run can start: the run lock is held for longer than schedule.run_timeout by {holder}. \
-             End it with SELECT pg_terminate_backend({})",
+            "No run can start: the run lock has been held for longer than schedule.run_timeout by \
+             {holder}. End it with SELECT pg_terminate_backend({})",
             holder.backend
         );
         findings.add("schedule", CheckStatus::Warning, message);

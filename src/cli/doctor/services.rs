@@ -11,7 +11,7 @@ pub async fn examine(config: &Config, send_test: bool, findings: &mut Findings) 
     let notify = &config.sync.notify;
     if let Some(mail) = &notify.mail {
         let outcome = if send_test {
-            mail.send_test().await.map(|to| format!("The mail server took a test mail to {to}"))
+            mail.send_test().await.map(|to| format!("The mail server accepted a test mail to {to}"))
         } else {
             mail.probe().await.map(|()| "The mail server answers".to_owned())
         };
@@ -19,7 +19,7 @@ pub async fn examine(config: &Config, send_test: bool, findings: &mut Findings) 
     }
     if send_test && let Some(webhook) = &notify.webhook {
         let outcome =
-            webhook.send_test().await.map(|()| "The webhook took a test message".to_owned());
+            webhook.send_test().await.map(|()| "The webhook accepted a test message".to_owned());
         report(findings, "webhook", outcome, "the webhook", "webhook.url and webhook.format");
     }
     if send_test && notify.mail.is_none() && notify.webhook.is_none() {
@@ -30,8 +30,10 @@ pub async fn examine(config: &Config, send_test: bool, findings: &mut Findings) 
         );
     }
     if let Some(oidc) = config.http.as_ref().and_then(|http| http.oidc.as_ref()) {
-        let outcome =
-            oidc.probe().await.map(|()| format!("{} answers and has its keys", oidc.issuer));
+        let outcome = oidc
+            .probe()
+            .await
+            .map(|()| format!("{} answers and publishes its signing keys", oidc.issuer));
         report(findings, "oidc", outcome, "the identity provider", "http.oidc.issuer");
     }
 }

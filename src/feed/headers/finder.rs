@@ -99,7 +99,7 @@ impl<'s> HeaderFinder<'s> {
         for (position, HeaderCell { title, column }) in header.columns.iter().enumerate() {
             if title.contains(|c: char| c.is_control() || c == '\u{fffd}') {
                 let message = format!(
-                    "The header {} holds a control or unreadable character. Retype it.",
+                    "The header {} contains a control or unreadable character. Retype it.",
                     quoted(title)
                 );
                 return refuse(ProblemCode::BadHeader, message);

@@ -107,7 +107,8 @@ impl<'s> Mappings<'s> {
                     hint(header, &mapping.entry.own)
                 ),
                 _ => format!(
-                    "[files.columns] has two uses for {own}, so there is no {what} column. Keep one."
+                    "[files.columns] has two uses for {own}, so there is no {what} column. Keep \
+                     one mapping for that header."
                 ),
             })
         };
@@ -192,7 +193,8 @@ impl UnusedMappings {
                 )
             } else {
                 format!(
-                    "[files.columns] maps {key} to {own}, which has another use. Keep one mapping for that header."
+                    "[files.columns] maps {key} to {own}, which already has another use. Keep one \
+                     mapping for that header."
                 )
             };
             if columns::home_of(key, &header.vocabulary) == Some(kind) {

@@ -80,7 +80,8 @@ pub fn warn(file: &str, header: &Header, settings: &Settings, problems: &mut Pro
     for title in settings.ignore.iter().filter(|title| header.titled(title).is_empty()) {
         if let Some(meant) = nearest(title, header.others().map(|(_, title)| title)) {
             problems.warn(ProblemCode::MissingAttribute, cell_location, title, || {
-format!("files.ignore lists {}, which the header lacks, and {} is stored. Is that one meant?", quoted(title), quoted(meant))
+format!("files.ignore lists {}, which the header lacks, and {} is stored. If you mean that column, \
+     correct its name in files.ignore.", quoted(title), quoted(meant))
 });
         }
     }

@@ -146,8 +146,10 @@ format!("{} is not read, because this site's users come from CSV files. To read 
         let Identity { kind, set, key } = identity;
         if set.strip_prefix("user").is_some_and(dating::is_date) && !self.stems.contains(set) {
             let message = format!(
-                "Its number is a date, so it is not taken for a split set, in which leavers would stay active. \
-                 Set files.{kind}_file = \"{}\" to read dated files{}, or list \"{set}\" in files.stems if it is a set.",
+                "The number in this file's name is a date. If each day's file were read as a \
+                 separate split set, leavers would stay active, so the file is refused. Set \
+                 files.{kind}_file = \"{}\" to read dated files{}, or list \"{set}\" in \
+                 files.stems if it is a set.",
                 key.replacen(set, "user*", 1),
                 if *kind == FileKind::User { "" } else { ", as files.user_file does for users" },
             );
@@ -193,12 +195,18 @@ fn warn_of_future(chosen: &Edition, others: &[Edition], problems: &mut Problems)
     if let Some(later) = others.iter().rfind(came_later)
         && days.min().is_some_and(|day| day > tomorrow)
     {
-        problems.warn(ProblemCode::FutureFile, CellLocation::file(split(&chosen.path).1), "", || {
-            format!(
-                "Its name is dated in the future, so it is read in place of {}, which came later. Remove or rename it.",
-                printable(&later.name)
-            )
-        });
+        problems.warn(
+            ProblemCode::FutureFile,
+            CellLocation::file(split(&chosen.path).1),
+            "",
+            || {
+                format!(
+                    "The date in this file's name is in the future, so it is read in place of {}, \
+                     which arrived later. Remove or rename it.",
+                    printable(&later.name)
+                )
+            },
+        );
     }
 }
 
@@ -228,18 +236,23 @@ impl Edition {
             let name = printable(split(other).1);
             if is_packed == Name::of(other).is_packed {
                 let message = format!(
-                    "This and {read} are both {}, and which one counts cannot be told. Remove one.",
+                    "This file and {read} are both {}, and rolesync cannot tell which one to \
+                     read. Remove one.",
                     printable(&self.name),
                 );
                 problems.refuse(ProblemCode::AmbiguousFile, cell_location, message);
             } else if expects_pgp {
                 let message = format!(
-                    "The plain {read} lies beside it, although [pgp] is set. Remove the one that is out of date."
+                    "The unencrypted file {read} is in the same folder, although [pgp] is set. \
+                     Remove the one that is out of date."
                 );
                 problems.refuse(ProblemCode::AmbiguousFile, cell_location, message);
             } else {
                 problems.warn(ProblemCode::ShadowedFile, cell_location, "", || {
-                    format!("{name} is not read, because the plain {read} is there. Remove the one that is out of date.")
+                    format!(
+                        "{name} is not read, because the plain file {read} is there. Remove the \
+                         one that is out of date."
+                    )
                 });
             }
         }

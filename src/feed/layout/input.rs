@@ -96,7 +96,10 @@ impl Layout {
             } else {
                 problems.warn(ProblemCode::SkippedFile, CellLocation::file(name), "", || {
                     let home = self.home_of(&self.user_file_of(&identity.set));
-                    format!("Skipped, because its user file is absent. Add {home} to have it read.")
+                    format!(
+                        "This file is skipped, because its user file is absent. Add {home} to \
+                         have it read."
+                    )
                 });
             }
         }

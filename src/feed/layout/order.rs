@@ -113,14 +113,15 @@ fn disambiguate(
     readings.into_iter().next().ok_or_else(|| {
         let (a, b) = disputed[0];
         let why =
-            "their dates could be day-first or month-first, and the files' times do not settle it";
+            "their dates could be day-first or month-first, and the files' times do not decide it";
         undecided(files[a].0, files[b].0, why)
     })
 }
 
 fn undecided(a: &str, b: &str, why: &str) -> String {
     format!(
-        "Which of {} and {} is newer cannot be told: {why}. Remove one, and have them named with the year first, as in 2026-12-19.",
+        "rolesync cannot tell which of {} and {} is newer, because {why}. Remove one, and have \
+         them named with the year first, as in 2026-12-19.",
         printable(a),
         printable(b),
     )

@@ -44,10 +44,12 @@ Some(identity) if is_csv || is_lookalike => {
                     .max_by_key(|name| name.len());
                 match nearest(&stem, names).or(begun).and_then(|name| self.identify_stem(name)) {
                     Some(identity) => {
-                        format!("If it is meant to be, it belongs at {}.", home(identity))
+                        format!("If it should be read, it belongs at {}.", home(identity))
                     }
                     None => format!(
-                        "Users belong at {}; list the stem of a split set in files.stems, or set files.user_file for another name.",
+                        "Users belong at {}. If this file is one of several user files, list its \
+                         name without .csv in files.stems. If it is the only one, name it in \
+                         files.user_file.",
                         home(Identity::standard(FileKind::User))
                     ),
                 }

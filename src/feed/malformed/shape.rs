@@ -13,7 +13,7 @@ use crate::feed::syntax::row::Row;
 use crate::model::text::quoted;
 use crate::model::{FileKind, ProblemCode};
 
-const QUOTE_IT: &str = "Put quotes around any value that holds the separator.";
+const QUOTE_IT: &str = "Put quotes around any value that contains the separator.";
 
 /// Checks the shape of one file's rows.
 pub struct ShapeChecker<'t> {
@@ -106,7 +106,8 @@ impl<'t> ShapeChecker<'t> {
         let Some((position, cell)) = escaped else { return };
         reporter.warn(ProblemCode::BackslashQuote, Some(position), cell, || {
             format!(
-                "{} has a backslash before a quote, and is read as it stands. To escape a quote, put the cell in quotes and write it twice.",
+                "{} has a backslash before a quote, and the backslash is kept. To write a quote \
+                 inside a cell, put the cell in quotes and write the quote twice.",
                 quoted(cell)
             )
         });
@@ -116,7 +117,7 @@ impl<'t> ShapeChecker<'t> {
     /// role file, a shifted cell is a wrong permission, so the row is always rejected.
     fn check_length(&self, row: &Row, alignment: &Alignment, reporter: &mut RowReporter<'_>) {
         let Alignment { length, cells, widths, .. } = *alignment;
-        let counts = || format!("The row has {cells} cells and the header {}", widths.named);
+        let counts = || format!("The row has {cells} cells and the header has {}", widths.named);
         match length {
             RowLength::Right => {}
             RowLength::Overflowing { .. } => {
@@ -136,7 +137,8 @@ impl<'t> ShapeChecker<'t> {
             }
             RowLength::CutOff => reporter.reject(ProblemCode::CutOffRow, Some(cells), "", || {
                 format!(
-                    "{}, and the file ends in it, as a cut-off one does. Upload it again, or complete the row.",
+                    "{}, and the file ends in this row, so the file may be cut off. Upload it \
+                     again, or complete the row.",
                     counts()
                 )
             }),
@@ -175,7 +177,7 @@ impl<'t> ShapeChecker<'t> {
         reporter.warn(ProblemCode::UnnamedColumn, None, cell, || {
             let what = if cell.is_empty() { "this cell".to_owned() } else { quoted(cell) };
             format!(
-                "Column {} has no header, so {what} and the rest of it are ignored.",
+                "Column {} has no header, so {what} and the rest of that column are ignored.",
                 position + 1
             )
         });
@@ -190,7 +192,8 @@ impl<'t> ShapeChecker<'t> {
         let standard = if self.kind == FileKind::Role { "Role State" } else { "User Role State" };
         reporter.reject(ProblemCode::DoubtfulState, Some(position), cell, || {
             format!(
-                "{} looks like a state, but this is not the state column. If it is meant to be, name it \"{standard}\".",
+                "{} looks like a state, but this is not the state column. If it should be the \
+                 state column, name it \"{standard}\".",
                 quoted(cell)
             )
         });
@@ -217,10 +220,11 @@ impl<'t> ShapeChecker<'t> {
 pub fn bad_character(cell: &str) -> Option<&'static str> {
     if cell.contains('\u{fffd}') {
         Some(
-            "holds bytes that are not valid in the file's encoding. Retype it, and save the file as \"CSV UTF-8\".",
+            "contains bytes that are not valid in the file's encoding. Retype it, and save the \
+             file as \"CSV UTF-8\".",
         )
     } else if cell.contains(|c: char| c.is_control() && !matches!(c, '\n' | '\t')) {
-        Some("holds a NUL byte or other control character. Remove it.")
+        Some("contains a NUL byte or other control character. Remove it.")
     } else {
         None
     }

@@ -28,11 +28,7 @@ pub fn propose(draft: &mut Draft<'_>) {
     // To list a column ends the warnings about it.
     harmless.retain(|column| !may_tell_of_leavers(column));
     let kept = Vec::from_iter(harmless.iter().map(|column| &*column.title));
-    draft.files.list(
-        "attributes",
-        &kept,
-        "the only other columns to store; role scopes can use them",
-    );
+    draft.files.list("attributes", &kept, "no other column is stored; role scopes can use these");
 
     let rest =
         |column: &Values| !is_read(column) && !is_secret(column) && !kept.contains(&&*column.title);

@@ -111,9 +111,13 @@ fn id<'s>(draft: &mut Draft<'s>, email: &Values, link: Option<Link<'s>>) -> Opti
         usable.iter().find(|id| link.is_some_and(|link| std::ptr::eq(link.key, **id)));
     let Some(&column) = of_managers.or(usable.first()) else {
         draft.columns.note(&match &unusable[..] {
-            [] => "Found no employee id, so a new email is a new person.".to_owned(),
+            [] => {
+                "Found no employee id, so someone whose email changes is treated as a new person."
+                    .to_owned()
+            }
             _ => format!(
-                "Not everyone has an id of their own in {}, so a new email is a new person.",
+                "Not everyone has an id of their own in {}, so someone whose email changes is \
+                 treated as a new person.",
                 titles(&unusable)
             ),
         });

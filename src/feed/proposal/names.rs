@@ -54,7 +54,7 @@ fn holds(whole: &Values, part: &Values) -> bool {
 
 /// Maps the columns whose words the addresses spell, as ann.ash@example.com spells Ann and Ash.
 fn propose_by_values<'s>(draft: &mut Draft<'s>, email: &Values) -> Option<&'s Values> {
-    const WHY: &str = "check: the addresses spell these names";
+    const WHY: &str = "check: these names appear in the email addresses";
     let may_be_name = |column: &Values| {
         matches!(column.meaning, None | Some(Meaning::FirstName | Meaning::LastName))
             && !is_of_a_manager(column)
@@ -138,7 +138,7 @@ fn propose_stand_in<'s>(
     ];
     let stand_in = stand_ins.into_iter().flatten().find(|column| column.gaps(email) == 0);
     match stand_in {
-        Some(column) => draft.map("name", column, "check: no header plainly means a person's name"),
+        Some(column) => draft.map("name", column, "check: no header clearly means a person's name"),
         None => {
             draft.columns.note(
                 "Could not tell which column holds the name. Map name, or first_name and last_name.",

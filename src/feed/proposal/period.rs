@@ -18,7 +18,8 @@ pub struct Dates<'s> {
 
 /// Maps the start and the end. The format of dates must also fit the `effective_date`, if there is one.
 pub fn propose<'s>(draft: &mut Draft<'s>, effective_date: Option<&'s Values>) -> Dates<'s> {
-    let start = choose(draft, "start_date", Meaning::StartDate, "nobody has access before it");
+    let start =
+        choose(draft, "start_date", Meaning::StartDate, "nobody has access before this day");
     let end = choose(draft, "end_date", Meaning::EndDate, "taken as the last working day");
     format(draft, &Vec::from_iter(start.into_iter().chain(end).chain(effective_date)));
     Dates { start, end }

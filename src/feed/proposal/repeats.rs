@@ -62,10 +62,14 @@ impl<'s> Repeats<'s> {
         // Of "from" and "to", the one with the earlier days is "from".
         let earliest = by_values.into_iter().min_by_key(|column| column.filled().map(day).max());
         if let Some(&column) = by_header.first() {
-            draft.map("effective_date", column, "a person's newest row whose day has come counts");
+            draft.map(
+                "effective_date",
+                column,
+                "for each person, the newest row that is not in the future is used",
+            );
             self.effective_date = Some(column);
         } else if let Some(column) = earliest {
-            let why = "check: a person's rows look like versions, of which the newest counts";
+            let why = "check: a person's rows look like versions, of which the newest is used";
             draft.map("effective_date", column, why);
             self.effective_date = Some(column);
         }
@@ -87,9 +91,10 @@ impl<'s> Repeats<'s> {
         }
         if self.people.iter().any(|rows| may_end_active_row(rows, dates, has_left)) {
             draft.files.note(
-                "Could not tell which of a person's rows holds today: a row that says that they have left may be \
-                 newer than an active one. Such rows are rejected. If this is a history, map the day from which \
-                 each row holds as effective_date, or export only the present rows.",
+                "Could not tell which of a person's rows is valid today. A row that says that \
+                 they have left may be newer than an active one, so such rows are rejected. If \
+                 this is a history, map the day from which each row is valid as effective_date, or \
+                 export only the present rows.",
             );
             draft.columns.offer("effective_date", dates.start.map_or("", |column| &column.title));
         } else if self.clashes > 0 {

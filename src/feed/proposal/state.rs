@@ -161,7 +161,10 @@ pub fn propose(draft: &mut Draft<'_>, dates: &Dates<'_>) -> Vec<bool> {
         ))
     });
     let Some((best, others)) = candidates.split_first() else {
-        draft.columns.note("Found no column that says who is active. People leave by an end date, or by leaving the file.");
+        draft.columns.note(
+            "Found no column that says who is active. People are deactivated when their end date \
+             has passed, or when their row is no longer in the file.",
+        );
         draft.columns.offer("user_registration_state", "");
         return Vec::new();
     };
@@ -245,7 +248,8 @@ fn lists(draft: &mut Draft<'_>, state: &Candidate<'_>, has_start: bool) {
     let on_leave = state.saying(|status| status == Some(WorkStatus::OnLeave));
     if !on_leave.is_empty() {
         draft.states.note(&format!(
-            "People on leave keep their access. To pause it, move {} to inactive.",
+            "People on leave keep their access. To remove it during their leave, move {} to \
+             inactive.",
             listed(on_leave)
         ));
     }

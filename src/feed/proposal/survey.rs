@@ -132,7 +132,8 @@ impl Survey {
         }
         columns.retain(|column| !column.title.is_empty());
         if columns.iter().all(|column| column.cells.is_empty()) {
-            let message = "No row has a cell for each column of the header, and only the values show what a column is. Export it again.";
+            let message = "No row has a cell for each column of the header, so rolesync cannot see from the \
+                 values what each column means. Export the file again.";
             return Err(FileError::new(ProblemCode::NoRows, message));
         }
         columns.iter_mut().for_each(Values::fit_meaning_to_values);

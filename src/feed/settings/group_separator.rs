@@ -15,7 +15,9 @@ impl TryFrom<String> for GroupSeparator {
         let mark = if text.trim().is_empty() { &text } else { text.trim() };
         match mark.parse::<char>() {
             Ok(separator) if !separator.is_alphanumeric() => Ok(Self(separator)),
-            _ => Err("write one character that is no letter or digit, such as \",\"".to_owned()),
+            _ => {
+                Err("write one character that is not a letter or a digit, such as \",\"".to_owned())
+            }
         }
     }
 }

@@ -83,7 +83,9 @@ impl States {
         const REMEDY: &str =
             "Say what it means in [files.states], under active = […] or inactive = […].";
         self.is_active(cell).ok_or_else(|| match cell {
-            "" => format!("The state is blank (\"\"), which neither list has. {REMEDY}"),
+            "" => format!(
+                "The state is blank (\"\"), and neither list of states includes that. {REMEDY}"
+            ),
             _ => {
                 let listed =
                     self.listed.iter().map(|(word, _)| &**word).filter(|word| word.len() > 2);

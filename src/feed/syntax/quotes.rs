@@ -48,8 +48,8 @@ pub fn unclosed() -> FileError {
     FileError::new(
         ProblemCode::UnclosedQuote,
         "An unclosed quote (\") starts on this line, so the rows after it would be read as one \
-         cell. Close or remove it; a quote inside a quoted cell is written twice, and a cell holds \
-         at most 64 KiB.",
+         cell. Close or remove it. A quote inside a quoted cell is written twice, and a cell may \
+         have at most 64 KiB.",
     )
 }
 

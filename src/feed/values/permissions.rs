@@ -84,7 +84,7 @@ fn words<'a>(
             Some(total) if total.is_empty() == actions.is_empty() => total.union(&actions),
             Some(_) => {
                 return Err(format!(
-                    "{} has NONE beside a grant. Keep one or the other.",
+                    "{} has NONE together with a permission. Keep one or the other.",
                     quoted(cell)
                 ));
             }
@@ -116,7 +116,7 @@ pub fn actions_and_folders(
     match actions {
         _ if folders.is_empty() => Ok((actions.unwrap_or_default(), FolderScope::All)),
         Some(actions) if actions.is_empty() => {
-            Err(format!("{} has NONE beside a folder. Keep one or the other.", quoted(cell)))
+            Err(format!("{} has NONE together with a folder. Keep one or the other.", quoted(cell)))
         }
         _ => Ok((actions.unwrap_or_else(|| entity.actions.clone()), FolderScope::Only(folders))),
     }
@@ -162,7 +162,10 @@ pub fn catalog_scope(cell: &str, vocabulary: &Vocabulary) -> Result<CatalogScope
     };
     match parts(cell).collect::<Vec<_>>()[..] {
         [] => {
-            return Err(format!("The catalog scope is empty, which never means FULL. {}", forms()));
+            return Err(format!(
+                "The catalog scope is empty, and an empty cell never means FULL. {}",
+                forms()
+            ));
         }
         [only] if CatalogScope::means_all(only) => return Ok(CatalogScope::All),
         _ => {}
@@ -170,7 +173,11 @@ pub fn catalog_scope(cell: &str, vocabulary: &Vocabulary) -> Result<CatalogScope
     let mut by_key = BTreeMap::new();
     for part in parts(cell) {
         if CatalogScope::means_all(part) {
-            return Err(format!("{} has FULL beside other entries. {}", quoted(cell), forms()));
+            return Err(format!(
+                "{} has FULL together with other entries. {}",
+                quoted(cell),
+                forms()
+            ));
         }
         let (name, level) = catalog_entry(part, vocabulary)?;
         Label::check(name)

@@ -120,8 +120,8 @@ fn describe_ambiguity(first: &Term, second: &str) -> String {
         value = comparison.value;
     }
     format!(
-        "{} may be one name or two conditions. Write {start}\"{value} & {second}\" for the one, or \
-         {start}{value} & \"{second}\" for the two.",
+        "{} may be one name or two conditions. Write {start}\"{value} & {second}\" if it is one \
+         name, or {start}{value} & \"{second}\" if it is two conditions.",
         quoted(&format!("{value} & {second}")),
     )
 }

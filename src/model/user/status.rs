@@ -40,12 +40,12 @@ impl UserStatus {
         self == Self::Active
     }
 
-    /// Whether their source counts them in, whatever else keeps them out.
+    /// Whether their source lists them as active, even if a suspension or a date blocks them.
     pub fn is_listed(self) -> bool {
         matches!(self, Self::Active | Self::Blocked)
     }
 
-    /// What follows if something does, or no longer does, keep them out.
+    /// The status when a suspension or a date starts to block the user, or no longer does.
     pub fn blocked_if(self, is_barred: bool) -> Self {
         match (self.is_listed(), is_barred) {
             (true, true) => Self::Blocked,

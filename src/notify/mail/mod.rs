@@ -51,9 +51,8 @@ fn yes() -> bool {
 impl MailSettings {
     pub fn validate(&self) -> Result<(), String> {
         if self.username.is_some() != self.password.is_some() {
-            return Err(
-                "mail.username and mail.password go together. Set both, or neither".to_owned()
-            );
+            return Err("only one of mail.username and mail.password is set. Set both, or neither"
+                .to_owned());
         }
         self.sender()?;
         self.server().map(drop)

@@ -185,7 +185,8 @@ impl RuledRole<'_> {
             let name = &self.definition.name;
             problems.warn(ProblemCode::RuleYields, self.cell, name, || {
                 format!(
-                    "The rule of {} passes over {} with another role, since policy.assignment_mode is \"replace\".",
+                    "The rule of {} skips {} with another role, because policy.assignment_mode is \
+                     \"replace\".",
                     quoted(name),
                     counted(count, "user"),
                 )
@@ -197,10 +198,18 @@ impl RuledRole<'_> {
         let name = &self.definition.name;
         problems.reject(ProblemCode::LimitReached, self.cell, name, || {
             let (what, setting, most) = match limit {
-                Limit::RolesPerUser(most) => ("give someone too many roles".to_owned(), "max_roles_per_user", most),
-                Limit::UsersPerRole(most) => (format!("give it {holders} holders"), "max_users_per_role", most),
+                Limit::RolesPerUser(most) => {
+                    ("give someone too many roles".to_owned(), "max_roles_per_user", most)
+                }
+                Limit::UsersPerRole(most) => {
+                    (format!("give it {holders} holders"), "max_users_per_role", most)
+                }
             };
-            format!("The rule of {} would {what}, so it gains nobody. Narrow it, or raise policy.{setting} ({most}).", quoted(name))
+            format!(
+                "The rule of {} would {what}, so nobody new gets the role. Make the rule \
+                 narrower, or raise policy.{setting} ({most}).",
+                quoted(name)
+            )
         });
     }
 }
@@ -243,8 +252,9 @@ fn warn_of_vacuous_conditions(
             conditions.find(|condition| facts.is_vacuous(&facts.meaning_of(condition)))
         {
             let message = format!(
-                "In the rule of {}, {} names something that no user has, so nobody gains the role by it. \
-                 Check its spelling against the user file, and that the column is stored.",
+                "In the rule of {}, {} names something that no user has, so nobody gets the role \
+                 through this condition. Check its spelling against the user file, and that the \
+                 column is stored.",
                 quoted(&definition.name),
                 quoted(&condition.to_string()),
             );
@@ -279,7 +289,8 @@ fn warn_of_empty_rules(
         let message = match possible_values.find(|(_, group)| empty_groups.contains(&*fold(group)))
         {
             Some((name, group)) => format!(
-                "Nobody is in the group {}. If it is meant as another value, write {} there.",
+                "Nobody is in the group {}. If you mean another value of the same attribute, \
+                 write {} there.",
                 quoted(group),
                 quoted(&format!("{name}={group}")),
             ),

@@ -21,7 +21,7 @@ struct BlankColumn<'a> {
 }
 
 enum Effect {
-    /// People come back who were stated as gone, or whose end date has passed, as `who` says.
+    /// People come back who were marked as having left, or whose end date has passed, as `who` says.
     PeopleReturn {
         who: &'static str,
         is_missing: bool,
@@ -71,20 +71,27 @@ impl BlankColumn<'_> {
         let sentence = match self.effect {
             Effect::PeopleReturn { who, is_missing } => {
                 let fault = if is_missing { "missing" } else { "blank for them" };
-                format!("{count} people {who} would return, only because the {column} is {fault}.")
+                format!(
+                    "{count} people {who} would become active again, only because the {column} is \
+                     {fault}."
+                )
             }
             Effect::EndedRowsGranted { noun } => format!(
-                "The {column} is gone, and {} that it may have ended would be granted.",
+                "The {column} is missing, so {} would be granted that this column may have marked \
+                 as ended.",
                 counted(count, noun)
             ),
             Effect::ExpiredRowsGranted => format!(
-                "The {column} is gone or blank in every row, and {count} assignments that it may have ended would be granted."
+                "The {column} is missing or blank in every row, so {count} assignments would be \
+                 granted that may have expired."
             ),
             Effect::EndsLifted => format!(
-                "The {column} is gone or blank in every row, which would make {count} assignments last for ever."
+                "The {column} is missing or blank in every row, so {count} assignments would lose \
+                 their end date."
             ),
             Effect::DetailCleared => format!(
-                "The {column} is gone or blank in every row, which would clear it for {count} of the {} people who have it.",
+                "The {column} is missing or blank in every row, which would clear its value for \
+                 {count} of the {} people who have it.",
                 self.out_of.unwrap_or(count)
             ),
         };
@@ -101,7 +108,7 @@ fn user_state<'a>(input: &GuardInput<'a>, index: FileIndex) -> Option<BlankColum
         file,
         header: spelling(Some(&file.state_header), former, "User Registration State"),
         effect: Effect::PeopleReturn {
-            who: "who were stated as gone",
+            who: "who were marked as having left",
             is_missing: file.state_header.is_empty(),
         },
         affected: *input.plan.unconfirmed_returns.get(&index)?,

@@ -6,14 +6,16 @@ use crate::model::text::{printable, quoted, same};
 use crate::model::{Detail, Field, FileEnd, FileIndex, FileKind, Mode, RowLocation, UserStatus};
 use crate::plan::changes::AssignmentChange;
 
-/// The file is plainly cut off, and its missing rest would remove something.
+/// The file is clearly cut off, and the run would remove something because rows are missing.
 pub fn cut_off(input: &GuardInput<'_>, index: FileIndex) -> Option<HoldReason> {
     let file = input.file(index);
     let absent = input.plan.absences.get(&index)?;
     let reason = |sign: &str| {
         let name = printable(&file.name);
-        let sentence =
-            format!("{name} is cut off: {sign}. Its missing rest would remove {absent}.");
+        let sentence = format!(
+            "{name} is cut off: {sign}. Without the rest of the file, the run would remove \
+             {absent}."
+        );
         let count = absent.users + absent.roles + absent.assignments;
         HoldReason::new(HoldCode::CutOff, sentence).file(&file.name).count(count)
     };
@@ -43,7 +45,8 @@ pub fn cut_before_last_cell(input: &GuardInput<'_>, index: FileIndex) -> Option<
         return None;
     }
     let sentence = format!(
-        "{} may be cut off: it stops just before {} on line {line}, which may have ended what that row grants.",
+        "{} may be cut off: it stops just before {} on line {line}. The missing cell might have \
+         ended the access that this row grants.",
         printable(&file.name),
         quoted(column),
     );

@@ -23,7 +23,8 @@ pub fn missing_identifiers(input: &GuardInput<'_>, index: FileIndex) -> Option<H
         return None;
     }
     let sentence = format!(
-        "In {}, {further} more rows than last time have no usable {}, which would remove {absent}.",
+        "In {}, {further} more rows than last time have no usable {}, so the run would remove \
+         {absent}.",
         printable(&file.name),
         quoted(&file.email_header),
     );
@@ -46,7 +47,8 @@ pub fn shuffled_addresses(input: &GuardInput<'_>) -> Option<HoldReason> {
     }
     let file = input.resolved.wanted.files.first()?;
     let sentence = format!(
-        "In the column {} of {}, {count} people would get an address that is someone else's today.",
+        "In the column {} of {}, {count} people would get an address that belongs to someone else \
+         today. The column may have been sorted separately from the others.",
         quoted(&file.email_header),
         printable(&file.name),
     );

@@ -21,7 +21,11 @@ pub fn removals(input: &GuardInput<'_>) -> Vec<HoldReason> {
 
     let total_removed = removed.values().copied().sum();
     if let Some(excess) = input.guard.excess(total_removed, stored.values().copied().sum()) {
-        let keys: Vec<&str> = removed.keys().flatten().map(String::as_str).collect();
+        let keys: Vec<&str> = removed
+            .iter()
+            .filter(|(_, of_file)| excess.includes_any_of(**of_file))
+            .filter_map(|(key, _)| key.as_deref())
+            .collect();
         let mut sentence = format!("It would remove {}", excess.description);
         if !keys.is_empty() {
             sentence += &format!(", from {}", printable(&keys.join(" and ")));
@@ -35,11 +39,8 @@ pub fn removals(input: &GuardInput<'_>) -> Vec<HoldReason> {
             && let Some(stored) = stored.get(owner)
             && let Some(excess) = input.guard.excess(*removed, *stored)
         {
-            let sentence = format!(
-                "Of the rows of {}, it would remove {}.",
-                printable(key),
-                excess.description
-            );
+            let sentence =
+                format!("From {} alone, it would remove {}.", printable(key), excess.description);
             reasons.push(reason(sentence, &excess, &[key.as_str()]));
         }
     }

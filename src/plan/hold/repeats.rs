@@ -17,7 +17,8 @@ pub fn redone_rollbacks(input: &GuardInput<'_>) -> Vec<HoldReason> {
     for redone in input.redone_rollbacks.chunk_by(|a, b| a.rollback == b.rollback) {
         let names: Vec<&str> = redone.iter().map(|redone| redone.file.as_str()).collect();
         let sentence = format!(
-            "It would redo changes from the same files that run {} rolled back: {}.",
+            "It would repeat changes that run {} rolled back, because these files have not \
+             changed since then: {}.",
             redone[0].rollback,
             names.join(", ")
         );

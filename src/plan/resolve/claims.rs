@@ -118,19 +118,24 @@ impl Verdict {
         for row_idx in rows.iter().filter(|row| self.rejected_rows.insert(**row)) {
             let row = draft.row(*row_idx);
             let email = wanted.emails.spelling(row.email);
-            problems.reject(ProblemCode::EmailTaken, wanted.email_cell(row.location), email, || {
-                match rows.iter().find(|other| *other != row_idx) {
+            problems.reject(
+                ProblemCode::EmailTaken,
+                wanted.email_cell(row.location),
+                email,
+                || match rows.iter().find(|other| *other != row_idx) {
                     Some(rival) => format!(
-                        "{} is also in {}, under another id, and neither has left. Give each an address of their own.",
+                        "{} is also in {}, under another id, and neither person has left. Give \
+                         each person an address of their own.",
                         quoted(email),
                         wanted.locate(draft.row(*rival).location)
                     ),
                     None => format!(
-                        "{} belongs to someone else, who has not left. State that they have, or give this row another address.",
+                        "{} belongs to someone else, who has not left. Mark that person as having \
+                         left, or give this row another address.",
                         quoted(email)
                     ),
-                }
-            });
+                },
+            );
         }
     }
 

@@ -83,8 +83,10 @@ fn match_by_address(draft: &mut Draft<'_>, row_idx: UserRowIdx, problems: &mut P
     if is_someone_else {
         problems.warn(ProblemCode::ChangedPerson, cell, email, || {
             format!(
-                "{email} belonged to a leaver with a wholly different name, so this row is a new person, who gets none \
-                 of the leaver's roles. If it is the same person, roll this run back and send their old name first."
+                "{email} belonged to a leaver with a completely different name. This row is \
+                 therefore treated as a new person, who gets none of the leaver's roles. If it is \
+                 the same person, roll this run back, send the row with their old name, and change \
+                 the name in a later run."
             )
         });
         let placeholder = draft.wanted.emails.intern(&placeholder_address(email, "", stored.id));
@@ -96,8 +98,9 @@ fn match_by_address(draft: &mut Draft<'_>, row_idx: UserRowIdx, problems: &mut P
     if stored.has_left(today) && !row.is_gone(today) && draft.current.has_ui_assignment(stored.id) {
         problems.warn(ProblemCode::ChangedPerson, cell, email, || {
             format!(
-                "{email} comes back under a different name, and gets back the roles that were assigned in the UI. \
-                 If this is someone else, revoke those, and map files.columns.employee_id."
+                "{email} comes back under a different name, and gets back the roles that were \
+                 assigned in the UI. If this is someone else, revoke those roles, and map \
+                 files.columns.employee_id."
             )
         });
     }
@@ -123,8 +126,9 @@ fn warn_of_predecessor(
     let email = draft.current.email(draft.stored(person));
     problems.warn(ProblemCode::IgnoredTermination, cell, email, || {
         format!(
-            "This row has a wholly different name from {email}, and ends before they started. So it tells of someone \
-             else, and is not used. If {email} has left, send a row with their own name."
+            "This row has a completely different name from the user {email}, and its end date is \
+             before that user started. It is therefore about someone else, and is not used. If \
+             {email} has left, send a row with their own name."
         )
     });
 }
@@ -154,15 +158,16 @@ fn match_by_id(draft: &mut Draft<'_>, row_idx: UserRowIdx, problems: &mut Proble
     let (stored, id) = (draft.stored(person), wanted.employee_id(row));
     let cell = wanted.email_cell(row.location);
     let conflict = format!(
-        "The id {} is that of {}, but this row has another address and a wholly different name",
+        "The id {} belongs to {}, but this row has another address and a completely different name",
         quoted(id),
         draft.current.email(stored),
     );
     if stored.has_left(draft.today()) || draft.needs_a_row(person) {
         problems.warn(ProblemCode::ChangedPerson, cell, id, || {
             format!(
-                "{conflict}. So it is a new person, who gets the id and none of the old user's roles. If it is the same \
-                 person, roll this run back, and change the name and the address in two runs."
+                "{conflict}. The row is therefore treated as a new person, who gets the id and \
+                 none of the old user's roles. If it is the same person, roll this run back, and \
+                 change the name in one run and the address in another."
             )
         });
         draft.replaced_people.insert(person);
@@ -171,14 +176,20 @@ fn match_by_id(draft: &mut Draft<'_>, row_idx: UserRowIdx, problems: &mut Proble
         IdMatch::Unmatched
     } else if row.is_gone(draft.today()) && is_of_address_holder(draft, row_idx) {
         problems.warn(ProblemCode::DoubtfulId, cell, id, || {
-            format!("{conflict}. So it deactivates the user who has that name and address. Correct the id.")
+            format!(
+                "{conflict}. The row therefore deactivates the user who has that name and \
+                 address. Correct the id."
+            )
         });
         let row = &mut draft.wanted.users[row_idx.get()];
         (row.id, row.details, row.state) = (None, None, RowState::Gone);
         IdMatch::Unmatched
     } else if row.is_gone(draft.today()) {
         problems.warn(ProblemCode::ChangedPerson, cell, id, || {
-            format!("{conflict}. It deactivates that user, and their details stay. If it means someone else, correct the id.")
+            format!(
+                "{conflict}. The row deactivates the user with that id, and does not change their \
+                 details. If the row is about someone else, correct the id."
+            )
         });
         let row = &mut draft.wanted.users[row_idx.get()];
         (row.details, row.state) = (None, RowState::Gone);
@@ -187,8 +198,8 @@ fn match_by_id(draft: &mut Draft<'_>, row_idx: UserRowIdx, problems: &mut Proble
     } else {
         problems.reject(ProblemCode::Contradiction, cell, id, || {
             format!(
-                "{conflict}, and that user has not left. Correct the id. If it is the same person, change the name and \
-                 the address in two runs."
+                "{conflict}, and that user has not left. Correct the id. If it is the same \
+                 person, change the name in one run and the address in another."
             )
         });
         draft.rejected_people.insert(person, Effect::Keep);
@@ -219,8 +230,9 @@ fn warn_of_return_under_another_name(
         let cell = draft.wanted.email_cell(row.location);
         problems.warn(ProblemCode::ChangedPerson, cell, email, || {
             format!(
-                "{email} comes back with the same id but a wholly different name, and gets back the leaver's rights. If \
-                 this is someone else, roll this run back, and give them an id of their own."
+                "{email} comes back with the same id but a completely different name, and gets \
+                 back the leaver's access. If this is someone else, roll this run back, and give \
+                 them an id of their own."
             )
         });
     }
@@ -332,8 +344,8 @@ fn warn_of_adoption(
     if claim == Claim::SameNumber {
         problems.warn(ProblemCode::ChangedId, cell, id, || {
             format!(
-                "The id of {email} was {} and is now {}. A spreadsheet does that, so this is taken to be the same person. \
-                 Export the id column as text.",
+                "The id of {email} was {} and is now {}. Spreadsheet programs change numbers in \
+                 this way, so the row is treated as the same person. Export the id column as text.",
                 quoted(draft.current.employee_id(stored)),
                 quoted(id),
             )
@@ -341,8 +353,9 @@ fn warn_of_adoption(
     } else if claim <= Claim::ActiveRowOfSimilarName && draft.current.has_ui_assignment(stored.id) {
         problems.warn(ProblemCode::ChangedPerson, cell, email, || {
             format!(
-                "The id {} adopts {email} under a different name, with the roles that were assigned in the UI. If this is \
-                 someone else, revoke those.",
+                "The id {} is given to the existing user {email}, who had a different name. They \
+                 keep the roles that were assigned in the UI. If this is someone else, revoke \
+                 those roles.",
                 quoted(id),
             )
         });
@@ -368,8 +381,9 @@ pub fn note_namesakes(draft: &mut Draft<'_>, problems: &mut Problems) {
         if person.is_none() {
             problems.warn(ProblemCode::ChangedId, draft.wanted.email_cell(row.location), id, || {
                 format!(
-                    "This row has the name and the address of {email}, but the new id {}. So it is a new person, who gets \
-                     none of the old user's roles. Assign again what they should keep.",
+                    "This row has the name and the address of {email}, but the new id {}. The row \
+                     is therefore treated as a new person, who gets none of the old user's roles. \
+                     If they should keep a role, assign it again.",
                     quoted(id),
                 )
             });

@@ -222,8 +222,9 @@ fn keep_one_person(
         let email = wanted.emails.spelling(row.email);
         problems.warn(ProblemCode::ChangedPerson, wanted.email_cell(row.location), email, || {
             format!(
-                "Someone with a wholly different name has {email} and has not left, so this row is not used. Send it \
-                 again after they have left, or map files.columns.employee_id."
+                "Someone with a completely different name has {email} and has not left, so this \
+                 row is not used. Send it again after they have left, or map \
+                 files.columns.employee_id."
             )
         });
     }
@@ -246,8 +247,8 @@ fn warn_of_ignored_terminations(
                 .column(&wanted.file(row.location.file).state_header);
             problems.warn(ProblemCode::IgnoredTermination, cell, email, || {
                 format!(
-                    "This row says that {email} has left, but they keep their access because of {}. If they have left, \
-                     end that period too.",
+                    "This row says that {email} has left, but they keep their access because of \
+                     {}. If they have left, mark that row as ended too.",
                     wanted.locate(in_effect.row.location),
                 )
             });

@@ -215,11 +215,12 @@ fn warn_of_pin(
     // A stored problem must not bring an erased address back.
     problems.warn(ProblemCode::FormerAddress, cell, present_address.map_or("", |_| typed), || match present_address {
         Some(address) => format!(
-            "This row named {} while that meant the person who is now {}, so it stays with them. Remove the row, or \
-             write the present id or address of whom it means.",
+            "When this row was first read, {} meant the person who is now {}. The row still \
+             applies to that person. Remove the row, or write the present id or address of the \
+             person whom you mean.",
             quoted(typed),
             fold(address),
         ),
-        None => "This row named someone who has been erased, so it means nobody. Remove it.".to_owned(),
+        None => "This row named someone who has been erased, so it applies to nobody. Remove the row.".to_owned(),
     });
 }

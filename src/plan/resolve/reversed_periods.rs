@@ -105,8 +105,9 @@ fn decide(
             .column(&draft.wanted.file(row.location.file).until_header);
         problems.warn(ProblemCode::EndBeforeStart, cell, &end.to_string(), || {
             format!(
-                "The end {end} lies before the start. It is taken to be left over from an earlier employment, so {} has \
-                 access from the start. If the hire was withdrawn, mark the row as terminated or remove it.",
+                "The end date {end} is before the start date. rolesync assumes that it belongs to \
+                 an earlier employment, so {} has access from the start date. If the hire was \
+                 withdrawn, mark the row as terminated or remove it.",
                 draft.wanted.emails.spelling(row.email),
             )
         });

@@ -91,7 +91,8 @@ impl Resolved {
                 (wanted.link_cell(wanted.users[position].location), wanted.emails.folded(former));
             problems.warn(ProblemCode::FormerAddress, cell, former, || {
                 format!(
-                    "Nobody has {former} now, so the user reports to the person who had it last, {}. Write that address.",
+                    "Nobody has the address {former} now, so the user reports to the person who \
+                     had it last, {}. Write that address.",
                     wanted.emails.spelling(address),
                 )
             });

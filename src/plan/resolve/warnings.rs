@@ -68,12 +68,20 @@ fn warn_of_unknown_leaver(draft: &Draft<'_>, row: &WantedUser, problems: &mut Pr
                 "" => "who has another name".to_owned(),
                 own_id => format!("whose id is {}", quoted(own_id)),
             };
-            format!("Nobody has the id {}, so this row does not deactivate {email}, {own_id}. Correct it if they are meant.", quoted(id))
+            format!(
+                "Nobody has the id {}, so this row does not deactivate {email}, {own_id}. If the \
+                 row is about that user, correct the id.",
+                quoted(id)
+            )
         });
     } else if !row.is_described() || draft.settings.mode == Mode::Incremental {
         let name = if wanted.has_ids { id } else { email };
         problems.warn(ProblemCode::DoubtfulId, cell, name, || {
-            format!("This row says that {} has left, but no user is known so, and nobody is deactivated. Check it for a typing error.", quoted(name))
+            format!(
+                "This row says that {} has left, but there is no such user, so nobody is \
+                 deactivated. Check the row for a typing error.",
+                quoted(name)
+            )
         });
     }
 }
@@ -110,7 +118,8 @@ pub fn warn_of_administrators(
             };
             problems.warn(ProblemCode::AdministratorAddress, cell, address, || {
                 format!(
-                    "{} changes hands, and http.administrators makes whoever has it an administrator. Check that line of the config.",
+                    "The address {} moves to another person. It is listed in http.administrators, \
+                     so whoever has it is an administrator. Check that line of the config.",
                     quoted(address)
                 )
             });
@@ -135,12 +144,18 @@ pub fn warn_of_managers(resolved: &Resolved, problems: &mut Problems) {
     }) {
         let change = row.manager.and_then(|manager| taken_over.get(&wanted.emails.key(manager)));
         if let Some(AddressChange { from, to, .. }) = change {
-            problems.warn(ProblemCode::ManagerAddress, wanted.link_cell(row.location), from, || {
-                format!(
-                    "{} changes hands, so this user now reports to its new holder, and not to {to}. Check the row, or map files.columns.manager_id.",
-                    quoted(from)
-                )
-            });
+            problems.warn(
+                ProblemCode::ManagerAddress,
+                wanted.link_cell(row.location),
+                from,
+                || {
+                    format!(
+                        "The address {} moves to another person, so this user now reports to that \
+                         person, and not to {to}. Check the row, or map files.columns.manager_id.",
+                        quoted(from)
+                    )
+                },
+            );
         }
     }
 }

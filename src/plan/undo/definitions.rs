@@ -37,7 +37,8 @@ impl Undo {
                         plan.roles.extend(Change::between(Some(stored), None));
                     } else {
                         report_not_undone(format!(
-                            "The role {} stays, because it has since been edited, moved or assigned.",
+                            "The role {} is kept as it is, because it has been edited, moved or \
+                             assigned since that run.",
                             quoted(stored.name())
                         ));
                     }

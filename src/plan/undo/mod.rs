@@ -153,7 +153,8 @@ impl Undo {
                 });
             } else {
                 kept(format!(
-                    "{} does not get {} back: the role or the seat has since gone to something else.",
+                    "{} does not get {} back, because the role no longer exists, or because a \
+                     limit in [policy] does not allow the assignment now.",
                     user.name,
                     quoted(&role.name)
                 ));
@@ -177,7 +178,8 @@ impl Undo {
                     });
                 }
                 None => kept(format!(
-                    "{} does not get the former end of {} back, because that assignment has since ended.",
+                    "For {}, the former end date of {} is not restored, because that assignment \
+                     no longer exists.",
                     user.name,
                     quoted(&role.name)
                 )),

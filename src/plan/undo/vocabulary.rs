@@ -22,7 +22,9 @@ pub fn undo(
     let Some(obstacle) = reversal.obstacle(current) else {
         return vocabulary::plan(&change.before, current, is_restored, plan);
     };
-    report_not_undone(format!("The former vocabulary is not restored, because {obstacle}."));
+    report_not_undone(format!(
+        "The former entities and actions are not restored, because {obstacle}."
+    ));
     // The restored roles are in the terms of the former vocabulary.
     let roles = plan.roles.iter_mut().filter_map(|role| role.after.as_mut());
     for role in roles.filter(|role| is_restored(role)) {

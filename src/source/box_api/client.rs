@@ -101,8 +101,8 @@ impl Client {
                 })
                 .ok_or_else(|| {
                     SourceError::permanent(format!(
-                        "cannot {action}: Box redirected to no HTTPS address. \
-                         Check source.api_url and any proxy"
+                        "cannot {action}: Box redirected to an address that is not HTTPS. Check \
+                         source.api_url and any proxy"
                     ))
                 })?;
             reply = send(action, || self.http.get(target.clone())).await?;

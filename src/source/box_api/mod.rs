@@ -92,8 +92,8 @@ impl BoxSession {
         let reply = self.client.get(action, ["files", id, "content"], &query).await?;
         let reply = self.client.follow(action, reply).await?;
         if reply.status() != StatusCode::OK {
-            let remedy = "Give the app's account Viewer access (a Previewer cannot download), \
-                          and the app the scope to write files, which Box requires for downloads";
+            let remedy = "Give the app's account Viewer access (a Previewer cannot download). Also give \
+                 the app the scope to write files, which Box requires for downloads";
             return Err(client::status_error(action, reply, remedy).await);
         }
         Ok((reply, sha1.clone()))
@@ -140,7 +140,12 @@ impl Session for BoxSession {
             match &marker {
                 None => return Ok(entries),
                 Some(marker) if markers.insert(marker.clone()) => {}
-                Some(_) => return Err(SourceError::interrupted(&action, "Box repeats a page")),
+                Some(_) => {
+                    return Err(SourceError::interrupted(
+                        &action,
+                        "Box repeats a page of the listing",
+                    ));
+                }
             }
         }
     }

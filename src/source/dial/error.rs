@@ -4,7 +4,7 @@ use std::io;
 
 use crate::source::error::SourceError;
 
-pub const LOGIN_REFUSED: &str = "the proxy wants a user and password that it accepts";
+pub const LOGIN_REFUSED: &str = "the proxy needs a valid user and password";
 
 /// A failure to get through the proxy, with its cause.
 #[derive(Debug)]

@@ -34,12 +34,14 @@ pub async fn connect(
             _ => return Err(ProxyError::Refused(answered)),
         }
     }
-    Err(ProxyError::Unavailable("the proxy only ever asks to wait".into()))
+    Err(ProxyError::Unavailable(
+        "the proxy keeps asking to wait and never gives a final answer".into(),
+    ))
 }
 
 /// Reads the head of one response, byte by byte, and returns its status code.
 async fn read_status(socket: &mut (impl AsyncRead + Unpin)) -> Result<u16, ProxyError> {
-    let not_http = || ProxyError::Refused("the answer is not an HTTP proxy's".into());
+    let not_http = || ProxyError::Refused("the answer does not come from an HTTP proxy".into());
     let mut head = Vec::new();
     while !head.ends_with(b"\n\r\n") && !head.ends_with(b"\n\n") {
         head.push(socket.read_u8().await?);

@@ -64,7 +64,7 @@ fn explain(error: Error) -> ProxyError {
         Error::InvalidTargetAddress(_) => {
             ProxyError::Refused("the host's name cannot be sent with SOCKS5".into())
         }
-        _ => ProxyError::Refused("the answer is not a SOCKS5 proxy's".into()),
+        _ => ProxyError::Refused("the answer does not come from a SOCKS5 proxy".into()),
     }
 }
 

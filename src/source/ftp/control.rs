@@ -148,7 +148,7 @@ impl Control {
             }
             reply = self.next_reply().await?;
         }
-        Err(io::Error::other("the server only ever asks to wait"))
+        Err(io::Error::other("the server keeps asking to wait and never gives a final answer"))
     }
 
     /// Judges the result of one of suppaftp's own commands. Each of them expects one or two codes,
@@ -187,7 +187,7 @@ pub fn unexpected_reply(action: &str, reply: &Reply, remedy: &str) -> SourceErro
 /// Refuses text that would end a command early. suppaftp lets a NUL through.
 fn check_sendable(text: &str) -> io::Result<()> {
     if text.contains(['\r', '\n', '\0']) {
-        let cause = "a name holds a line break, which FTP cannot send";
+        let cause = "a name contains a line break, which FTP cannot send";
         return Err(io::Error::new(ErrorKind::InvalidInput, cause));
     }
     Ok(())

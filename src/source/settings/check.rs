@@ -117,7 +117,7 @@ impl Settings {
                 "source.url names no user for the password. Put user@ before the host"
             }
             Some(password) if password.contains(['\r', '\n', '\0']) => {
-                "source.password holds a line break, which FTP cannot send. Remove it"
+                "source.password contains a line break, which FTP cannot send. Remove it"
             }
             _ => return Ok(()),
         };

@@ -44,8 +44,8 @@ pub async fn log_in(
              Check the user in source.url and {remedy}"
         ))),
         Ok(LoginOutcome::WantsMore(methods)) => Err(SourceError::permanent(format!(
-            "cannot {action}: the server wants a second proof ({methods}). \
-             Set both source.private_key and source.password"
+            "cannot {action}: the server requires a second login method ({methods}). Set both \
+             source.private_key and source.password"
         ))),
         Err(russh::Error::SshEncoding(_)) => Err(SourceError::permanent(format!(
             "cannot {action}: the server sent a message that cannot be read. \

@@ -55,8 +55,8 @@ impl SftpSession {
             // The connection stands, so it is the server's SFTP program that has ended.
             Err(SftpError::Lost) if connection.is_alive(settings.timeout).await => {
                 return Err(SourceError::permanent(format!(
-                    "cannot {action}: it ended at once. \
-                     Check that the server offers SFTP to this account"
+                    "cannot {action}: the session ended at once. Check that the server offers \
+                     SFTP to this account"
                 )));
             }
             agreed => agreed.map_err(|failure| failure.explain(&action, "the drop folder"))?,

@@ -43,7 +43,9 @@ impl Connector {
             authorities(ca_certificate).await?
         };
         let name = ServerName::try_from(host.to_owned()).map_err(|_| {
-            SourceError::permanent(format!("{host} is no name for TLS. Check source.url"))
+            SourceError::permanent(format!(
+                "{host} is not a valid host name for TLS. Check source.url"
+            ))
         })?;
         let verifier = Arc::new(Verifier::new(trust, &provider()));
         Ok(Self { config: Arc::new(config(verifier.clone())?), name, is_pinned, verifier })

@@ -63,7 +63,8 @@ impl Cluster {
                 .all(|entry| entry.file_name().to_str().is_some_and(is_ours))
             {
                 bail!(
-                    "the folder holds other files. Set database.data_dir to a new or empty folder"
+                    "the folder contains other files. Set database.data_dir to a new or empty \
+                     folder"
                 );
             }
             let account =
@@ -155,7 +156,10 @@ fn find_binaries(configured: Option<&Path>, version: Option<u32>) -> Result<Path
     let has_server = |dir: &PathBuf| dir.join("initdb").is_file() && dir.join("pg_ctl").is_file();
     if let Some(dir) = configured {
         return Some(dir.to_owned()).filter(has_server).with_context(|| {
-            format!("{} does not hold initdb and pg_ctl. Correct database.bin_dir", dir.display())
+            format!(
+                "{} does not contain initdb and pg_ctl. Correct database.bin_dir",
+                dir.display()
+            )
         });
     }
     let mut versioned: Vec<(u32, PathBuf)> = Vec::new();

@@ -99,7 +99,8 @@ pub async fn newer_files(tx: &mut PgConnection, held: &Run) -> Result<Vec<(Strin
     let describe = |file: &RunFile| {
         let name = file_name(&file.path);
         let message = format!(
-            "Run {} has since failed on a drop with a newer {}, which run {} does not have. Mend that drop and sync.",
+            "Run {} read a newer {}, and failed. Run {} does not include that file. Correct the \
+             files in the drop, and sync again.",
             run.id,
             printable(name),
             held.id

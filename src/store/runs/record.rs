@@ -162,10 +162,13 @@ impl Run {
         let id = self.id;
         match self.is_queued {
             true => format!(
-                "Deal with any earlier run that waits and then sync again, or drop these files with `rolesync reject {id}`."
+                "Approve or reject any earlier held run, and then sync again. Or discard these \
+                 files with `rolesync reject {id}`."
             ),
             false => format!(
-                "Correct the files, apply these with `rolesync approve {id}`, or drop them with `rolesync reject {id}`."
+                "If the files are wrong, correct them and sync again. If they are right, apply \
+                 them with `rolesync approve {id}`. You can also discard them with `rolesync \
+                 reject {id}`."
             ),
         }
     }

@@ -215,7 +215,8 @@ async fn load_stored(run: &RunContext, held: &HeldRun) -> Result<Vec<FetchedFile
     let files = stored::load(&run.runner.db, descriptions).await?;
     if digest_of(&FetchedFile::descriptions(&files)) != held.files_digest {
         return Err(RunError::permanent(format!(
-            "The stored files of run {id} no longer read as they did. Reject it, and have them sent again."
+            "The stored files of run {id} are no longer read in the same way as when the run was \
+             held. Reject the run, and have the files sent again."
         )));
     }
     Ok(files)

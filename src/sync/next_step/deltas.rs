@@ -112,11 +112,13 @@ fn due_in_series(
         let name = printable(&file.name);
         let mut hold_reason = match &previous {
             Previous::Ranked { name: other, rank: newest } if rank < *newest => Some(format!(
-                "{name} is older than {}, which came before it, and may undo that.",
+                "{name} is older than {}, which arrived earlier, so it may undo the changes of \
+                 that file.",
                 printable(other)
             )),
             Previous::Incomparable { name: other } => Some(format!(
-                "Whether {name} is newer than {}, which came before it, cannot be told.",
+                "rolesync cannot tell from the names whether {name} is newer than {}, which \
+                 arrived earlier.",
                 printable(other)
             )),
             _ => None,
@@ -125,8 +127,9 @@ fn due_in_series(
             hold_reason.is_none() && history.has_users && history.is_new_pattern(series);
         if is_backlog {
             hold_reason = Some(format!(
-                "{name} was in the drop when files.{}_file was set, so it may be older than what is loaded. \
-                 Approving it also releases the rest of that backlog.",
+                "{name} was already in the drop when files.{}_file was set, so it may be older \
+                 than the data in the database. If you approve it, the other files that were \
+                 already there are accepted too.",
                 series.kind
             ));
         }
@@ -187,7 +190,8 @@ fn hold_those_older_than_the_users(
             && due.hold_reason.is_none()
         {
             due.hold_reason = Some(format!(
-                "{} is older than {}, which came before it, so an address in it may have changed hands since.",
+                "{} is older than {}, which arrived earlier, so an address in it may now belong \
+                 to another person.",
                 printable(&due.file.name),
                 printable(newest_name)
             ));
@@ -259,7 +263,7 @@ pub fn warn_of_later_runs<'a>(
     let covered: Vec<&str> = files.iter().map(|file| file_name(&file.path)).collect();
     problems.warn(ProblemCode::FurtherDeltas, CellLocation::file("drop"), "", || {
         format!(
-            "This dry run covers only {}. A sync goes on, in further runs, with {}.",
+            "This dry run covers only {}. A real sync would then make further runs for {}.",
             printable(&covered.join(", ")),
             rest.join(", ")
         )

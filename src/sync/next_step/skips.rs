@@ -49,7 +49,8 @@ pub fn find(
         let record = history.applied.iter().find(|record| record.name == key);
         if let Some(HeldRun { id, .. }) = rejection_of(history, file, record, &digest) {
             let message = format!(
-                "It was rejected in run {id}, and is skipped until its content changes. `sync --force` applies it."
+                "This file was rejected in run {id}, and is skipped until its content changes. \
+                 `sync --force` applies it."
             );
             warn(&name, message, problems);
             skips.paths.push(path);
@@ -76,8 +77,9 @@ pub fn warn_of_rejected_deltas(history: &FileHistory, all: &[Series], problems: 
             && series.editions.iter().any(|file| file.name == last.name)
         {
             let run = last.run_id;
-            let message =
-                format!("It was rejected in run {run}, and is skipped until its content changes.");
+            let message = format!(
+                "This file was rejected in run {run}, and is skipped until its content changes."
+            );
             warn(&last.name, message, problems);
         }
     }

@@ -92,7 +92,8 @@ impl Keys {
                 .any(|id| ids.contains(&hex::encode_upper(id)))
         };
         let message = if has_passphrase && ids.is_empty() {
-            "It is encrypted with a passphrase. Set pgp.passphrase to that, without pgp.private_key"
+            "It is encrypted with a passphrase. Set pgp.passphrase to that passphrase, and do not \
+             set pgp.private_key"
                 .to_owned()
         } else if self.private.is_empty() {
             "It is PGP-encrypted. Set pgp.private_key to the key that opens it".to_owned()

@@ -39,7 +39,7 @@ pub fn open(bytes: &[u8], keys: &Keys, budget: Budget) -> Result<Opened, UnpackE
         return open_message(|| Message::from_bytes(packets), keys, budget);
     };
     if armour::has_second_message(text) {
-        let message = "It holds several OpenPGP messages. Send each as a file";
+        let message = "It contains several OpenPGP messages. Send each one as a separate file";
         return Err(UnpackError::new(ProblemCode::NotCsv, message));
     }
     let block = armour::first_block(text);
@@ -91,9 +91,10 @@ fn verify<'a>(
     signatures_by: impl Fn(&Signer) -> Vec<&'a Signature>,
 ) -> Result<Verification, UnpackError> {
     let mut best = Verification::None;
-    let mut refusal = "It is not signed by any of pgp.signers, or was changed after signing. \
-                       Find out who sent it; if they have a new key, add that"
-        .to_owned();
+    let mut refusal =
+        "It is not signed by any of pgp.signers, or was changed after signing. Find out who sent \
+         it. If they have a new key, add it to pgp.signers"
+            .to_owned();
     for signer in &keys.signers {
         for signature in signatures_by(signer) {
             match signer.judge(signature) {
@@ -158,7 +159,8 @@ fn decrypt<'a>(
         Err(pgp::errors::Error::MissingKey) => Err(keys.cannot_decrypt(recipients)),
         Err(_) if keys.private.is_empty() => Err(UnpackError::new(
             ProblemCode::CannotDecrypt,
-            "pgp.passphrase does not open it, or it is cut off or damaged. Check both",
+            "pgp.passphrase does not open it, or it is cut off or damaged. Check the passphrase \
+             and the file",
         )),
         Err(error) => Err(damaged(error)),
     }

@@ -172,8 +172,8 @@ fn a_doubtful_declaration_is_refused_with_its_key() {
         ("exam.actions = ['a|b']", "cannot be a name"),
         ("exam.actions = ['sign_off', 'sign-off']", "listed twice"),
         ("exam = { actions = ['read'], scopes = ['region'] }", "Allowed: catalog, user"),
-        ("description.actions = ['read']", "could not tell its column"),
-        ("courses.actions = ['read']", "could not tell its column"),
+        ("description.actions = ['read']", "would be confused with"),
+        ("courses.actions = ['read']", "would be confused with"),
     ] {
         let world = World::new();
         world.configure(&format!("access.entities.{declaration}"));

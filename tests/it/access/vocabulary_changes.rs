@@ -46,7 +46,10 @@ fn the_guard_holds_a_gain_and_an_approval_applies_only_what_was_shown() {
     world.run(&["can", "ada@example.com", "shred", "note"]).expect(Exit::Usage);
 
     world.configure("access.entities.note.actions = ['read', 'write', 'publish']");
-    world.run(&["approve", &held]).expect(Exit::Failed).says("did not show the vocabulary");
+    world
+        .run(&["approve", &held])
+        .expect(Exit::Failed)
+        .says("have changed since its plan was made");
     world.configure(THREE_ACTIONS);
     world.run(&["approve", &held]).expect(Exit::Done);
     assert!(can(&world, "ada@example.com shred note"));

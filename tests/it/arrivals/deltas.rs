@@ -181,7 +181,7 @@ fn with_ids_assignments_older_than_the_users_are_held_and_may_come_alone() {
     world.write(&at("d2026-12-18.csv"), "Nr,name,email\n7,ada,ada@example.com\n");
     world.sync(Exit::Done);
     world.write(&at("user_role/a2026-12-16.csv"), "Id,CustomRole\n7,Author\n");
-    world.run(&["sync"]).expect(Exit::Held).says("may have changed hands");
+    world.run(&["sync"]).expect(Exit::Held).says("may now belong to another person");
     world.run(&["approve", "2"]).expect(Exit::Done);
     assert_eq!(world.assignments(), ["ada|Author|csv"]);
 }

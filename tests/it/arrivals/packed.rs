@@ -117,5 +117,5 @@ fn a_second_form_is_never_passed_over_in_silence() {
     assert_eq!((codes(&report), &report["status"]), (vec!["shadowed_file"], &"unchanged".into()));
     world.remove(USERS);
     world.write(&at("user.zip"), zip(&[("user.csv", &users(["bob"]))]));
-    refuses(&world, "which one counts cannot be told");
+    refuses(&world, "cannot tell which one to read");
 }

@@ -13,7 +13,7 @@ fn the_served_demo_prints_a_link_that_signs_in_and_stops_cleanly() {
     let open = std::os::unix::fs::PermissionsExt::from_mode(0o755);
     std::fs::set_permissions(dir.path(), open).unwrap();
     let demo = Daemon::spawn(world.command(&["demo", "--serve", dir.path().to_str().unwrap()]));
-    demo.wait_for_log("Ctrl-C stops");
+    demo.wait_for_log("Press Ctrl-C to stop");
     let log = demo.log();
     assert!(
         log.contains("= assignment tomas@example.com → \"Onboarding Buddy\" (source ui)"),

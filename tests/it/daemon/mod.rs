@@ -195,7 +195,7 @@ fn assert_a_replica_finishes_the_slot_of_a_killed_one(world: &World) {
     let first = world.daemon();
     gate.wait_for_arrival();
     let second = world.daemon();
-    second.wait_for_log("Another run is going on");
+    second.wait_for_log("Another run is in progress");
     drop(first);
     drop(gate);
     assert_eq!(world.wait_for_runs(2), ["failed", "applied"]);

@@ -58,7 +58,7 @@ fn an_option_that_asks_for_more_rules_out_clear_text() {
         .says("/none.pem: No such file");
     doctor(&world, "127.0.0.1", "sslrootcert=rolesync.toml")
         .expect(Exit::Usage)
-        .says("holds no certificate");
+        .says("contains no certificate");
     world.configure(&format!("database.url = '{}'", world.database_url));
     for (variable, value, code) in
         [("PGSSLMODE", "verify_full", 2), ("PGCHANNELBINDING", "require", 1)]

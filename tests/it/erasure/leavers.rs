@@ -25,7 +25,7 @@ fn only_those_go_who_left_in_time_and_are_neither_listed_nor_suspended() {
     let erase = |more: &[&str]| world.run(&[&["erase", "--left-before"], more].concat());
     erase(&["2020-06-01", "--yes"]).expect(Exit::Done).says("nobody to erase");
     erase(&["yesterday"]).expect(Exit::Usage);
-    erase(&["2020-06-02"]).expect(Exit::Done).says("would erase 3 users").says("Sparing 3 leavers");
+    erase(&["2020-06-02"]).expect(Exit::Done).says("would erase 3 users").says("Keeping 3 leavers");
     std::fs::rename(world.path("drop"), world.path("away")).unwrap();
     erase(&["2020-06-02", "--yes"]).expect(Exit::Failed).says("whom the files still list");
     assert_eq!(names(&world).len(), 8);

@@ -21,7 +21,7 @@ fn a_column_is_doubted_for_its_values() {
         (
             "31.12.4712",
             "03.04.2021",
-            "\"31.12.4712\" for some people, and the past day \"03.04.2021\"",
+            "\"31.12.4712\" for some people, and the past date \"03.04.2021\"",
         ),
         ("0", "132600000000000000", "end_date = \"Kolumna\""),
     ] {

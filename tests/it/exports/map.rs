@@ -51,7 +51,7 @@ fn each_layout_reads_rightly_with_nothing_but_the_proposal() {
         let context = format!("{system}:\n{}{}", proposal.stdout, proposal.stderr);
         let census = if has_manager { "1 manager found" } else { "0 managers found" };
         assert!(
-            proposal.stderr.contains(&format!("2 people, 1 of them left, {census}")),
+            proposal.stderr.contains(&format!("2 people, 1 marked as having left, {census}")),
             "{context}"
         );
 
@@ -133,7 +133,7 @@ fn init_builds_a_site_from_an_export() {
     world
         .run(&["init", "site", "--from", "export.csv"])
         .expect(Exit::Done)
-        .says("2 people, 1 of them left, 1 manager found");
+        .says("2 people, 1 marked as having left, 1 manager found");
     let mut sync = world.command(&["sync", "--json", "--config", "site/rolesync.toml"]);
     let run = crate::support::Ran::from(
         sync.env("ROLESYNC_DATABASE__URL", &world.database_url).output().unwrap(),

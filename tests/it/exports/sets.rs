@@ -81,7 +81,7 @@ fn map_prints_the_tables_of_a_set() {
         .expect(Exit::Done)
         .says("[files.sets.temps.columns]")
         .says("[files.sets.temps.states]")
-        .says("1 person, 1 of them left")
+        .says("1 person, 1 marked as having left")
         .never_says("[files]")
         .never_says("user_file");
     run("", export, &["map", "user.csv", "--set", "role"]).expect(Exit::Usage);

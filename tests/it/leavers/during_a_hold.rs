@@ -60,7 +60,7 @@ fn a_repeated_hold_suspends_a_stated_leaver_once_and_nobody_who_is_absent() {
     assert!(!has_access(&world, "u0") && has_access(&world, "u99"));
     assert_eq!(world.count("effective_permissions WHERE email = 'u0@example.com'"), 0);
     assert_eq!(
-        world.count("outbox WHERE message ->> 'body' LIKE '%1 stated leaver is suspended%'"),
+        world.count("outbox WHERE message ->> 'body' LIKE '%1 person who has left according to the files is suspended%'"),
         1
     );
     world.run(&["can", "u0@example.com", "edit", "course"]).expect(Exit::DENIED).says("held run");
@@ -72,7 +72,7 @@ fn a_repeated_hold_suspends_a_stated_leaver_once_and_nobody_who_is_absent() {
     world.write(USERS, cut_file(2));
     assert_eq!(world.sync(Exit::Held)["suspended_leavers"], 2);
     assert_eq!(trail(&world, "u0"), ["suspended"]);
-    world.run(&["audit"]).expect(Exit::Done).says("held run 3 states that they have left");
+    world.run(&["audit"]).expect(Exit::Done).says("held run 3 say that they have left");
 }
 
 #[test]
@@ -135,7 +135,7 @@ fn it_is_separate_from_a_suspension_by_a_person() {
     }
     world.write(USERS, cut_file(3));
     world.sync(Exit::Held);
-    world.run(&["resume", "u1@example.com"]).expect(Exit::Done).says("stays suspended");
+    world.run(&["resume", "u1@example.com"]).expect(Exit::Done).says("remains suspended");
     assert!(!has_access(&world, "u1"));
     world.run(&["suspend", "u2@example.com"]).expect(Exit::Done);
 

@@ -1,4 +1,4 @@
-//! Doubt about a file never changes anyone in bulk, and ordinary days are not held.
+//! A damaged file never changes many people at once, and ordinary days are not held.
 
 use serde_json::json;
 
@@ -119,7 +119,8 @@ fn revoked_assignments_do_not_return_because_their_state_column_is_gone() {
     world.sync(Exit::Done);
     let rows = format!("Id,CustomRole\n{}", rows_for(12, "{}@example.com,Author"));
     assert!(
-        reason(&world, ASSIGNMENTS, rows).contains("\"User Role State\" of user_role.csv is gone")
+        reason(&world, ASSIGNMENTS, rows)
+            .contains("\"User Role State\" of user_role.csv is missing")
     );
 }
 

@@ -26,7 +26,10 @@ fn only_the_newest_hold_can_be_approved_and_a_repeat_shares_its_plan() {
     world.sync(Exit::Held);
     assert_eq!(world.count("planned_events"), 50 + 30);
     world.run(&["runs", "4"]).expect(Exit::Done).says("- user u99@example.com deactivated");
-    world.run(&["approve", "2"]).expect(Exit::Failed).says("The run that waits now is 4");
+    world
+        .run(&["approve", "2"])
+        .expect(Exit::Failed)
+        .says("The run that waits for a decision now is 4");
     world.run(&["approve", "4"]).expect(Exit::Done);
     assert_eq!(resolutions(&world), ["2|superseded|3", "3|superseded|4", "4|approved|5"]);
     world
@@ -69,7 +72,7 @@ fn later_deltas_wait_are_never_pruned_and_apply_in_order() {
     world.run(&["approve", "3"]).expect(Exit::Failed).says("waits behind run 2");
     world.run(&["approve", "2"]).expect(Exit::Done);
     assert_eq!(alerts(), ["held", "held"]);
-    assert_eq!(world.count("outbox WHERE message ->> 'body' LIKE '%26 stated leavers%'"), 2);
+    assert_eq!(world.count("outbox WHERE message ->> 'body' LIKE '%26 people who have left%'"), 2);
 
     world.write(USERS, staff(100, "New,new@example.com,DELETED,Sales\n"));
     assert_eq!(world.sync(Exit::Done)["earlier_runs"].as_array().unwrap().len(), 2);
@@ -154,10 +157,7 @@ fn an_approval_names_the_newer_file_of_a_drop_that_has_failed_since() {
     world.write(USERS, users(numbered(100)));
     world.write(ROLES, "");
     world.sync(Exit::Failed);
-    world
-        .run(&["runs", "2"])
-        .expect(Exit::Done)
-        .says("Run 3 has since failed on a drop with a newer user.csv");
+    world.run(&["runs", "2"]).expect(Exit::Done).says("Run 3 read a newer user.csv, and failed");
     let report = world.run(&["approve", "2", "--json"]).expect(Exit::Done).json();
     assert_eq!(codes(&report), ["newer_file", "skipped_file"]);
 }

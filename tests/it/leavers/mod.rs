@@ -5,6 +5,7 @@ mod files;
 mod holds;
 mod leftovers;
 mod names;
+mod plan_lines;
 mod rows;
 mod silence;
 mod suspension;

@@ -1,4 +1,4 @@
-//! Doubt about a row never grants access, nor keeps what the row plainly ends.
+//! A rejected row never grants access. If it clearly removes access, that is still applied.
 
 use crate::support::files::*;
 use crate::support::fixtures::*;

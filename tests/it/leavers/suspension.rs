@@ -37,7 +37,7 @@ fn resuming_brings_back_nobody_who_has_left_meanwhile() {
     world.write(USERS, staff(2, "u1,u1@example.com,DELETED,Sales\n"));
     world.sync(Exit::Done);
     for email in ["u0@example.com", "u1@example.com"] {
-        world.run(&["resume", email]).expect(Exit::Done).says("stays deactivated");
+        world.run(&["resume", email]).expect(Exit::Done).says("is still deactivated");
     }
     assert_eq!(world.active_users().len(), 98);
 }

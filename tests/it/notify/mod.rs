@@ -92,7 +92,7 @@ fn an_outage_of_mail_and_webhook_fails_nothing_and_loses_nothing() {
     world
         .run(&["sync", "--log-level", "trace"])
         .expect(Exit::RejectedRows)
-        .says("stays in the outbox")
+        .says("waits in the outbox")
         .never_says("hook-s3cret");
     assert_eq!(world.count("outbox WHERE sent_at IS NULL"), 3);
 

@@ -94,7 +94,10 @@ fn expired_rows_do_not_come_back_with_a_lost_column() {
     until(&world, &rows_for(100, "{}@example.com,Author,2021-01-31"));
     world.run(&["sync", "--force"]).expect(Exit::Done);
     world.write(ASSIGNMENTS, assignments(numbered(100).map(|name| format!("{name}=Author"))));
-    world.run(&["sync"]).expect(Exit::Held).says("100 assignments that it may have ended");
+    world
+        .run(&["sync"])
+        .expect(Exit::Held)
+        .says("100 assignments would be granted that may have expired");
 }
 
 #[test]

@@ -88,7 +88,7 @@ fn a_folder_in_place_of_a_file_is_not_absent(site: Site) {
 
 fn a_file_over_the_limit_is_refused_from_the_listing(site: Site) {
     fs::File::create(site.in_drop(USERS)).unwrap().set_len(5 << 30).unwrap();
-    site.fails("5368709120 bytes, over the limit of 1 GiB");
+    site.fails("5368709120 bytes, which is over the limit of 1 GiB");
 }
 
 fn links_are_followed_and_a_dangling_one_is_not_absent(site: Site) {

@@ -90,14 +90,14 @@ fn an_account_that_cannot_start_sftp_is_told_why() {
     let _server = serve(&site, Habit::Chatters);
     site.fails("login scripts print nothing");
     let _server = serve(&site, Habit::Quits);
-    site.fails("it ended at once");
+    site.fails("the session ended at once");
 }
 
 #[test]
 fn a_mailbox_is_named_and_doctor_costs_it_one_file() {
     let site = Site::new(Kind::Local);
     let _server = serve(&site, Habit::DeletesOnceFetched);
-    site.fails("A mailbox that deletes a file once it is fetched is not supported");
+    site.fails("A mailbox server that deletes each file after a download is not supported");
     site.write_company();
     site.run(&["doctor"]).expect(Exit::Failed).says("A mailbox");
     assert!(fs::exists(site.in_drop(ROLES)).unwrap());
@@ -152,7 +152,7 @@ fn a_password_and_a_key_are_given_in_the_order_asked_for() {
     let site = Site::new(Kind::ProSftp);
     let key = site.proftpd().authorize_new_key(&["-t", "ecdsa"]);
     site.proftpd().configure("SFTPAuthMethods password+publickey");
-    site.fails("the server wants a second proof (publickey)");
+    site.fails("the server requires a second login method (publickey)");
     site.set(&format!("private_key = {key:?}"));
     site.loads_company();
     site.proftpd().configure("SFTPAuthMethods publickey+password");

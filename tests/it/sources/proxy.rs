@@ -13,7 +13,7 @@ fn every_connection_goes_through_the_proxy(site: Site) {
         let through = |login| format!("proxy = '{scheme}://{login}{}'", proxy.listener.address);
         for login in ["", "hr%40corp:guess@"] {
             site.set(&through(login));
-            site.fails("wants a user and password").says("source.proxy").never_says("guess");
+            site.fails("needs a valid user and password").says("source.proxy").never_says("guess");
         }
         site.set(&through(&format!("hr%40corp:{SECRET}@")));
         site.loads_company();

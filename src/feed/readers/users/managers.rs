@@ -71,7 +71,7 @@ fn by_key<'r>(
             table.warn(ProblemCode::UnknownManager, position, cell, || {
                 format!(
                     "{} {} in the column {}, so this user has no manager. The manager needs a row \
-                     in the same drop, with a value of their own there.",
+                     in the same drop, with a value in that column that nobody else has.",
                     if found.is_some() { "Several people have" } else { "No row has" },
                     quoted(cell),
                     quoted(header.title(at.manager_key)),
@@ -101,7 +101,8 @@ fn checked_address<'r>(
         ""
     } else if same(cell, own_email) {
         table.warn(ProblemCode::ManagerCycle, position, cell, || {
-            "A user who is their own manager makes a cycle, and gets no manager. Write ROOT."
+            "This user is named as their own manager. That would make a cycle, so they get no \
+             manager. Write ROOT for someone who has no manager."
                 .to_owned()
         });
         ""

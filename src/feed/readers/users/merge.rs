@@ -249,7 +249,8 @@ impl UserMerger {
             problems.reject(ProblemCode::Contradiction, wanted.email_cell(location), name, || {
                 if self.shared_ids.contains(&person) {
                     return format!(
-                        "The id {} is also in {}, with another address and a wholly different name. Give each person an id of their own.",
+                        "The id {} is also in {}, with another address and a completely different \
+                         name. Give each person an id of their own.",
                         quoted(name),
                         wanted.locate(other),
                     );

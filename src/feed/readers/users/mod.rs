@@ -70,7 +70,8 @@ impl Reader {
         let at = Positions::of(table.header, settings)?;
         let index = table.location().file;
         if index > 0 && wanted.has_ids != at.id().is_some() {
-            let message = "Some user files have the employee id column and others do not. Give it to all of them.";
+            let message = "Some user files have the employee id column and others do not. Add the column to \
+                 all of them.";
             return Err(FileError::new(ProblemCode::MissingColumn, message));
         }
         wanted.has_ids = at.id().is_some();

@@ -140,8 +140,9 @@ impl<'r> RowReader<'r> {
         if last_day.is_none() || self.settings.mode == Mode::Full {
             let position = self.at.effective_date;
             table.warn(ProblemCode::FutureRow, position, row.cell(position), || {
-                "This row holds from a day that has not come, and the file has no earlier row for this \
-                 person, so they stay as they are. Send their present row too, or this row again on its day."
+                "The effective date of this row is in the future, and the file has no earlier row \
+                 for this person, so they are not changed. Send their present row too, or send \
+                 this row again on that date."
                     .to_owned()
             });
         }

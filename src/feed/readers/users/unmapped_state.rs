@@ -152,12 +152,12 @@ impl UnmappedStateCheck {
             _ => "no date".to_owned(),
         };
         let finding = format!(
-            "This column has {open} for some people, and {} for this active person. If it is the last \
-             working day, add to the config: [files.columns] end_date = {}.",
+            "This column has {open} for some people, and {} for this active person. If the column \
+             gives the last working day, add to the config: [files.columns] end_date = {}.",
             if is_shown {
-                format!("the past day {}", quoted(&past.text))
+                format!("the past date {}", quoted(&past.text))
             } else {
-                "a past day".to_owned()
+                "a past date".to_owned()
             },
             toml_string(title),
         );
@@ -218,7 +218,8 @@ impl Suspect {
         let title = header.title(Some(self.position));
         let value = if table.redacts(self.position) { "" } else { cell };
         table.warn(ProblemCode::DoubtfulState, Some(self.position), value, || {
-            let mapping = format!("[files.columns] user_registration_state = {}", toml_string(title));
+            let mapping =
+                format!("[files.columns] user_registration_state = {}", toml_string(title));
             let lines = match self.sign {
                 Sign::EndDate => format!("[files.columns] end_date = {}", toml_string(title)),
                 Sign::State(Meaning::AccountControl) => mapping,
@@ -226,8 +227,8 @@ impl Suspect {
                 _ => mapping + &lists_for(cell),
             };
             format!(
-                "{} says that this person has left, but the column is not mapped, so they stay active. \
-                 To honour it, add to the config: {lines}. {}",
+                "{} says that this person has left, but the column is not mapped, so they stay \
+                 active. To use this column, add to the config: {lines}. {}",
                 if value.is_empty() { "This cell".to_owned() } else { quoted(value) },
                 way_to_ignore(title),
             )

@@ -155,7 +155,7 @@ fn the_log_has_the_providers_whole_reason_and_doctor_reaches_it() {
         .get("/sign-in/oidc/callback?error=denied&error_description=Not+assigned");
     daemon.wait_for_log("denied Not assigned");
 
-    world.run(&["doctor"]).expect(Exit::Done).says("answers and has its keys");
+    world.run(&["doctor"]).expect(Exit::Done).says("answers and publishes its signing keys");
     world.configure(&format!("http.oidc.issuer = '{}/'", provider.issuer));
     world.run(&["doctor"]).expect(Exit::Failed).says("unexpected issuer");
 }
