@@ -13,14 +13,15 @@ use super::draft::Draft;
 use super::indexes::{PersonIdx, UserRowIdx};
 use super::stored_periods::StoredPeriods;
 use crate::model::{
-    Likeness, Mode, OtherUserRow, Period, ProblemCode, Problems, RowLocation, RowState,
-    WantedAssignment, WantedUser,
+    Likeness, Mode, OtherUserRow, ProblemCode, Problems, RowLocation, RowState, WantedAssignment,
+    WantedUser,
 };
 
 /// What combining the periods has found.
 #[derive(Default)]
 pub struct Combined {
-    /// The periods to store, by each person's row. The one in effect comes first.
+    /// The periods to store, by each person's row. They keep their order, so that a run without files
+    /// chooses among them as a run with files would.
     pub to_store: HashMap<UserRowIdx, Vec<OtherUserRow>>,
     /// Where the rows of people with several stand, each with the row that now stands for them all.
     pub merged_rows: Vec<(RowLocation, UserRowIdx)>,
@@ -129,13 +130,16 @@ impl Combined {
         let today = draft.today();
         let best = (0..periods.len())
             .min_by_key(|position| Reverse(Relevance::of(&periods[*position].row, today)));
-        let in_effect = periods.remove(best.unwrap_or_default());
+        let best = best.unwrap_or_default();
+        let in_effect = periods.remove(best);
         if !in_effect.row.is_gone(today) {
             warn_of_ignored_terminations(draft, &in_effect, &periods, problems);
         }
-        periods.retain(|period| {
-            !period.row.is_gone(today) && adds_days(draft, period, &in_effect, today)
-        });
+        let is_kept = |period: &OtherUserRow| {
+            !period.row.is_gone(today) && !is_same_period(draft, period, &in_effect)
+        };
+        let place_in_effect = periods[..best].iter().filter(|period| is_kept(period)).count();
+        periods.retain(is_kept);
 
         let mut row = in_effect.row.clone();
         row.last_file = row.location.file;
@@ -148,7 +152,7 @@ impl Combined {
             self.taking_effect.push(in_effect.clone());
         }
         if !periods.is_empty() {
-            periods.insert(0, OtherUserRow { roles: Vec::new(), ..in_effect });
+            periods.insert(place_in_effect, OtherUserRow { roles: Vec::new(), ..in_effect });
             self.to_store.insert(row_idx, periods);
         }
     }
@@ -183,18 +187,12 @@ impl Combined {
     }
 }
 
-/// Whether a period matters beside the one in effect: it lasts longer, or another set gives it.
-fn adds_days(
-    draft: &Draft<'_>,
-    period: &OtherUserRow,
-    in_effect: &OtherUserRow,
-    today: NaiveDate,
-) -> bool {
+/// Whether two rows have the same dates and come from the same set.
+///
+/// Any other period is stored, even if it adds no day. Its dates show later which date of a row is new.
+fn is_same_period(draft: &Draft<'_>, one: &OtherUserRow, other: &OtherUserRow) -> bool {
     let set_of = |period: &OtherUserRow| &draft.wanted.file(period.row.location.file).key;
-    let from_today = |period: Period| Period { start: period.start.max(Some(today)), ..period };
-    let own_days = from_today(in_effect.row.period);
-    set_of(period) != set_of(in_effect)
-        || own_days.spanning(from_today(period.row.period)) != own_days
+    one.row.period == other.row.period && set_of(one) == set_of(other)
 }
 
 /// Without ids, rows with one address may be different people. This keeps the rows of one of them.

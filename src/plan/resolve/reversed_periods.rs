@@ -22,10 +22,13 @@ pub fn read(draft: &mut Draft<'_>, problems: &mut Problems) -> Vec<(UserRowIdx, 
     }
     for row_idx in draft.row_indexes() {
         let person = draft.person_of_row[row_idx.get()];
-        let mut rows = vec![draft.row(row_idx).clone()];
-        rows.extend(
-            draft.others_of(&rows[0]).iter().map(|other| other.row.clone()).collect::<Vec<_>>(),
-        );
+        let first = draft.row(row_idx);
+        let rows =
+            || [first].into_iter().chain(draft.others_of(first).iter().map(|other| &other.row));
+        if !rows().any(|row| draft.wanted.ends_before_start.contains_key(&row.location)) {
+            continue;
+        }
+        let rows = Vec::from_iter(rows().cloned());
         for (position, row) in rows.iter().enumerate() {
             let Some(end) = draft.wanted.ends_before_start.get(&row.location).copied() else {
                 continue;

@@ -156,3 +156,32 @@ fn someone_who_waits_for_an_address_stays_themselves_when_a_spreadsheet_changes_
     company.send(&format!("{contractor}\n7,Ann,ann@,Sales,,{{1}}"), Exit::Done);
     assert_eq!(people(&company), ["1|C1|ann?|f", "2|7|ann|t"]);
 }
+
+#[test]
+fn a_withdrawn_second_position_gives_no_access_when_the_first_one_ends() {
+    for mode in ["", INCREMENTAL] {
+        let company = Company::new(&format!("{mode}{PREFER_ACTIVE}"));
+        let first = "1,Ann,ann@,Sales,Active,2020-01-06";
+        company.send(&format!("{first}\n1,Ann,ann@,Sales,Active,{{0}}"), Exit::Done);
+        let withdrawn = "1,Ann,ann@,Sales,Active,{0},{-1}";
+        company.send(&format!("{first}\n{withdrawn}"), Exit::Done);
+        assert!(company.may_edit("ann"), "{mode}");
+
+        company.send(&format!("1,Ann,ann@,Sales,Terminated,2020-01-06\n{withdrawn}"), Exit::Done);
+        assert_eq!(company.active_users(), [""; 0], "{mode}");
+    }
+}
+
+#[test]
+fn of_two_present_positions_the_first_counts_with_or_without_a_further_file() {
+    for mode in ["", INCREMENTAL] {
+        let company = Company::new(&format!("{mode}{PREFER_ACTIVE}"));
+        company.send("1,Ann,ann@,Legal,,{1}\n1,Ann,ann@,Sales,,2020-01-06", Exit::Done);
+        assert!(company.may_edit("ann"), "{mode}");
+
+        company.let_a_day_pass();
+        company.remove(USERS);
+        company.sync(Exit::Done);
+        assert!(!company.may_edit("ann"), "{mode}");
+    }
+}

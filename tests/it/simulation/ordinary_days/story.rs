@@ -189,6 +189,7 @@ impl Story {
     }
 
     fn spend_evening(&mut self) {
+        let had_late_set = self.company.news.late_set.is_some();
         self.company.news = News::default();
         match self.evenings.deal(&mut self.dice) {
             Evening::Quiet => {}
@@ -197,7 +198,13 @@ impl Story {
                 self.operator().erase();
                 self.compare(Extent::Everything);
             }
-            Evening::Mistake => self.make_and_roll_back_a_mistake(),
+            Evening::Mistake => {
+                // The rollback would also undo what the late set brings, and its file would then be held.
+                if had_late_set {
+                    self.deliver(&self.company.clone());
+                }
+                self.make_and_roll_back_a_mistake();
+            }
             Evening::CutFile => self.deliver_cut_files(),
             Evening::Layoffs => self.lay_off(),
         }
