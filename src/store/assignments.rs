@@ -164,6 +164,23 @@ pub(super) async fn insert_all(
     Ok(())
 }
 
+/// Inserts like [`insert_all`], and more quickly if the table has no foreign keys.
+pub(super) async fn copy_all(
+    tx: &mut PgConnection,
+    granted: &[AssignmentChange<'_>],
+) -> Result<()> {
+    let columns = ["user_id", "role_id", "source", "source_file", "valid_until", "stated_until"];
+    copy::write(tx, "assignments", &columns, granted.iter(), |assignment, row| {
+        row.bigint(assignment.user.0)
+            .bigint(assignment.role.0)
+            .text(assignment.owner.source.as_str())
+            .text(assignment.owner.file)
+            .instant(assignment.validity.until.map(Expiry::instant))
+            .instant(assignment.validity.stated.map(Expiry::instant));
+    })
+    .await
+}
+
 pub(super) async fn delete_all(
     tx: &mut PgConnection,
     revoked: &[AssignmentChange<'_>],

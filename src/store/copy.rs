@@ -1,6 +1,6 @@
 //! Postgres's binary COPY format, in both directions.
 
-use chrono::{Datelike, NaiveDate};
+use chrono::{DateTime, Datelike, NaiveDate, Utc};
 use futures_util::TryStreamExt;
 use sqlx::PgConnection;
 
@@ -13,6 +13,8 @@ const NULL: i32 = -1;
 const TEXT_OID: i32 = 25;
 /// Postgres counts days from 2000-01-01.
 const DAYS_TO_2000: i32 = 730_120;
+/// It counts instants from the start of that day.
+const MICROSECONDS_TO_2000: i64 = 946_684_800_000_000;
 const JSONB_VERSION: u8 = 1;
 /// The size of one message. It is small enough that the server works on one batch while the next is
 /// encoded.
@@ -42,6 +44,10 @@ impl Encoder {
     pub fn date(&mut self, value: Option<NaiveDate>) -> &mut Self {
         let days = value.map(|date| (date.num_days_from_ce() - DAYS_TO_2000).to_be_bytes());
         self.field(days.as_ref().map(|bytes| &bytes[..]))
+    }
+
+    pub fn instant(&mut self, value: Option<DateTime<Utc>>) -> &mut Self {
+        self.bigint(value.map(|instant| instant.timestamp_micros() - MICROSECONDS_TO_2000))
     }
 
     pub fn jsonb(&mut self, json: &str) -> &mut Self {

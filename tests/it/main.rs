@@ -11,6 +11,7 @@ mod database;
 mod erasure;
 mod exports;
 mod faults;
+mod first_load;
 mod first_steps;
 mod guard;
 mod identity;

@@ -1,5 +1,6 @@
 //! Writes a plan and its events. The number of statements does not grow with each row.
 
+mod first_load;
 pub mod ids;
 
 use sqlx::PgConnection;
@@ -7,7 +8,7 @@ use sqlx::PgConnection;
 use super::events::{self, EventRange, EventTable, Origin};
 use super::{Result, StoreError, administrators, assignments, orgs, roles, users};
 use crate::model::{Event, Source, UserId};
-use crate::plan::Plan;
+use crate::plan::{AssignmentChange, NewUser, Plan};
 
 /// Bounds the memory for rows that are sent as arrays.
 const BATCH: usize = 5_000;
@@ -19,7 +20,9 @@ pub async fn write(
     table: EventTable,
     origin: Origin<'_>,
 ) -> Result<Option<EventRange>> {
+    let mut is_large_first_load = false;
     if table == EventTable::Audit {
+        is_large_first_load = first_load::is_large_first_load(tx, plan).await?;
         // The console or an application may have changed an address since the last run.
         administrators::note_addresses(tx, origin.actor).await?;
     }
@@ -64,7 +67,8 @@ pub async fn write(
         }
     }
     if table == EventTable::Audit {
-        change_rows(tx, plan).await?;
+        let granted_now = if is_large_first_load { &[] } else { &plan.granted[..] };
+        change_rows(tx, plan, granted_now).await?;
     }
     let created = plan.new_user_events();
     events::write(tx, table, origin, Box::new(created.chain(plan.assignment_events()))).await?;
@@ -72,11 +76,20 @@ pub async fn write(
     if table == EventTable::Audit {
         administrators::note_addresses(tx, origin.actor).await?;
     }
+    // This blocks readers until the commit, so it comes last.
+    if is_large_first_load {
+        first_load::insert_assignments(tx, &plan.granted).await?;
+    }
     Ok((first <= last).then_some(EventRange { table, first, last }))
 }
 
-/// In an order that keeps every foreign key whole.
-async fn change_rows(tx: &mut PgConnection, plan: &Plan<'_>) -> Result<()> {
+/// Makes the plan's changes, in an order that keeps every foreign key whole. Of its new assignments,
+/// it inserts only those in `granted`.
+async fn change_rows(
+    tx: &mut PgConnection,
+    plan: &Plan<'_>,
+    granted: &[AssignmentChange<'_>],
+) -> Result<()> {
     for revoked in plan.revoked.chunks(BATCH) {
         assignments::delete_all(tx, revoked).await?;
     }
@@ -93,7 +106,7 @@ async fn change_rows(tx: &mut PgConnection, plan: &Plan<'_>) -> Result<()> {
     }
     roles::write(tx, &plan.roles).await?;
     orgs::delete(tx, &deleted_orgs).await?;
-    insert_rows(tx, plan).await?;
+    insert_rows(tx, &plan.new_users, granted).await?;
     if !plan.new_suspensions.is_empty() {
         users::suspend_new(tx, &plan.new_suspensions).await?;
     }
@@ -124,11 +137,15 @@ async fn change_rows(tx: &mut PgConnection, plan: &Plan<'_>) -> Result<()> {
     Ok(())
 }
 
-/// Checking an assignment's key writes to its user's row, so it comes while that is still in the cache.
-async fn insert_rows(tx: &mut PgConnection, plan: &Plan<'_>) -> Result<()> {
+/// Inserts users and assignments in turns. Checking an assignment's key writes to its user's row, so
+/// that is done while the row is still in the cache.
+async fn insert_rows(
+    tx: &mut PgConnection,
+    mut new_users: &[NewUser<'_>],
+    granted: &[AssignmentChange<'_>],
+) -> Result<()> {
     let stamp = users::digests::stamp(tx).await?;
-    let mut new_users = &plan.new_users[..];
-    for granted in plan.granted.chunks(BATCH) {
+    for granted in granted.chunks(BATCH) {
         let last = granted.iter().map(|granted| granted.user).max();
         let needed;
         (needed, new_users) =
