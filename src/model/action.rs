@@ -4,13 +4,13 @@ use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::fmt;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 use utoipa::ToSchema;
 
 use super::alm;
 
 /// The name of an action, such as `read` or `approve`. The vocabulary says which there are.
-#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize, ToSchema)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, ToSchema)]
 #[serde(transparent)]
 #[schema(value_type = String)]
 pub struct Action(Cow<'static, str>);
@@ -40,9 +40,19 @@ impl Action {
     }
 }
 
+/// A name of the preset takes no memory of its own, which counts with thousands of roles.
 impl From<String> for Action {
     fn from(name: String) -> Self {
-        Self(Cow::Owned(name))
+        match alm::ACTIONS.iter().find(|known| **known == name) {
+            Some(known) => Self::named(known),
+            None => Self(Cow::Owned(name)),
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Action {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        String::deserialize(deserializer).map(Self::from)
     }
 }
 
@@ -155,6 +165,7 @@ impl From<Vec<Action>> for Actions {
     fn from(mut actions: Vec<Action>) -> Self {
         actions.sort_unstable();
         actions.dedup();
+        actions.shrink_to_fit();
         Self(actions)
     }
 }

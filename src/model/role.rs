@@ -2,26 +2,36 @@
 
 use std::collections::BTreeMap;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 
 use super::{
     Actions, CatalogScope, Entity, FolderScope, OrgId, OrgRef, Owner, RoleId, Rule, Source,
     UserScope,
 };
 
-/// Explicit grants. An entity with no grant has no entry.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+/// Explicit grants, in the order of their entities. An entity with no grant has no entry.
+///
+/// It is a list, because a map would take several times the memory for so few entries.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Deserialize)]
 #[serde(from = "BTreeMap<Entity, Actions>")]
-pub struct Permissions(BTreeMap<Entity, Actions>);
+pub struct Permissions(Box<[(Entity, Actions)]>);
 
 impl Permissions {
     pub fn on(&self, entity: &Entity) -> &Actions {
         static NO_ACTIONS: Actions = Actions::NONE;
-        self.0.get(entity).unwrap_or(&NO_ACTIONS)
+        self.iter()
+            .find(|(granted, _)| *granted == entity)
+            .map_or(&NO_ACTIONS, |(_, actions)| actions)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&Entity, &Actions)> {
-        self.0.iter()
+        self.0.iter().map(|(entity, actions)| (entity, actions))
+    }
+}
+
+impl Serialize for Permissions {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.iter())
     }
 }
 
@@ -33,7 +43,8 @@ impl From<BTreeMap<Entity, Actions>> for Permissions {
 
 impl FromIterator<(Entity, Actions)> for Permissions {
     fn from_iter<I: IntoIterator<Item = (Entity, Actions)>>(grants: I) -> Self {
-        Self(grants.into_iter().filter(|(_, actions)| !actions.is_empty()).collect())
+        let granted = grants.into_iter().filter(|(_, actions)| !actions.is_empty());
+        Self(BTreeMap::from_iter(granted).into_iter().collect())
     }
 }
 

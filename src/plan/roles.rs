@@ -57,13 +57,19 @@ pub fn plan<'a>(
             if row.definition.is_some() || settings.mode == crate::model::Mode::Full {
                 blocker.add(name, row.location.file);
             }
-        } else if let Some(definition) = row.definition.clone() {
+        } else if let Some(definition) = &row.definition {
             let before = named.and_then(|named| current.role(named.id));
-            let mut after = before
-                .cloned()
-                .unwrap_or_else(|| Role::new(next_id(), Source::Csv, definition.clone()));
-            after.definition = definition;
-            after.file = Some(inputs.file_key(row.last_file).to_owned());
+            let file = inputs.file_key(row.last_file);
+            let is_as_stated =
+                |role: &Role| role.definition == *definition && role.file.as_deref() == Some(file);
+            if before.is_some_and(is_as_stated) {
+                continue;
+            }
+            let mut after = match before {
+                Some(stored) => Role { definition: definition.clone(), ..stored.clone() },
+                None => Role::new(next_id(), Source::Csv, definition.clone()),
+            };
+            after.file = Some(file.to_owned());
             names.insert(NamedRole::of(&after));
             plan.roles.extend(Change::between(before, Some(after)));
         }

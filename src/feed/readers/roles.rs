@@ -196,7 +196,9 @@ impl<'p> Reader<'p> {
                 self.conflicts.entry(key).or_insert(row.location);
             }
         }
-        for row in &rows {
+        // For each row that is kept, the last file that states it.
+        let mut last_files = vec![None; rows.len()];
+        for (position, row) in rows.iter().enumerate() {
             let key = wanted.role_names.key(row.name);
             let (first, last_file) = firsts[&key];
             if let Some(conflict) = self.conflicts.get(&key) {
@@ -215,7 +217,12 @@ impl<'p> Reader<'p> {
                 };
                 self.note_state(key, row.name, state);
             } else if first.location == row.location {
-                wanted.roles.push(WantedRole { last_file, ..row.clone() });
+                last_files[position] = Some(last_file);
+            }
+        }
+        for (row, last_file) in rows.into_iter().zip(last_files) {
+            if let Some(last_file) = last_file {
+                wanted.roles.push(WantedRole { last_file, ..row });
             }
         }
         let mut rejected: Vec<_> = self.states.into_iter().collect();

@@ -23,12 +23,14 @@ enum Word {
 
 /// Reads a word as one of these actions, or else as a standard word in any of the known languages.
 fn word(typed: &str, actions: &Actions) -> Option<Word> {
-    let name = fold(typed).replace([' ', '-'], "_");
-    let is_typed = |action: &&Action| action.as_str().replace('-', "_") == name;
+    let name = fold(typed);
+    let joined = |byte: u8| if matches!(byte, b' ' | b'-') { b'_' } else { byte };
+    let is_typed =
+        |action: &&Action| action.as_str().bytes().map(joined).eq(name.bytes().map(joined));
     if let Some(action) = actions.iter().find(is_typed) {
         return Some(Word::Action(action.clone()));
     }
-    Some(match name.as_str() {
+    Some(match &*name {
         "none" | "kein" | "keine" | "无" => Word::None,
         "read" | "lesen" | "读取" => Word::Action(Action::READ),
         "create" => Word::Action(Action::CREATE),

@@ -76,6 +76,9 @@ impl Directory {
         current: &Current,
         settings: PlanSettings<'_>,
     ) -> Vec<UserId> {
+        // The rows are in another order than the users, and this small table fits the processor's cache.
+        let has_left =
+            Vec::from_iter(current.users.iter().map(|user| user.has_left(settings.today)));
         let mut people = Vec::new();
         for row in &wanted.users {
             let holder = self.holder_of(row.email, wanted);
@@ -83,7 +86,7 @@ impl Directory {
             if person != holder {
                 people.extend(person.into_iter().chain(holder));
             } else if let Some(person) = person
-                && needs_details(row, person, wanted, current, settings)
+                && needs_details(row, person, has_left[person.get()], wanted, current, settings)
             {
                 people.push(person);
             }
@@ -134,12 +137,13 @@ impl Directory {
 fn needs_details(
     row: &WantedUser,
     person: PersonIdx,
+    has_left: bool,
     wanted: &Wanted,
     current: &Current,
     settings: PlanSettings<'_>,
 ) -> bool {
     let stored = &current.users[person.get()];
-    let has_left = stored.has_left(settings.today);
+
     if wanted.has_ids && has_left {
         // A leaver who comes back may have another name.
         return !row.is_gone(settings.today);
