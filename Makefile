@@ -1,6 +1,6 @@
 # Each target first installs what it lacks, and nothing else; see .ci/install.
 
-.PHONY: demo test lint audit bench
+.PHONY: demo test lint audit bench deb deb-test
 
 demo:
 	@.ci/install build postgres
@@ -25,3 +25,15 @@ bench:
 	@.ci/install build postgres ssh gpg bench
 	cargo build --locked --release
 	python3 benches/bench.py "$${CARGO_TARGET_DIR:-target}/release/rolesync" $(BENCH)
+
+# The package is written to target/deb.
+deb:
+	@.ci/install build deb
+	cargo build --locked --release
+	rm -f target/deb/*.deb
+	packaging/build-deb "$${CARGO_TARGET_DIR:-target}/release/rolesync" target/deb
+
+# It installs the package in a clean Debian root, and so needs root or sudo.
+deb-test: deb
+	@.ci/install deb-test
+	$$([ "$$(id -u)" = 0 ] || echo sudo --preserve-env) packaging/try-deb target/deb/*.deb target/deb-root
