@@ -126,7 +126,11 @@ impl Config {
         if need == Need::Everything
             && tree.get("source").and_then(|source| source.get("url")).is_none()
         {
-            // A misspelled key is the likelier cause, and has the better message.
+            // A misspelled key is the likelier cause, and has the better message. The stand-in URL keeps
+            // that check from advising to remove [source], which this command needs.
+            if let Some(source) = tree.get_mut("source").and_then(|table| table.as_object_mut()) {
+                source.insert("url".to_owned(), "file:///".into());
+            }
             typing::deserialize::<Tables>(tree)?;
             return Err(
                 "source.url is missing. Set it to the drop folder, such as sftp://user@host/path"

@@ -70,7 +70,7 @@ impl Worker {
     }
 
     /// Migrates the schema, and then syncs on each trigger until the daemon stops. Fails only at
-    /// the start, on a database that waiting will not mend.
+    /// the start, on a database error that is not temporary.
     pub async fn run(mut self) -> store::Result<()> {
         let stop = self.shared.stop.clone();
         stop.run_until_cancelled(self.migrate()).await.transpose()?;

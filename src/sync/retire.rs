@@ -1,4 +1,4 @@
-//! A retirement, which removes what a file owns once that file is gone for good.
+//! A retirement, which removes what came from a file that will never be delivered again.
 
 use super::administrators::warn_of_ended_rights;
 use super::context::{RunContext, RunState};

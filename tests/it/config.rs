@@ -28,7 +28,10 @@ fn a_bad_config_names_the_key_and_the_remedy() {
         (with("webhook.url_fil = 'x'"), "did you mean url_file?"),
         (with("webhook.url_file = 'absent'"), "cannot read"),
         (with("mail.password = s3cret-unquoted"), "line 1"),
-        (good.replace("url = \"file:drop\"", ""), "source.url is missing"),
+        (
+            good.replace("url = \"file:drop\"", ""),
+            "source.url is missing. Set it to the drop folder",
+        ),
         (good.replace("postgres://", "mysql://"), "database.url is not a Postgres URL"),
     ] {
         std::fs::write(world.path("rolesync.toml"), text).unwrap();

@@ -224,7 +224,7 @@ impl Layout {
         })
     }
 
-    /// The file whose pattern matches the name best. A wildcard takes no file that is plainly of
+    /// The file whose pattern matches the name best. A wildcard takes no file that is clearly of
     /// another kind, or of another set without a date. Only the plain set's takes numbered sets.
     fn identify_by_pattern(
         &self,

@@ -12,7 +12,7 @@ use crate::plan::guard::Guard;
 use crate::plan::news::News;
 use crate::plan::resolve::Resolved;
 
-/// Someone whom a held run's files state as gone.
+/// Someone who has left according to the files of a held run.
 #[derive(Debug, Clone, Copy)]
 pub struct Leaver {
     pub user: UserId,
@@ -34,7 +34,7 @@ pub struct HeldPlan<'a> {
 }
 
 impl HeldPlan<'_> {
-    /// The stated leavers, if they alone would pass the guard.
+    /// The people who have left according to the files, if the guard would allow removing only them.
     ///
     /// If they are too many, it tries again without those whose last day is still to come. If that is
     /// not enough, it keeps only those who are suspended already, since they have passed it before.

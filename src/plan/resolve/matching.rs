@@ -1,6 +1,7 @@
 //! Decides which stored user each row is, by weighing its id, its name and its address together.
 //!
-//! In doubt a row is a new person, who gets no rights of the stored user but does get their suspension.
+//! If a match is uncertain, the row is a new person. That person gets none of the stored user's
+//! rights, but does get their suspension.
 //! docs/identity.md has the rules as a table.
 
 use foldhash::{HashMap, HashSet};

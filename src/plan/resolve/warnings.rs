@@ -1,4 +1,4 @@
-//! Warnings about what a file says and a run does not follow, and about addresses that change hands.
+//! Warnings about what a file says and a run does not follow, and about addresses that move to another person.
 
 use chrono::Days;
 use foldhash::{HashMap, HashSet};
@@ -86,7 +86,7 @@ fn warn_of_unknown_leaver(draft: &Draft<'_>, row: &WantedUser, problems: &mut Pr
     }
 }
 
-/// Warns when an address in `http.administrators` changes hands.
+/// Warns when an address in `http.administrators` moves to another person.
 ///
 /// No file can change the config, so that right stays with the address.
 pub fn warn_of_administrators(
@@ -127,7 +127,7 @@ pub fn warn_of_administrators(
     }
 }
 
-/// Warns when a user's `manager` address changes hands.
+/// Warns when a user's `manager` address moves to another person.
 ///
 /// Unlike a role's row, a user's row is taken to be up to date, so it means the new holder.
 pub fn warn_of_managers(resolved: &Resolved, problems: &mut Problems) {

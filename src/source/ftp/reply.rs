@@ -79,7 +79,7 @@ impl Reply {
             && !FORBIDDEN.iter().any(|word| text.contains(word))
     }
 
-    /// Whether the command failed for good, and not only for now.
+    /// Whether the command failed permanently, so that trying again will not help.
     pub fn is_refusal(&self) -> bool {
         self.code >= 500
     }

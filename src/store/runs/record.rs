@@ -95,7 +95,7 @@ pub struct Run {
     /// The run that approved or superseded it.
     #[sqlx(rename = "resolved_run_id")]
     pub resolved_run: Option<RunId>,
-    /// The active people whom a held run's files, or earlier ones that wait, state as gone.
+    /// The active people who have left according to this held run's files, or earlier held files.
     pub waiting_leavers: i64,
     /// How many of them were suspended when it was held, by `guard.suspend_leavers`.
     pub suspended_leavers: i64,

@@ -119,7 +119,10 @@ fn a_rollback_holds_the_file_whose_changes_it_undid_and_no_other() {
     world.sync(Exit::Done);
     world.run(&["rollback", "2"]).expect(Exit::Done);
     world.write(USERS, staff(1, ""));
-    world.run(&["sync"]).expect(Exit::Held).says("that run 3 rolled back: role.csv.");
+    world
+        .run(&["sync"])
+        .expect(Exit::Held)
+        .says("that run 3 rolled back, because these files have not changed since then: role.csv.");
     world.write(ROLES, roles(["Author; course=FULL; tag=READ"]));
     world.sync(Exit::Done);
     world.write(ROLES, roles(["Author; course=FULL; user=FULL"]));

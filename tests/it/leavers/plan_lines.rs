@@ -13,7 +13,7 @@ fn the_line_of_an_inactive_user_says_that_they_are_inactive() {
         Bob,bob@example.com,DELETED,\n\
         Cy,cy@example.com,ACTIVE,2020-01-31\n";
     world.write(USERS, format!("{HEADER}{rows}"));
-    for command in [&["sync", "--dry-run"][..], &["sync"]] {
+    for command in [&["sync", "--dry-run"][..], &["runs", "1"]] {
         world
             .run(command)
             .expect(Exit::Done)
@@ -22,11 +22,12 @@ fn the_line_of_an_inactive_user_says_that_they_are_inactive() {
             .says("2020-01-31; inactive, because of their start or end date\n");
     }
 
+    world.sync(Exit::Done);
     world.run(&["suspend", "ada@example.com"]).expect(Exit::Done);
     let renamed = rows.replace("Ada,", "Ada L,").replace("Bob,", "Bob M,");
     world.write(USERS, format!("{HEADER}{renamed}"));
     world
-        .run(&["sync"])
+        .run(&["sync", "--dry-run"])
         .expect(Exit::Done)
         .says("name Ada → Ada L; inactive, because they are suspended\n")
         .says("name Bob → Bob M; inactive, because they have left\n");

@@ -28,7 +28,7 @@ pub fn within(period: Period, limits: Period) -> Period {
     Period { start: period.start.max(limits.start), end }
 }
 
-/// The end date, if its own cell leaves no doubt.
+/// The end date, if its cell can be read in only one way.
 pub fn plain_end(at: &Positions, row: &Row, settings: &Settings) -> Option<NaiveDate> {
     let mut is_plain = true;
     let period = parse(at, row, settings, |position, _, _| {
