@@ -7,7 +7,7 @@ demo:
 	cargo run --locked -- demo
 
 test:
-	@.ci/install build postgres ssh ftp gpg pgbouncer promtool browser axe oidc
+	@.ci/install build postgres ssh ftp gpg manual pgbouncer promtool browser axe oidc
 	cargo test --locked
 
 lint:
