@@ -33,7 +33,7 @@ fn each_is_a_run_of_its_own_once_and_in_order() {
         .run(&["sync", "--dry-run"])
         .expect(Exit::Done)
         .says("covers only d9.csv")
-        .says("with d10.csv");
+        .says("further runs for d10.csv");
     let report = world.sync(Exit::Done);
     assert_eq!(report["earlier_runs"][0]["files"][0]["path"], at("d9.csv"));
     assert_eq!(problems(&report), [""; 0]);
