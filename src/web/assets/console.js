@@ -55,6 +55,38 @@ function settleScopes(form) {
   }
 }
 
+/**
+ * Makes the permission matrix one tab stop. The arrow keys, Home and End move between its boxes.
+ * @param {HTMLElement} matrix
+ */
+function enableArrowKeys(matrix) {
+  const rows = [...matrix.querySelectorAll("[data-entity]")].map((row) => [...row.querySelectorAll("input")]);
+  const makeTabStop = (chosen) => rows.flat().forEach((box) => (box.tabIndex = box === chosen ? 0 : -1));
+  makeTabStop(rows[0]?.[0]);
+  matrix.addEventListener("focusin", ({ target }) => {
+    if (target.matches("input")) makeTabStop(target);
+  });
+  matrix.addEventListener("keydown", (event) => {
+    const row = rows.findIndex((boxes) => boxes.includes(event.target));
+    if (row < 0 || event.altKey || event.ctrlKey || event.metaKey) return;
+    const boxes = rows[row];
+    const column = boxes.indexOf(event.target);
+    // Rows differ in length, so a shorter row offers its last box.
+    const inSameColumn = (other) => other?.[Math.min(column, other.length - 1)];
+    const neighbours = {
+      ArrowLeft: boxes[column - 1],
+      ArrowRight: boxes[column + 1],
+      ArrowUp: inSameColumn(rows[row - 1]),
+      ArrowDown: inSameColumn(rows[row + 1]),
+      Home: boxes[0],
+      End: boxes.at(-1),
+    };
+    if (!(event.key in neighbours)) return;
+    event.preventDefault();
+    neighbours[event.key]?.focus();
+  });
+}
+
 /** @param {HTMLFormElement} form */
 function enhanceRoleEditor(form) {
   form.querySelectorAll("[data-enhancement]").forEach((element) => (element.hidden = false));
@@ -79,7 +111,7 @@ function enhanceRoleEditor(form) {
 function checkSize(input) {
   const bytes = [...input.files].reduce((sum, file) => sum + file.size, 0);
   const mib = input.dataset.largestMib;
-  input.setCustomValidity(bytes < mib * 2 ** 20 ? "" : `This is more than ${mib} MiB. Compress it with gzip or zip.`);
+  input.setCustomValidity(bytes < mib * 2 ** 20 ? "" : `This is larger than ${mib} MiB. ${input.dataset.sizeAdvice}`);
 }
 
 /** Offers the people who match what has been typed, once the typing pauses. @param {HTMLInputElement} input */
@@ -103,6 +135,7 @@ function suggestPeople(input) {
 document.querySelectorAll("[list=people]").forEach(suggestPeople);
 document.querySelector("[data-largest-mib]")?.addEventListener("change", ({ target }) => checkSize(target));
 document.querySelectorAll("[data-role-editor]").forEach(enhanceRoleEditor);
+document.querySelectorAll("[data-matrix]").forEach(enableArrowKeys);
 document.querySelectorAll("[data-back]").forEach((button) => {
   button.hidden = history.length < 2;
   button.addEventListener("click", () => history.back());

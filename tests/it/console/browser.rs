@@ -5,6 +5,7 @@ use std::os::unix::process::CommandExt;
 use std::process::{Child, Command, Stdio};
 
 use fantoccini::elements::Element;
+use fantoccini::key::Key;
 use fantoccini::{Client, ClientBuilder, Locator};
 use hyper_util::client::legacy::connect::HttpConnector;
 use nix::sys::signal::{Signal, killpg};
@@ -20,7 +21,7 @@ const FLAGS: &str = "--headless --disable-gpu --disable-quic --no-first-run --di
 /// chromedriver, in a process group that also holds its browser.
 struct Driver {
     process: Child,
-    _files: TempDir,
+    files: TempDir,
 }
 
 impl Drop for Driver {
@@ -32,7 +33,7 @@ impl Drop for Driver {
 
 pub struct Browser {
     client: Client,
-    _driver: Driver,
+    driver: Driver,
 }
 
 impl Browser {
@@ -54,10 +55,8 @@ impl Browser {
         let mut command = Command::new("chromedriver");
         command.arg(format!("--port={port}")).env("TMPDIR", files.path()).env("HOME", files.path());
         let process = command.process_group(0).stdout(Stdio::null()).stderr(Stdio::null()).spawn();
-        let driver = Driver {
-            process: process.expect("chromedriver is missing; run `make test`"),
-            _files: files,
-        };
+        let driver =
+            Driver { process: process.expect("chromedriver is missing; run `make test`"), files };
         eventually("chromedriver listens", || TcpStream::connect(("127.0.0.1", port)).is_ok());
 
         let mut flags: Vec<&str> = FLAGS.split_whitespace().collect();
@@ -66,6 +65,7 @@ impl Browser {
         flags.extend(is_dark_phone.then_some("--blink-settings=preferredColorScheme=0"));
         let javascript = if has_javascript { 1 } else { 2 };
         let mut options = json!({"args": flags, "prefs": {"profile.managed_default_content_settings.javascript": javascript}});
+        options["prefs"]["download.default_directory"] = json!(driver.files.path());
         if is_dark_phone {
             options["mobileEmulation"] =
                 json!({"deviceMetrics": {"width": 375, "height": 750, "touch": false}});
@@ -73,7 +73,7 @@ impl Browser {
         let mut builder = ClientBuilder::new(HttpConnector::new());
         builder.capabilities([("goog:chromeOptions".to_owned(), options)].into_iter().collect());
         let client = block_on(builder.connect(&format!("http://127.0.0.1:{port}"))).unwrap();
-        Self { client, _driver: driver }
+        Self { client, driver }
     }
 
     pub fn sign_in(&self, link: &str) -> &Self {
@@ -98,10 +98,35 @@ impl Browser {
     /// Presses a link or button that leads to another page, and checks that page's labels.
     #[track_caller]
     pub fn press(&self, text: &str) -> &Self {
+        self.leave_page(|| self.click(&link_or_button(text)))
+    }
+
+    /// Presses Enter in a field, which leads to another page.
+    #[track_caller]
+    pub fn enter_in(&self, label: &str) -> &Self {
+        self.leave_page(|| block_on(self.control(label).send_keys(&Key::Enter)).unwrap())
+    }
+
+    /// Presses a key in the element that has the focus.
+    #[track_caller]
+    pub fn key(&self, key: Key) -> &Self {
+        block_on(async { self.client.active_element().await?.send_keys(&key).await }).unwrap();
+        self
+    }
+
+    /// Presses a link that saves a file with this name, and returns the file's text.
+    #[track_caller]
+    pub fn download(&self, text: &str, file_name: &str) -> String {
+        self.click(&link_or_button(text));
+        let path = self.driver.files.path().join(file_name);
+        eventually("the file is saved", || path.metadata().is_ok_and(|file| file.len() > 0));
+        std::fs::read_to_string(path).unwrap()
+    }
+
+    #[track_caller]
+    fn leave_page(&self, action: impl FnOnce()) -> &Self {
         self.script("window.isLeft = true");
-        self.click(&format!(
-            "//*[self::a or self::button][normalize-space()='{text}' or @aria-label='{text}']"
-        ));
+        action();
         let has_arrived = "return !window.isLeft && document.readyState === 'complete'";
         eventually("the next page has loaded", || {
             block_on(self.client.execute(has_arrived, Vec::new()))
@@ -182,6 +207,10 @@ impl Browser {
         block_on(self.client.wait().at_most(PATIENCE).for_element(Locator::XPath(xpath)))
             .expect(xpath)
     }
+}
+
+fn link_or_button(text: &str) -> String {
+    format!("//*[self::a or self::button][normalize-space()='{text}' or @aria-label='{text}']")
 }
 
 impl Drop for Browser {

@@ -30,6 +30,8 @@ const FOR_AUDITORS: &[&str] = &[
     "/runs/{id}",
     "/runs/{id}/problems.csv",
     "/runs/{id}/changes.csv",
+    "/runs/{id}/holders",
+    "/templates/{name}",
     "/reports",
     "/reports/role.csv",
     "/reports/user_role.csv",

@@ -98,7 +98,7 @@ fn org_roles_are_managed_without_javascript() {
     }
     browser.press("Save role").sees("It reaches all users");
     browser.press("Move").sees("The next import undoes").fill("Id of the org", "S").press("Move");
-    browser.sees("it is under S").press("Assign to people").tick("cycy@");
+    browser.sees("It is under S").press("Assign to people").tick("cycy@");
     browser.press("Assign role").press("Back to the role").sees("1 of at most 500");
     browser
         .press("Orgs")

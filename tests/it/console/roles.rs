@@ -90,7 +90,7 @@ fn a_csv_role_cannot_be_edited_deleted_or_assigned() {
     api.call("DELETE /roles/1").expect(409);
     api.call("PUT /users/3/roles/1").expect(409);
     boss.submit("/roles/1/edit", &[("name", "Mine"), ("revision", "1")]).expect(409);
-    boss.get("/roles/1").says("is not offered for assignment").never_says("/roles/1/edit");
+    boss.get("/roles/1").says("cannot change or assign it here").never_says("/roles/1/edit");
     assert_eq!(site.world.state(), before);
     create_role(&api, "Helper");
     boss.get("/users/3").says(">Helper</option>").never_says(">Author</option>");
