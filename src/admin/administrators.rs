@@ -6,9 +6,10 @@ use sqlx::PgConnection;
 use utoipa::ToSchema;
 
 use super::{Admin, AdminError, Constraints, Result};
-use crate::model::text::same;
-use crate::model::{Email, Event, Source, Subject};
-use crate::store::administrators;
+use crate::model::text::{fold, same};
+use crate::model::{Email, Event, Source, Subject, UserId};
+use crate::store::users::status::{self, StatusToday};
+use crate::store::{administrators, users};
 
 keyword_enum! {
     pub enum NamedIn { Config = "config", CommandLine = "command_line" }
@@ -20,30 +21,91 @@ pub struct Administrator {
     pub named_in: NamedIn,
     /// Whether they see everything and change nothing.
     pub read_only: bool,
+    /// The status of the user who has the address. Only an active one can sign in. It is absent for an
+    /// address that no user has.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub status: Option<StatusToday>,
 }
 
-/// Every administrator. Those whom the config names come first.
+/// Every administrator, with their status. Those whom the config names come first.
 pub async fn all(tx: &mut PgConnection, constraints: &Constraints) -> Result<Vec<Administrator>> {
+    let mut everyone = without_status(tx, constraints).await?;
+    for administrator in &mut everyone {
+        if let Some((id, _)) = users::by_email(tx, &administrator.email).await? {
+            administrator.status = status::of(tx, id).await?;
+        } else if has_suspended_former_holder(tx, constraints, &administrator.email).await? {
+            administrator.status = Some(StatusToday::Suspended);
+        }
+    }
+    Ok(everyone)
+}
+
+/// The user who last had an address of `http.administrators` that no user has now. The config does
+/// not follow a rename, and the old address may still reach that person.
+async fn former_holder(
+    tx: &mut PgConnection,
+    constraints: &Constraints,
+    email: &str,
+) -> Result<Option<UserId>> {
+    if !constraints.administrators.iter().any(|configured| same(configured.as_str(), email))
+        || users::by_email(tx, email).await?.is_some()
+    {
+        return Ok(None);
+    }
+    let mut holders = users::addresses::last_holders(tx, &[fold(email).into_owned()]).await?;
+    Ok(holders.pop().map(|(_, holder)| holder))
+}
+
+/// Whether nobody may sign in under this address, because its [`former_holder`] is suspended.
+pub async fn has_suspended_former_holder(
+    tx: &mut PgConnection,
+    constraints: &Constraints,
+    email: &str,
+) -> Result<bool> {
+    match former_holder(tx, constraints, email).await? {
+        Some(holder) => Ok(status::of(tx, holder).await? == Some(StatusToday::Suspended)),
+        None => Ok(false),
+    }
+}
+
+/// The users whose suspension would lock an administrator out, read-only ones included.
+pub async fn user_ids(tx: &mut PgConnection, constraints: &Constraints) -> Result<Vec<UserId>> {
+    let mut ids = Vec::new();
+    for administrator in without_status(tx, constraints).await? {
+        match users::by_email(tx, &administrator.email).await? {
+            Some((id, _)) => ids.push(id),
+            None => ids.extend(former_holder(tx, constraints, &administrator.email).await?),
+        }
+    }
+    Ok(ids)
+}
+
+async fn without_status(
+    tx: &mut PgConnection,
+    constraints: &Constraints,
+) -> Result<Vec<Administrator>> {
     let configured = constraints.administrators.iter().map(|email| Administrator {
         email: email.to_string(),
         named_in: NamedIn::Config,
         read_only: false,
+        status: None,
     });
     let stored = administrators::all(tx).await?.into_iter().map(|stored| Administrator {
         email: stored.email,
         named_in: NamedIn::CommandLine,
         read_only: stored.read_only,
+        status: None,
     });
     Ok(configured.chain(stored).collect())
 }
 
-/// The administrator who has this address now.
+/// The administrator who has this address now, without their status.
 pub async fn find(
     tx: &mut PgConnection,
     constraints: &Constraints,
     email: &str,
 ) -> Result<Option<Administrator>> {
-    Ok(all(tx, constraints)
+    Ok(without_status(tx, constraints)
         .await?
         .into_iter()
         .find(|administrator| same(&administrator.email, email)))

@@ -17,6 +17,9 @@ pub enum AdminError {
     Invalid(FieldErrors),
     #[error("{0}")]
     NotFound(String),
+    /// The caller is a delegate, and may not do it.
+    #[error("{0}")]
+    Forbidden(String),
     /// A rule forbids it, as things stand.
     #[error("{0}")]
     Refused(String),

@@ -5,6 +5,7 @@
 pub mod administrators;
 pub mod assignments;
 pub mod bulk;
+pub mod delegation;
 pub mod erasure;
 mod error;
 pub mod groups;
@@ -18,6 +19,7 @@ mod secret;
 pub mod sign_in;
 mod suspension;
 mod tokens;
+pub mod user_draft;
 pub mod users;
 
 use std::time::{Duration, Instant};
@@ -29,6 +31,7 @@ pub use secret::Secret;
 
 use crate::model::{Actor, Email, Event};
 use crate::plan::Policy;
+use crate::store::delegates::Reach;
 use crate::store::events::{self, EventRange, EventTable, Origin};
 use crate::store::locks::{self, Lock};
 use crate::store::{Db, StoreError, Tx};
@@ -70,14 +73,24 @@ pub struct Admin {
     pub db: Db,
     pub constraints: Constraints,
     pub actor: Actor,
+    /// Whom the changes may touch. A delegate can make only the changes that are written for one.
+    pub reach: Reach,
     /// How long a change waits for a run to finish writing.
     pub lock_timeout: Duration,
 }
 
 impl Admin {
+    /// Begins a change that no delegate may make.
+    async fn begin(&self) -> Result<Tx> {
+        if self.reach != Reach::Everyone {
+            return Err(AdminError::Forbidden("Only an administrator may do this.".to_owned()));
+        }
+        self.take_write_lock().await
+    }
+
     /// Begins a transaction that holds the write lock. It tries again and again instead of queueing
     /// for the lock, so that a waiting writer holds no connection.
-    async fn begin(&self) -> Result<Tx> {
+    async fn take_write_lock(&self) -> Result<Tx> {
         let start = Instant::now();
         let mut pause = Duration::from_millis(5);
         loop {

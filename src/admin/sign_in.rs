@@ -7,8 +7,8 @@ use serde_json::json;
 use sqlx::PgConnection;
 
 use super::{Admin, AdminError, Constraints, Result, Secret, administrators};
-use crate::model::text::{fold, same};
-use crate::model::{Action, Email, Entity, Event, RoleId, Source, Subject};
+
+use crate::model::{Action, Email, Entity, Event, RoleId, Source, Subject, UserId};
 use crate::store;
 use crate::store::access::{self, HeldRole, Question};
 use crate::store::{held_leavers, sessions};
@@ -27,6 +27,8 @@ pub enum AccessLevel {
 #[derive(Debug, Clone)]
 pub struct Visitor {
     pub email: String,
+    /// Their id. An administrator need not be a user.
+    pub user: Option<UserId>,
     pub access_level: AccessLevel,
     /// Whether they are a read-only administrator. What they may change still depends on
     /// `access_level`.
@@ -46,7 +48,9 @@ pub async fn admit(
     chosen: Option<RoleId>,
 ) -> Result<Visitor> {
     let today = store::users::calendar::today(tx).await?;
-    let (email, mut roles) = match store::users::by_email(tx, email).await? {
+    let found = store::users::by_email(tx, email).await?;
+    let user = found.as_ref().map(|(id, _)| *id);
+    let (email, mut roles) = match found {
         Some((_, user)) if !user.active || user.is_barred(today) => {
             return Err(AdminError::Refused(format!(
                 "{email} is deactivated, and cannot sign in."
@@ -58,10 +62,12 @@ pub async fn admit(
             )));
         }
         Some((id, user)) => (user.email, access::roles_of(tx, id).await?),
-        None => {
-            refuse_suspended_former_holder(tx, constraints, email).await?;
-            (email.to_owned(), Vec::new())
+        None if administrators::has_suspended_former_holder(tx, constraints, email).await? => {
+            return Err(AdminError::Refused(format!(
+                "{email} is a former address of a user who is suspended, and cannot sign in."
+            )));
         }
+        None => (email.to_owned(), Vec::new()),
     };
     roles.retain(|role| role.active);
     let acting = roles.iter().find(|role| Some(role.id) == chosen).or(roles.first()).cloned();
@@ -79,29 +85,7 @@ pub async fn admit(
             )));
         }
     };
-    Ok(Visitor { email, access_level, is_auditor, roles, acting })
-}
-
-/// Refuses an address of `http.administrators` that no user has now, if the user who had it last is
-/// suspended. The config does not follow a rename, and the old address may still reach that person.
-async fn refuse_suspended_former_holder(
-    tx: &mut PgConnection,
-    constraints: &Constraints,
-    email: &str,
-) -> Result<()> {
-    if !constraints.administrators.iter().any(|configured| same(configured.as_str(), email)) {
-        return Ok(());
-    }
-    let holders = store::users::addresses::last_holders(tx, &[fold(email).into_owned()]).await?;
-    let ids = Vec::from_iter(holders.into_iter().map(|(_, holder)| holder));
-    for (id, user) in store::users::by_ids(tx, &ids).await? {
-        if user.suspension.is_some() || held_leavers::is_suspended(tx, id).await? {
-            return Err(AdminError::Refused(format!(
-                "{email} is a former address of a user who is suspended, and cannot sign in."
-            )));
-        }
-    }
-    Ok(())
+    Ok(Visitor { email, user, access_level, is_auditor, roles, acting })
 }
 
 async fn may_edit_settings(tx: &mut PgConnection, email: &str, role: &HeldRole) -> Result<bool> {

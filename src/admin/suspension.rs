@@ -1,9 +1,13 @@
 //! Cutting someone off at once, whatever the files say, and letting them back.
 
-use super::{Admin, AdminError, Result, administrators};
+use sqlx::PgConnection;
+
+use super::delegation::ScopesBefore;
+use super::{Admin, AdminError, Result, administrators, users};
 use crate::model::text::{quoted, same};
-use crate::model::{Event, Label, Source, User, UserId};
-use crate::store::{self, Tx, sessions};
+use crate::model::{Activity, Event, Label, Source, User, UserId};
+use crate::store::delegates::{self, DelegatedRight, Reach};
+use crate::store::{self, sessions};
 
 impl Admin {
     /// Suspends a user and ends their sessions. An administrator who is no user becomes one, so
@@ -13,21 +17,22 @@ impl Admin {
         if !reason.is_empty() {
             Label::check(reason).map_err(|why| AdminError::field("reason", why))?;
         }
-        if same(email, &self.actor.0) {
+        let is_administrator = self.reach == Reach::Everyone;
+        if is_administrator && same(email, &self.actor.0) {
             let message = "That would lock you out. Ask another administrator to suspend you.";
             return Err(AdminError::Refused(message.to_owned()));
         }
-        let mut tx = self.begin().await?;
-        let (id, before, created) = match store::users::find(&mut tx, email).await? {
-            Some((id, user)) => (id, user, None),
-            None if administrators::includes(&mut tx, &self.constraints, email).await? => {
-                let user = User::new(email, email, Default::default());
-                let id = store::users::insert(&mut tx, &user).await?;
-                let created = Event::user(Source::Ui, id, None, &user);
-                (id, user, Some(created))
-            }
-            None => return Err(unknown(email)),
-        };
+        let mut tx = self.begin_with_right(DelegatedRight::EditUsers).await?;
+        let mut events = Vec::new();
+        if is_administrator
+            && store::users::find(&mut tx, email).await?.is_none()
+            && administrators::includes(&mut tx, &self.constraints, email).await?
+        {
+            let user = User::new(email, email, Default::default());
+            let id = store::users::insert(&mut tx, &user).await?;
+            events.push(Event::user(Source::Ui, id, None, &user));
+        }
+        let (id, before) = self.find_suspendable(&mut tx, email).await?;
         sessions::end_all(&mut tx, &[&before.email]).await?;
         // Without a new reason, an earlier one is kept.
         let reason = if reason.is_empty() {
@@ -35,36 +40,68 @@ impl Admin {
         } else {
             reason.to_owned()
         };
-        self.set_suspension(tx, id, before, Some(reason), created).await
+        let after = write_suspension(&mut tx, id, &before, Some(reason)).await?;
+        // An administrator who repeats a delegate's suspension makes it their own.
+        let has_new_owner =
+            delegates::set_delegated_suspension(&mut tx, id, !is_administrator).await?;
+        let event = Event::user(Source::Ui, id, Some(&before), &after);
+        if after != before {
+            events.push(event);
+        } else if has_new_owner {
+            events.push(Event { activity: Activity::Suspended, ..event });
+        }
+        if !events.is_empty() {
+            self.commit(tx, events).await?;
+        }
+        Ok((id, after))
     }
 
     /// Ends a suspension that a person made. They have access again only if their file still counts
     /// them in, and no held run has suspended them.
     pub async fn resume(&self, email: &str) -> Result<(UserId, User)> {
-        let mut tx = self.begin().await?;
-        let (id, before) =
-            store::users::find(&mut tx, email).await?.ok_or_else(|| unknown(email))?;
-        self.set_suspension(tx, id, before, None, None).await
-    }
-
-    async fn set_suspension(
-        &self,
-        mut tx: Tx,
-        id: UserId,
-        before: User,
-        suspension: Option<String>,
-        earlier: Option<Event>,
-    ) -> Result<(UserId, User)> {
-        let after = User { suspension, ..before.clone() };
-        let is_barred = after.is_barred(store::users::calendar::today(&mut tx).await?);
-        let after = after.with_status(before.status().blocked_if(is_barred));
+        let mut tx = self.begin_with_right(DelegatedRight::EditUsers).await?;
+        let (id, before) = self.find_suspendable(&mut tx, email).await?;
+        // The user only returns to their scopes, but their manager may enter the group All Managers.
+        let affected = Vec::from_iter(users::manager_id(&mut tx, &before).await?);
+        let scopes = ScopesBefore::read(&mut tx, self.reach, affected).await?;
+        let after = write_suspension(&mut tx, id, &before, None).await?;
         if after != before {
-            store::users::update(&mut tx, &[id], std::slice::from_ref(&after)).await?;
-            let event = Event::user(Source::Ui, id, Some(&before), &after);
-            self.commit(tx, earlier.into_iter().chain([event]).collect()).await?;
+            scopes.check_not_widened(&mut tx).await?;
+            self.commit(tx, vec![Event::user(Source::Ui, id, Some(&before), &after)]).await?;
         }
         Ok((id, after))
     }
+
+    /// The user with this email or employee id, if the caller may suspend and resume them.
+    pub async fn find_suspendable(
+        &self,
+        tx: &mut PgConnection,
+        email: &str,
+    ) -> Result<(UserId, User)> {
+        let (id, user) = store::users::find(tx, email).await?.ok_or_else(|| unknown(email))?;
+        if !self.reach.includes(tx, id).await? {
+            return Err(unknown(email));
+        }
+        self.check_targets(tx, &[id]).await?;
+        self.check_suspension(tx, id).await?;
+        Ok((id, user))
+    }
+}
+
+/// Gives the user this suspension, or none, and returns them as they are then.
+async fn write_suspension(
+    tx: &mut PgConnection,
+    id: UserId,
+    before: &User,
+    suspension: Option<String>,
+) -> Result<User> {
+    let after = User { suspension, ..before.clone() };
+    let is_barred = after.is_barred(store::users::calendar::today(tx).await?);
+    let after = after.with_status(before.status().blocked_if(is_barred));
+    if after != *before {
+        store::users::update(tx, &[id], std::slice::from_ref(&after)).await?;
+    }
+    Ok(after)
 }
 
 fn unknown(email: &str) -> AdminError {

@@ -13,6 +13,7 @@ use super::{Exit, UsageError, output};
 use crate::admin::{Admin, AdminError, administrators};
 use crate::model::text::{quoted, same, suggest};
 use crate::model::{Email, Label};
+use crate::store::delegates::Reach;
 use crate::store::tokens::{self, Token, TokenAccess};
 use crate::web::PublicUrl;
 
@@ -95,6 +96,7 @@ pub fn admin(session: &Session) -> Admin {
         db: session.db.clone(),
         constraints: session.config.constraints(),
         actor: session::actor(),
+        reach: Reach::Everyone,
         lock_timeout: Duration::from_secs(10 * 60),
     }
 }

@@ -125,7 +125,12 @@ fn reload(old: &mut Config, shared: &SharedState, served: Option<&Sender<web::Se
         // The socket stays as it is, but whoever the new config no longer lets in is out at once.
         new.http = old.http.clone().map(|served| match new.http.take() {
             Some(http) => web::Settings { listen: served.listen, ..http },
-            None => web::Settings { administrators: Vec::new(), oidc: None, ..served },
+            None => web::Settings {
+                administrators: Vec::new(),
+                delegation: false,
+                oidc: None,
+                ..served
+            },
         });
     }
     if new.database.url() != old.database.url() {

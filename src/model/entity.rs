@@ -19,6 +19,7 @@ pub struct Entity(Cow<'static, str>);
 impl Entity {
     pub const SETTING: Self = Self::named("setting");
     pub const USER: Self = Self::named("user");
+    pub const USER_GROUP: Self = Self::named("user_group");
 
     pub const fn named(name: &'static str) -> Self {
         Self(Cow::Borrowed(name))

@@ -1,9 +1,10 @@
 //! Named user groups: those made in the UI, and those in the files' `Groups` column.
 
 use serde::{Deserialize, Serialize};
-use sqlx::{FromRow, PgConnection};
+use sqlx::{AssertSqlSafe, FromRow, PgConnection};
 use utoipa::ToSchema;
 
+use super::delegates::Reach;
 use super::{Page, Window};
 use crate::model::UserId;
 use crate::store::Result;
@@ -34,54 +35,86 @@ pub struct CsvGroup {
     pub member_count: i64,
 }
 
-macro_rules! select_groups {
-    ($rest:literal) => {
-        concat!(
-            "SELECT id, name, (SELECT count(*) FROM rolesync.user_group_members WHERE group_id = id) AS member_count
-             FROM rolesync.user_groups ",
-            $rest
-        )
-    };
+/// A query for the groups that `rest` chooses. It counts only the members within reach.
+fn select_groups(reach: Reach, rest: &str) -> AssertSqlSafe<String> {
+    AssertSqlSafe(format!(
+        "SELECT id, name, (SELECT count(*) FROM rolesync.user_group_members WHERE group_id = id AND {}) AS member_count
+         FROM rolesync.user_groups {rest}",
+        reach.condition("user_id")
+    ))
 }
 
-pub async fn list(tx: &mut PgConnection, window: &Window) -> Result<Page<Group>> {
-    let query = sqlx::query_as(select_groups!(
+pub async fn list(tx: &mut PgConnection, reach: Reach, window: &Window) -> Result<Page<Group>> {
+    let query = sqlx::query_as(select_groups(
+        reach,
         "WHERE $1::text IS NULL OR rolesync.fold(name) COLLATE \"C\" > rolesync.fold($1)
-         ORDER BY rolesync.fold(name) COLLATE \"C\" LIMIT $2"
+         ORDER BY rolesync.fold(name) COLLATE \"C\" LIMIT $2",
     ));
     let rows = query.bind(&window.after).bind(window.rows_to_fetch()).fetch_all(tx).await?;
     Ok(window.page(rows, |group: &Group| group.name.clone()))
 }
 
-pub async fn get(tx: &mut PgConnection, id: GroupId) -> Result<Option<Group>> {
-    Ok(sqlx::query_as(select_groups!("WHERE id = $1")).bind(id).fetch_optional(tx).await?)
+pub async fn get(tx: &mut PgConnection, reach: Reach, id: GroupId) -> Result<Option<Group>> {
+    Ok(sqlx::query_as(select_groups(reach, "WHERE id = $1")).bind(id).fetch_optional(tx).await?)
 }
 
-pub async fn of_user(tx: &mut PgConnection, user: UserId) -> Result<Vec<Group>> {
-    let query = select_groups!(
+/// The id of the group with this name, in any case.
+pub async fn id_of(tx: &mut PgConnection, name: &str) -> Result<Option<GroupId>> {
+    let query = "SELECT id FROM rolesync.user_groups WHERE rolesync.fold(name) COLLATE \"C\" = rolesync.fold($1)";
+    Ok(sqlx::query_scalar(query).bind(name).fetch_optional(tx).await?)
+}
+
+pub async fn of_user(tx: &mut PgConnection, reach: Reach, user: UserId) -> Result<Vec<Group>> {
+    let query = select_groups(
+        reach,
         "WHERE id IN (SELECT group_id FROM rolesync.user_group_members WHERE user_id = $1)
-         ORDER BY rolesync.fold(name) COLLATE \"C\""
+         ORDER BY rolesync.fold(name) COLLATE \"C\"",
     );
     Ok(sqlx::query_as(query).bind(user).fetch_all(tx).await?)
 }
 
-pub async fn list_from_files(tx: &mut PgConnection, window: &Window) -> Result<Page<CsvGroup>> {
+/// One page of the groups that the files name for the users within reach.
+pub async fn list_from_files(
+    tx: &mut PgConnection,
+    reach: Reach,
+    window: &Window,
+) -> Result<Page<CsvGroup>> {
     // Counting equal lists first leaves few rows to take apart and fold.
-    let query = "SELECT min(name) AS name, sum(users)::bigint AS member_count
-         FROM (SELECT groups, count(*) AS users FROM rolesync.users WHERE groups <> '{}' GROUP BY groups) AS lists,
+    let query = format!(
+        "SELECT min(name) AS name, sum(users)::bigint AS member_count
+         FROM (SELECT groups, count(*) AS users FROM rolesync.users WHERE groups <> '{{}}' AND {} GROUP BY groups) AS lists,
               unnest(groups) AS name
          WHERE rolesync.fold(name) COLLATE \"C\" > coalesce(rolesync.fold($1), '')
-         GROUP BY rolesync.fold(name) COLLATE \"C\" ORDER BY rolesync.fold(name) COLLATE \"C\" LIMIT $2";
-    let query = sqlx::query_as(query).bind(&window.after).bind(window.rows_to_fetch());
+         GROUP BY rolesync.fold(name) COLLATE \"C\" ORDER BY rolesync.fold(name) COLLATE \"C\" LIMIT $2",
+        reach.condition("id")
+    );
+    let query =
+        sqlx::query_as(AssertSqlSafe(query)).bind(&window.after).bind(window.rows_to_fetch());
     Ok(window.page(query.fetch_all(tx).await?, |group: &CsvGroup| group.name.clone()))
 }
 
-pub async fn members(tx: &mut PgConnection, id: GroupId, window: &Window) -> Result<Page<Person>> {
-    let query = "SELECT id, email, name, active FROM rolesync.user_group_members JOIN rolesync.users ON id = user_id
-         WHERE group_id = $1 AND ($2::text IS NULL OR rolesync.fold(email) COLLATE \"C\" > rolesync.fold($2))
-         ORDER BY rolesync.fold(email) COLLATE \"C\" LIMIT $3";
-    let query = sqlx::query_as(query).bind(id).bind(&window.after).bind(window.rows_to_fetch());
-    Ok(window.page(query.fetch_all(tx).await?, |member: &Person| member.email.clone()))
+/// One page of the members within reach.
+pub async fn members(
+    tx: &mut PgConnection,
+    reach: Reach,
+    id: GroupId,
+    window: &Window,
+) -> Result<Page<Person>> {
+    let query = format!(
+        "SELECT id, email, name, active FROM rolesync.user_group_members JOIN rolesync.users ON id = user_id
+         WHERE group_id = $1 AND ($2::text IS NULL OR rolesync.fold(email) COLLATE \"C\" > rolesync.fold($2)) AND {}
+         ORDER BY rolesync.fold(email) COLLATE \"C\" LIMIT $3",
+        reach.condition("user_id")
+    );
+    let query = sqlx::query_as(AssertSqlSafe(query)).bind(id);
+    let rows = query.bind(&window.after).bind(window.rows_to_fetch()).fetch_all(tx).await?;
+    Ok(window.page(rows, |member: &Person| member.email.clone()))
+}
+
+/// The ids of all members.
+pub async fn member_ids(tx: &mut PgConnection, id: GroupId) -> Result<Vec<UserId>> {
+    let query = "SELECT user_id FROM rolesync.user_group_members WHERE group_id = $1";
+    Ok(sqlx::query_scalar(query).bind(id).fetch_all(tx).await?)
 }
 
 /// Creates a group. Returns `None` if the name is taken.

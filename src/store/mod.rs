@@ -11,6 +11,7 @@ pub mod assignments;
 mod copy;
 pub mod current;
 mod db;
+pub mod delegates;
 pub mod demo;
 pub mod embedded;
 pub mod erasure;

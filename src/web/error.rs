@@ -130,6 +130,7 @@ impl From<AdminError> for HttpError {
                 Self { status: StatusCode::UNPROCESSABLE_ENTITY, detail, fields }
             }
             AdminError::NotFound(_) => Self::new(StatusCode::NOT_FOUND, detail),
+            AdminError::Forbidden(_) => Self::forbidden(detail),
             AdminError::Refused(_) | AdminError::Stale => Self::new(StatusCode::CONFLICT, detail),
             AdminError::Busy => Self::unavailable(detail),
             AdminError::Store(error) => error.into(),

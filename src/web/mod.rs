@@ -31,6 +31,7 @@ use crate::admin::{Admin, Constraints};
 use crate::model::Actor;
 use crate::shared::SharedState;
 use crate::store::Tx;
+use crate::store::delegates::Reach;
 use error::{HttpError, Result};
 
 /// How long a request waits for a run to finish writing.
@@ -75,8 +76,19 @@ impl FromRequestParts<App> for Admin {
             db: app.shared.db.clone(),
             constraints: app.constraints(),
             actor,
+            reach: Reach::from_request_parts(parts, app).await?,
             lock_timeout: WRITE_LOCK_TIMEOUT,
         })
+    }
+}
+
+/// Whom the caller may see, as the console's or the API's authentication has found.
+impl FromRequestParts<App> for Reach {
+    type Rejection = HttpError;
+
+    async fn from_request_parts(parts: &mut Parts, _: &App) -> Result<Self> {
+        let reach = parts.extensions.get().copied();
+        reach.ok_or_else(|| HttpError::forbidden("You may not see other users."))
     }
 }
 

@@ -21,6 +21,9 @@ pub struct Settings {
     pub public_url: Option<PublicUrl>,
     #[serde(default)]
     pub administrators: Vec<Email>,
+    /// Whether a role with permissions on users or groups lets its holders use them in the console.
+    #[serde(default)]
+    pub delegation: bool,
     #[serde(default = "working_day", with = "humantime_serde")]
     pub session_lifetime: Duration,
     pub oidc: Option<OidcSettings>,

@@ -7,15 +7,17 @@ use sqlx::PgConnection;
 use utoipa::{IntoParams, ToSchema};
 
 use super::{App, HttpError, Result};
-use crate::admin::{self, AdminError, RoleDraft};
+use crate::admin::{self, AdminError, RoleDraft, delegation};
 use crate::model::{OrgRef, RoleId, RunId, Source, User, UserId};
 use crate::report::{self, ChangeReport, Effect};
 use crate::store::access::{self, Decision, HeldRole, PageRange, Permission, Person, Question};
+use crate::store::delegates::{self, DelegatedRight, Reach};
 use crate::store::events::{self, EventRange, Filter};
 use crate::store::groups::{self, Group};
 use crate::store::history::{self, HistoryOf};
 use crate::store::review::{self, ChangeFilter};
 use crate::store::runs::{self, Run, RunFilter, RunStatus};
+use crate::store::users::status::{self, StatusToday};
 use crate::store::{Page, Window, assignments, held_leavers, roles};
 
 #[derive(Debug, Serialize, ToSchema)]
@@ -67,6 +69,9 @@ pub struct UserView {
     pub id: UserId,
     #[serde(flatten)]
     pub user: User,
+    pub status: StatusToday,
+    /// Whether `manager` is null only because the caller is a delegate who may not see that person.
+    pub is_manager_hidden: bool,
     pub is_administrator: bool,
     /// Whether they have no access because a held run states that they have left.
     pub is_suspended_by_hold: bool,
@@ -75,15 +80,34 @@ pub struct UserView {
     pub ui_groups: Vec<Group>,
 }
 
-pub async fn user(app: &App, tx: &mut PgConnection, id: UserId) -> Result<UserView> {
-    let user = admin::users::find(tx, id).await?;
+/// A user as this caller may see them.
+pub async fn user(app: &App, tx: &mut PgConnection, reach: Reach, id: UserId) -> Result<UserView> {
+    let mut user = admin::users::find_within(tx, reach, id).await?;
+    let mut is_manager_hidden = false;
+    if let Some(manager) = &user.manager
+        && !delegation::knows_manager(tx, reach, manager).await?
+    {
+        user.manager = None;
+        is_manager_hidden = true;
+    }
+    let mut sees_groups = true;
+    if let Some(delegate) = reach.delegate() {
+        // Periods name managers and addresses, and an administrator's reason may name anyone.
+        user.periods.clear();
+        if user.suspension.is_some() && !delegates::has_delegated_suspension(tx, id).await? {
+            user.suspension = Some(String::new());
+        }
+        sees_groups = delegate.may(tx, DelegatedRight::ReadGroups, None).await?;
+    }
     Ok(UserView {
         id,
+        status: status::of(tx, id).await?.ok_or_else(|| AdminError::missing("user", id))?,
+        is_manager_hidden,
         is_administrator: admin::administrators::includes(tx, &app.constraints(), &user.email)
             .await?,
         is_suspended_by_hold: held_leavers::is_suspended(tx, id).await?,
         roles: access::roles_of(tx, id).await?,
-        ui_groups: groups::of_user(tx, id).await?,
+        ui_groups: if sees_groups { groups::of_user(tx, reach, id).await? } else { Vec::new() },
         user,
     })
 }

@@ -6,7 +6,7 @@ BEGIN
         AND EXISTS (SELECT FROM rolesync.users)
     THEN
         EXECUTE format('CREATE INDEX IF NOT EXISTS users_search ON rolesync.users
-            USING gin (rolesync.search_text(name, email, employee_id) %s.gin_trgm_ops)', home);
+            USING gin (rolesync.user_search_text(name, email, employee_id, attributes) %s.gin_trgm_ops)', home);
     END IF;
 END
 $$

@@ -3,8 +3,10 @@
 pub mod addresses;
 pub mod calendar;
 pub mod digests;
+pub mod mentions;
 pub mod periods;
 mod search;
+pub mod status;
 mod surveys;
 
 use std::collections::BTreeMap;
@@ -13,7 +15,7 @@ use sqlx::postgres::PgRow;
 use sqlx::types::Json;
 use sqlx::{AssertSqlSafe, PgConnection, Row};
 
-pub use search::{UserFilter, UserSummary, search};
+pub use search::{UserFilter, UserSummary, attribute_names, search, search_within};
 
 pub use surveys::{details_had, links_above};
 

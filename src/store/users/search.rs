@@ -4,23 +4,26 @@ use serde::{Deserialize, Deserializer, Serialize};
 use sqlx::{AssertSqlSafe, FromRow, PgConnection};
 use utoipa::{IntoParams, ToSchema};
 
+use super::calendar;
+use super::status::StatusToday;
 use crate::model::text::fold;
 use crate::model::{RoleId, Source, UserId};
+use crate::store::delegates::Reach;
 use crate::store::words::Words;
 use crate::store::{Page, Result, Window, prefilter};
 
-/// A large group fills its page within these. A small one is found sooner by reading the whole
-/// table in its own order than by walking all of the index.
+/// The next users in email order. A filter that many users pass fills its page within these. One that
+/// few pass is quicker if it reads the whole table in its own order than if it walks all of the index.
 const NEXT_IN_ORDER: &str = "(SELECT * FROM rolesync.users
     WHERE rolesync.fold(email) COLLATE \"C\" > $1 ORDER BY rolesync.fold(email) COLLATE \"C\" LIMIT 5000)";
-/// As the index has it.
-const SEARCHED: &str = "rolesync.search_text(name, email, employee_id)";
+/// The text that is searched, exactly as the index has it.
+const SEARCHED: &str = "rolesync.user_search_text(name, email, employee_id, attributes)";
 
 #[derive(Debug, Default, Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
 pub struct UserFilter {
-    /// Words of a name, email or employee id, in any order and with or without accents. One word with
-    /// an `@` inside it is the start of an email.
+    /// Words of a name, email, employee id or attribute value, in any order and with or without
+    /// accents. One word with an `@` inside it is the start of an email.
     pub q: Option<String>,
     /// Only the user with exactly this email, in any case.
     #[serde(default, deserialize_with = "even_if_empty")]
@@ -33,6 +36,14 @@ pub struct UserFilter {
     /// Only the users who do not hold the role with this id.
     #[param(value_type = Option<i64>)]
     pub without_role: Option<RoleId>,
+    /// Only the users who have this status today.
+    #[param(inline)]
+    pub status: Option<StatusToday>,
+    /// Only the users who have an attribute of this name, in any case.
+    pub attribute: Option<String>,
+    /// Only the users whose `attribute` has exactly this value, in any case. Without `attribute`, any
+    /// attribute may have it.
+    pub value: Option<String>,
 }
 
 /// A caller whose variable is blank must get nobody, and not everybody.
@@ -50,13 +61,36 @@ pub struct UserSummary {
     pub employee_id: Option<String>,
     pub active: bool,
     pub is_suspended: bool,
+    pub status: StatusToday,
     pub source: Source,
     pub role_count: i64,
 }
 
-/// Exact matches, then whole words, then parts of words; each in email order.
+/// One way to read the users.
+struct Attempt {
+    users: &'static str,
+    /// `OFFSET 0` keeps the planner from walking the email index for its order.
+    fence: &'static str,
+}
+
+const BY_INDEX: Attempt = Attempt { users: "rolesync.users", fence: "" };
+const AMONG_THE_NEXT: Attempt = Attempt { users: NEXT_IN_ORDER, fence: "" };
+const WHOLE_TABLE: Attempt = Attempt { users: "rolesync.users", fence: "OFFSET 0" };
+
+/// Searches all users, as [`search_within`] does.
 pub async fn search(
     tx: &mut PgConnection,
+    filter: &UserFilter,
+    window: &Window,
+) -> Result<Page<UserSummary>> {
+    search_within(tx, Reach::Everyone, filter, window).await
+}
+
+/// One page of the users within reach who pass the filter. Exact matches come first, then whole
+/// words, then parts of words, and then matches in attributes. Each of these is in email order.
+pub async fn search_within(
+    tx: &mut PgConnection,
+    reach: Reach,
     filter: &UserFilter,
     window: &Window,
 ) -> Result<Page<UserSummary>> {
@@ -66,34 +100,38 @@ pub async fn search(
     let words = Words::of(tx, if start.is_some() { None } else { typed }).await?;
     let after = fold(window.after.as_deref().unwrap_or_default());
     let group = filter.csv_group.as_deref().map(fold);
-    // OFFSET 0 keeps the planner from walking the index for its order.
-    let is_narrow = start.is_some() || filter.email.is_some() || filter.employee_id.is_some();
-    let attempts: &[_] = match (is_narrow, words.is_empty(), &group) {
-        (false, true, Some(_)) => &[(NEXT_IN_ORDER, ""), ("rolesync.users", "OFFSET 0")],
-        (_, true, _) => &[("rolesync.users", "")],
-        (_, false, _) => &[("rolesync.users", "OFFSET 0")],
+    let attribute = filter.attribute.as_deref().map(fold).filter(|name| !name.is_empty());
+    let value = filter.value.as_deref().map(fold).filter(|value| !value.is_empty());
+    let today = calendar::today(tx).await?;
+
+    let is_for_one = filter.email.is_some() || filter.employee_id.is_some();
+    let is_filtered =
+        group.is_some() || filter.status.is_some() || attribute.is_some() || value.is_some();
+    let attempts: &[Attempt] = if !words.is_empty() {
+        &[WHOLE_TABLE]
+    } else if is_filtered && !is_for_one && start.is_none() {
+        &[AMONG_THE_NEXT, WHOLE_TABLE]
+    } else {
+        &[BY_INDEX]
     };
-    let (rank, position, order) = match words.is_empty() {
-        true => ("0".to_owned(), "key > $1".to_owned(), "key"),
-        false => {
-            let rank = rank(&words);
-            let cursor = format!(
-                "SELECT {rank} FROM rolesync.users WHERE rolesync.fold(email) COLLATE \"C\" = $1"
-            );
-            (rank, format!("($1 = '' OR (rank, key) > (coalesce(({cursor}), 2), $1))"), "rank, key")
-        }
+    let is_within_reach = if is_for_one {
+        reach.condition_for_few("sifted.id")
+    } else {
+        reach.condition("sifted.id")
     };
+    let sorting = Sorting::of(&words, reach);
     // Compiling the query takes longer than it saves.
     sqlx::raw_sql("SET LOCAL jit = off").execute(&mut *tx).await?;
     let mut rows: Vec<UserSummary> = Vec::new();
-    for (users, fence) in attempts {
+    for attempt in attempts {
         let query = include_str!("search.sql")
-            .replace("{users}", users)
-            .replace("{fence}", fence)
+            .replace("{users}", attempt.users)
+            .replace("{fence}", attempt.fence)
             .replace("{words}", &words.condition(SEARCHED, "$3"))
-            .replace("{rank}", &rank)
-            .replace("{position}", &position)
-            .replace("{order}", order);
+            .replace("{reach}", &is_within_reach)
+            .replace("{rank}", &sorting.rank)
+            .replace("{position}", &sorting.position)
+            .replace("{order}", sorting.order);
         rows = sqlx::query_as(AssertSqlSafe(query))
             .bind(&*after)
             .bind(start.as_deref())
@@ -107,6 +145,11 @@ pub async fn search(
             .bind(filter.without_role)
             .bind(typed)
             .bind(words.letters())
+            .bind(today)
+            .bind(filter.status.map(StatusToday::as_str))
+            .bind(attribute.as_deref())
+            .bind(value.as_deref())
+            .bind(value.as_deref().or(attribute.as_deref()).and_then(pattern_in_json))
             .fetch_all(&mut *tx)
             .await?;
         if rows.len() as i64 == window.rows_to_fetch() {
@@ -116,13 +159,53 @@ pub async fn search(
     Ok(window.page(rows, |user| user.email.clone()))
 }
 
-/// A name that has all the words whole, and no more letters than they, is the one that was typed.
-fn rank(words: &Words) -> String {
-    let whole = words.condition("' ' || replace(rolesync.plain(name), ',', ' ') || ' '", "$4");
-    format!(
-        "CASE WHEN lower(employee_id) = lower($11 COLLATE \"C\") THEN 0
-              WHEN {whole} THEN (length(translate(rolesync.plain(name), ' ,', '')) <> $12)::int
-              WHEN lower(split_part(email, '@', 1) COLLATE \"C\") = lower($11 COLLATE \"C\") THEN 1
-              ELSE 2 END"
-    )
+/// The prefilter for a text inside JSON. A text that JSON writes with escapes has none.
+fn pattern_in_json(text: &str) -> Option<String> {
+    if text.contains(|c: char| c == '"' || c == '\\' || c.is_control()) {
+        None
+    } else {
+        Some(prefilter::pattern(text))
+    }
+}
+
+/// The parts of the query that put the users in order.
+struct Sorting {
+    /// How well a user matches. The best matches have 0.
+    rank: String,
+    /// The condition that a user comes after the cursor.
+    position: String,
+    order: &'static str,
+}
+
+impl Sorting {
+    fn of(words: &Words, reach: Reach) -> Self {
+        if words.is_empty() {
+            return Self { rank: "0".to_owned(), position: "key > $1".to_owned(), order: "key" };
+        }
+        let has_whole_words =
+            words.condition("' ' || replace(rolesync.plain(name), ',', ' ') || ' '", "$4");
+        let needs_no_attribute =
+            words.condition("rolesync.search_text(name, email, employee_id)", "$3");
+        // A name that has all the words whole, and no more letters than they, is the one that was typed.
+        let rank = format!(
+            "CASE WHEN lower(employee_id) = lower($11 COLLATE \"C\") THEN 0
+                  WHEN {has_whole_words} THEN (length(translate(rolesync.plain(name), ' ,', '')) <> $12)::int
+                  WHEN lower(split_part(email, '@', 1) COLLATE \"C\") = lower($11 COLLATE \"C\") THEN 1
+                  WHEN {needs_no_attribute} THEN 2
+                  ELSE 3 END"
+        );
+        // The caller chooses the cursor, so its rank must say nothing about a user who is out of reach.
+        let rank_of_cursor = format!(
+            "SELECT {rank} FROM rolesync.users WHERE rolesync.fold(email) COLLATE \"C\" = $1 AND {}",
+            reach.condition_for_few("users.id")
+        );
+        let position = format!("($1 = '' OR (rank, key) > (coalesce(({rank_of_cursor}), 2), $1))");
+        Self { rank, position, order: "rank, key" }
+    }
+}
+
+/// The names of the attributes that these users have.
+pub async fn attribute_names(tx: &mut PgConnection, users: &[UserId]) -> Result<Vec<String>> {
+    let query = "SELECT DISTINCT jsonb_object_keys(attributes) FROM rolesync.users WHERE id = ANY($1) ORDER BY 1";
+    Ok(sqlx::query_scalar(query).bind(users).fetch_all(tx).await?)
 }

@@ -3,8 +3,10 @@
 use serde_json::{Value, json};
 use utoipa::OpenApi;
 
+use super::delegates::{self, DELEGATE_HEADER, ROLE_HEADER};
 use super::{limits, only_reads};
 use crate::model::{Action, Entity, Vocabulary};
+use crate::store::delegates::DelegatedRight;
 use crate::web::error::ProblemDetails;
 use crate::web::upload::LARGEST_MIB;
 
@@ -39,9 +41,28 @@ pub fn complete(paths: utoipa::openapi::OpenApi) -> Value {
                 responses["403"] = problem("The token is read-only");
             }
             responses["default"] = problem("The request was not met, and nothing was changed");
+            if let Some(right) = delegates::right_for(method, path) {
+                describe_delegation(operation, right);
+            }
         }
     }
     document
+}
+
+/// Adds the headers by which a token makes this operation for a delegate.
+fn describe_delegation(operation: &mut Value, right: DelegatedRight) {
+    let header = |name: &str, description: &str| json!({"name": name, "in": "header", "required": false, "description": description, "schema": {"type": "string"}});
+    let about_delegate = format!(
+        "The email of a delegate, whose role must grant `{}` on `{}`. The request then reaches only \
+         the users in that role's scope. It needs `http.delegation`.",
+        right.action(),
+        right.entity()
+    );
+    let about_role = "The name of the role that the delegate acts as. Without it, they act as the first by name.";
+    let mut parameters = operation["parameters"].as_array().cloned().unwrap_or_default();
+    parameters.extend([header(DELEGATE_HEADER, &about_delegate), header(ROLE_HEADER, about_role)]);
+    operation["parameters"] = parameters.into();
+    operation["responses"]["403"] = problem("The token or the delegate may not do this");
 }
 
 /// The document as it is served: with the actions, entities and levels that are in force.

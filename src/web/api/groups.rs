@@ -13,6 +13,7 @@ use super::{Routes, response_with_location};
 use crate::admin::{self, Admin};
 use crate::model::UserId;
 use crate::store::access::Person;
+use crate::store::delegates::Reach;
 use crate::store::groups::{self, CsvGroup, Group, GroupId};
 use crate::store::{Page, Window};
 use crate::web::{App, Result};
@@ -37,9 +38,10 @@ struct GroupDraft {
     responses((status = OK, description = "A page", body = Page<Group>)))]
 async fn list_groups(
     State(app): State<App>,
+    reach: Reach,
     Query(window): Query<Window>,
 ) -> Result<Json<Page<Group>>> {
-    Ok(Json(groups::list(&mut *app.read().await?, &window).await?))
+    Ok(Json(groups::list(&mut *app.read().await?, reach, &window).await?))
 }
 
 /// List the groups that the user files name
@@ -47,9 +49,10 @@ async fn list_groups(
     responses((status = OK, description = "A page", body = Page<CsvGroup>)))]
 async fn list_csv_groups(
     State(app): State<App>,
+    reach: Reach,
     Query(window): Query<Window>,
 ) -> Result<Json<Page<CsvGroup>>> {
-    Ok(Json(groups::list_from_files(&mut *app.read().await?, &window).await?))
+    Ok(Json(groups::list_from_files(&mut *app.read().await?, reach, &window).await?))
 }
 
 /// Create a group
@@ -63,8 +66,12 @@ async fn create_group(admin: Admin, Json(draft): Json<GroupDraft>) -> Result<Res
 /// Get a group
 #[utoipa::path(get, path = "/groups/{id}", tag = "groups", params(("id" = i64, Path)),
     responses((status = OK, description = "The group", body = Group)))]
-async fn get_group(State(app): State<App>, Path(id): Path<GroupId>) -> Result<Json<Group>> {
-    Ok(Json(admin::groups::find(&mut *app.read().await?, id).await?))
+async fn get_group(
+    State(app): State<App>,
+    reach: Reach,
+    Path(id): Path<GroupId>,
+) -> Result<Json<Group>> {
+    Ok(Json(admin::groups::find(&mut *app.read().await?, reach, id).await?))
 }
 
 /// Delete a group
@@ -80,12 +87,13 @@ async fn delete_group(admin: Admin, Path(id): Path<GroupId>) -> Result<StatusCod
     responses((status = OK, description = "A page", body = Page<Person>)))]
 async fn list_members(
     State(app): State<App>,
+    reach: Reach,
     Path(id): Path<GroupId>,
     Query(window): Query<Window>,
 ) -> Result<Json<Page<Person>>> {
     let mut tx = app.read().await?;
-    admin::groups::find(&mut tx, id).await?;
-    Ok(Json(groups::members(&mut tx, id, &window).await?))
+    admin::groups::find(&mut tx, reach, id).await?;
+    Ok(Json(groups::members(&mut tx, reach, id, &window).await?))
 }
 
 /// Add a member

@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use crate::admin::user_draft::MOST_ATTRIBUTES;
 use crate::model::{Action, Actions, Preset, Vocabulary};
 
 /// A pattern for text that has something besides blanks, and none of these characters.
@@ -66,6 +67,11 @@ pub fn add(schemas: &mut Value, vocabulary: &Vocabulary) {
         ),
         ("UserDraft", "name", label("")),
         ("UserDraft", "profile", optional_label.clone()),
+        ("UserDraft", "attributes", json!({"maxProperties": MOST_ATTRIBUTES})),
+        ("UserUpdate", "email", json!({"maxLength": 254})),
+        ("UserUpdate", "name", optional_label.clone()),
+        ("UserUpdate", "manager", json!({"maxLength": 254})),
+        ("UserUpdate", "profile", optional_label.clone()),
         ("Suspension", "reason", optional_label),
         ("GroupDraft", "name", label("|=")),
         ("OpenQuestion", "catalog", one_line.clone()),

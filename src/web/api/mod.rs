@@ -2,6 +2,7 @@
 
 mod access;
 mod authzen;
+mod delegates;
 mod document;
 mod erasure;
 mod groups;
@@ -30,9 +31,11 @@ use utoipa_axum::routes;
 use super::{App, HttpError, Result, downloads};
 use crate::admin::Secret;
 use crate::model::Actor;
+use crate::store::delegates::Reach;
 use crate::store::fast_check::AccessCheckPool;
 use crate::store::tokens::{self, TokenAccess};
 use crate::store::vocabulary;
+use delegates::NamedDelegate;
 
 const PREFIX: &str = "/api/v1";
 const DOCUMENT: &str = "/openapi.json";
@@ -96,7 +99,9 @@ async fn authenticate(
     let secret = bearer(request.headers()).ok_or_else(|| {
         unknown("Send a token as `Authorization: Bearer TOKEN`. `rolesync token create` makes one.")
     })?;
-    if let Some(question) = access::plain_check(route.as_str(), &request)
+    let named_delegate = NamedDelegate::of(request.headers())?;
+    if named_delegate.is_none()
+        && let Some(question) = access::plain_check(route.as_str(), &request)
         && let Some(decision) = check_pool.check(&secret.hash(), &question).await
     {
         return Ok(Json(decision).into_response());
@@ -109,12 +114,23 @@ async fn authenticate(
             "This token is unknown, expired or revoked. `rolesync token create` makes a new one.",
         )
     })?;
-    if token.access == TokenAccess::Admin {
-        request.extensions_mut().insert(Actor(format!("token:{}", token.name)));
-    } else if !only_reads(request.method().as_str(), route.as_str()) {
+    let method = request.method().clone();
+    let may_write = token.access == TokenAccess::Admin;
+    if !may_write && !only_reads(method.as_str(), route.as_str()) {
         return Err(HttpError::forbidden(
             "This token is read-only. Use one made with `--access admin`.",
         ));
+    }
+    let mut actor = format!("token:{}", token.name);
+    let mut reach = Reach::Everyone;
+    if let Some(named) = named_delegate {
+        let admitted = named.admit(&app, method.as_str(), route.as_str()).await?;
+        actor = format!("{actor} for {}", admitted.email);
+        reach = Reach::Delegate(admitted.delegate);
+    }
+    request.extensions_mut().insert(reach);
+    if may_write {
+        request.extensions_mut().insert(Actor(actor));
     }
     Ok(next.run(request).await)
 }

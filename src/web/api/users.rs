@@ -10,10 +10,11 @@ use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::{Routes, response_with_location};
-use crate::admin::users::UserDraft;
-use crate::admin::{self, Admin};
+use crate::admin::user_draft::{UserDraft, UserUpdate, null_as_empty};
+use crate::admin::{self, Admin, AdminError};
 use crate::model::{RoleId, UserId};
 use crate::store::access::{self, EffectivePermission};
+use crate::store::delegates::Reach;
 use crate::store::users::{self, UserFilter, UserSummary};
 use crate::store::{Page, Window};
 use crate::web::views::{self, UserView};
@@ -27,12 +28,6 @@ pub fn routes() -> Routes {
         .routes(routes!(resume_user))
         .routes(routes!(list_permissions))
         .routes(routes!(assign_role, revoke_role))
-}
-
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct UserUpdate {
-    active: bool,
 }
 
 #[derive(Deserialize, ToSchema)]
@@ -53,21 +48,16 @@ struct Assignment {
     valid_until: Option<String>,
 }
 
-fn null_as_empty<'de, D: serde::Deserializer<'de>>(
-    given: D,
-) -> std::result::Result<Option<String>, D::Error> {
-    Ok(Some(Option::<String>::deserialize(given)?.unwrap_or_default()))
-}
-
 /// List users by email, or search them with exact matches first
 #[utoipa::path(get, path = "/users", tag = "users", params(UserFilter, Window),
     responses((status = OK, description = "A page", body = Page<UserSummary>)))]
 async fn list_users(
     State(app): State<App>,
+    reach: Reach,
     Query(filter): Query<UserFilter>,
     Query(window): Query<Window>,
 ) -> Result<Json<Page<UserSummary>>> {
-    Ok(Json(users::search(&mut *app.read().await?, &filter, &window).await?))
+    Ok(Json(users::search_within(&mut *app.read().await?, reach, &filter, &window).await?))
 }
 
 /// Add a user
@@ -78,18 +68,22 @@ async fn add_user(app: State<App>, admin: Admin, Json(draft): Json<UserDraft>) -
     Ok(response_with_location(
         StatusCode::CREATED,
         format!("/users/{id}"),
-        get_user(app, Path(id)).await?.0,
+        get_user(app, admin.reach, Path(id)).await?.0,
     ))
 }
 
 /// Get a user with their roles and groups
 #[utoipa::path(get, path = "/users/{id}", tag = "users", params(("id" = i64, Path)),
     responses((status = OK, description = "The user", body = UserView)))]
-async fn get_user(State(app): State<App>, Path(id): Path<UserId>) -> Result<Json<UserView>> {
-    Ok(Json(views::user(&app, &mut *app.read().await?, id).await?))
+async fn get_user(
+    State(app): State<App>,
+    reach: Reach,
+    Path(id): Path<UserId>,
+) -> Result<Json<UserView>> {
+    Ok(Json(views::user(&app, &mut *app.read().await?, reach, id).await?))
 }
 
-/// Deactivate or reactivate a user whom no file names
+/// Edit, deactivate or reactivate a user whom no file names
 #[utoipa::path(patch, path = "/users/{id}", tag = "users", params(("id" = i64, Path)), request_body = UserUpdate,
     responses((status = OK, description = "The user", body = UserView)))]
 async fn update_user(
@@ -98,8 +92,12 @@ async fn update_user(
     Path(id): Path<UserId>,
     Json(update): Json<UserUpdate>,
 ) -> Result<Json<UserView>> {
-    admin.set_user_active(id, update.active).await?;
-    get_user(app, Path(id)).await
+    if update == UserUpdate::default() {
+        let message = "The request changes nothing. Send this or another member.";
+        return Err(AdminError::field("active", message).into());
+    }
+    admin.update_user(id, &update).await?;
+    get_user(app, admin.reach, Path(id)).await
 }
 
 /// Cut a user off at once, whatever the files say
@@ -111,11 +109,11 @@ async fn suspend_user(
     Path(id): Path<UserId>,
     suspension: Option<Json<Suspension>>,
 ) -> Result<Json<UserView>> {
-    let user = admin::users::find(&mut *app.read().await?, id).await?;
+    let user = admin::users::find_within(&mut *app.read().await?, admin.reach, id).await?;
     admin
         .suspend(&user.email, suspension.as_ref().map_or("", |suspension| &suspension.reason))
         .await?;
-    get_user(app, Path(id)).await
+    get_user(app, admin.reach, Path(id)).await
 }
 
 /// End a suspension
@@ -126,9 +124,9 @@ async fn resume_user(
     admin: Admin,
     Path(id): Path<UserId>,
 ) -> Result<Json<UserView>> {
-    let user = admin::users::find(&mut *app.read().await?, id).await?;
+    let user = admin::users::find_within(&mut *app.read().await?, admin.reach, id).await?;
     admin.resume(&user.email).await?;
-    get_user(app, Path(id)).await
+    get_user(app, admin.reach, Path(id)).await
 }
 
 /// List all that a user may do, by role

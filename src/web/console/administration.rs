@@ -10,6 +10,7 @@ use crate::admin::administrators::{self, Administrator, NamedIn};
 use crate::admin::{Admin, AdminError};
 use crate::model::text::quoted;
 use crate::store::tokens::{self, Token, TokenAccess};
+use crate::store::users::status::StatusToday;
 use crate::web::{App, Result};
 
 #[derive(Template)]

@@ -12,9 +12,11 @@ use url::form_urlencoded;
 use super::cookies::{CookieName, Cookies};
 use super::frame::{CSRF, Frame, show_error};
 use super::links::address;
+use crate::admin::delegation::{self, Delegation};
 use crate::admin::sign_in::{self, Visitor};
 use crate::admin::{AdminError, Secret};
-use crate::model::Actor;
+use crate::model::{Action, Actor};
+use crate::store::delegates::{DelegatedRight, Reach};
 use crate::store::sessions;
 use crate::web::body::WholeBody;
 use crate::web::upload::Upload;
@@ -25,6 +27,9 @@ use crate::web::{App, HttpError, Result, overview};
 pub enum Right {
     OwnRoles,
     Schedule,
+    /// An administrator has it, and so does a delegate with this right. Such a route must pass the
+    /// request's [`Reach`] to every query. All other routes about users are closed to delegates.
+    Delegable(DelegatedRight),
     SeeAll,
     ChangeAll,
 }
@@ -76,8 +81,14 @@ pub async fn require(
     if frame.sees_source() {
         frame.troubles = overview::troubles(&app, &mut *app.read().await?).await?;
     }
+    if app.settings().delegation {
+        frame.delegation = Delegation::of(&mut *app.read().await?, &frame.visitor).await?;
+    }
     let response = match authorize(&frame, needed, &mut parts, body).await {
         Ok(body) => {
+            if let Some(reach) = reach_at(&frame, needed) {
+                parts.extensions.insert(reach);
+            }
             parts.extensions.insert(Actor(frame.visitor.email.clone()));
             parts.extensions.insert(frame.clone());
             next.run(Request::from_parts(parts, body)).await
@@ -88,6 +99,19 @@ pub async fn require(
     // A notice is shown once, and a redirect shows nothing.
     let is_notice_spent = !response.status().is_redirection();
     Ok((is_notice_spent.then(|| cookies.without(CookieName::Notice)), response).into_response())
+}
+
+/// Whom a visitor reaches at a route that has let them in.
+fn reach_at(frame: &Frame, needed: Right) -> Option<Reach> {
+    match needed {
+        Right::OwnRoles => None,
+        Right::Delegable(_) if !frame.sees_all() => {
+            frame.delegation.as_ref().map(|delegation| Reach::Delegate(delegation.delegate))
+        }
+        Right::Delegable(_) | Right::Schedule | Right::SeeAll | Right::ChangeAll => {
+            Some(Reach::Everyone)
+        }
+    }
 }
 
 async fn identify(app: &App, cookies: &Cookies) -> Result<Option<(Secret, Visitor)>> {
@@ -116,19 +140,13 @@ async fn authorize(frame: &Frame, needed: Right, parts: &mut Parts, body: Body) 
         (Right::OwnRoles, _) => true,
         (Right::Schedule, true) => frame.sees_source(),
         (Right::Schedule, false) => frame.may_schedule(),
+        (Right::Delegable(right), true) => frame.has(right),
+        (Right::Delegable(right), false) => right.action() != Action::READ && frame.has(right),
         (Right::SeeAll, true) => frame.sees_all(),
         (Right::SeeAll, false) | (Right::ChangeAll, _) => frame.may_change(),
     };
     if !is_allowed {
-        return Err(HttpError::forbidden(match needed {
-            _ if frame.visitor.is_auditor => {
-                "You are a read-only administrator, and may only look."
-            }
-            Right::SeeAll | Right::ChangeAll => "Only an administrator may do this.",
-            _ => {
-                "This needs a role with write access to Setting. If you hold one, switch to it under My roles."
-            }
-        }));
+        return Err(refusal(frame, needed));
     }
     if parts.method.is_safe() {
         return Ok(body);
@@ -151,5 +169,21 @@ async fn authorize(frame: &Frame, needed: Right, parts: &mut Parts, body: Body) 
     } else {
         let detail = "This form is from an earlier session, so it was ignored. Reload its page and try again.";
         Err(HttpError::new(StatusCode::FORBIDDEN, detail))
+    }
+}
+
+/// Tells a visitor why they lack a right.
+fn refusal(frame: &Frame, needed: Right) -> HttpError {
+    if frame.visitor.is_auditor {
+        return HttpError::forbidden("You are a read-only administrator, and may only look.");
+    }
+    match needed {
+        Right::Delegable(right) if frame.delegation.is_some() => delegation::lacks(right).into(),
+        Right::Delegable(_) | Right::SeeAll | Right::ChangeAll => {
+            HttpError::forbidden("Only an administrator may do this.")
+        }
+        Right::OwnRoles | Right::Schedule => HttpError::forbidden(
+            "This needs a role with write access to Setting. If you hold one, switch to it under My roles.",
+        ),
     }
 }

@@ -12,8 +12,10 @@ use url::form_urlencoded;
 use super::cookies::{CookieName, Cookies};
 use super::links::{Pager, address};
 use crate::admin::Secret;
+use crate::admin::delegation::Delegation;
 use crate::admin::sign_in::{AccessLevel, Visitor};
-use crate::model::RunId;
+use crate::model::{Action, RunId};
+use crate::store::delegates::DelegatedRight;
 use crate::web::overview::Trouble;
 use crate::web::{App, HttpError, Result};
 
@@ -24,6 +26,8 @@ pub const CSRF: &str = "csrf";
 #[derive(Clone)]
 pub struct Frame {
     pub visitor: Visitor,
+    /// What the visitor may do as a delegate. It is `None` while delegation is off.
+    pub delegation: Option<Delegation>,
     pub session: Secret,
     pub cookies: Cookies,
     pub uri: Uri,
@@ -40,7 +44,7 @@ pub struct Link {
 
 impl Frame {
     pub fn new(visitor: Visitor, session: Secret, cookies: Cookies, uri: Uri, zone: Tz) -> Self {
-        Self { visitor, session, cookies, uri, troubles: Vec::new(), zone }
+        Self { visitor, delegation: None, session, cookies, uri, troubles: Vec::new(), zone }
     }
 
     pub fn may_change(&self) -> bool {
@@ -49,6 +53,13 @@ impl Frame {
 
     pub fn sees_all(&self) -> bool {
         self.may_change() || self.visitor.is_auditor
+    }
+
+    /// Whether the visitor has this right, as an administrator or as a delegate.
+    pub fn has(&self, right: DelegatedRight) -> bool {
+        self.may_change()
+            || (self.sees_all() && right.action() == Action::READ)
+            || self.delegation.as_ref().is_some_and(|delegation| delegation.has(right))
     }
 
     pub fn may_schedule(&self) -> bool {
@@ -78,8 +89,8 @@ impl Frame {
             ("overview", "Overview", is_administrator),
             ("me", "My roles", !self.visitor.roles.is_empty()),
             ("roles", "Roles", is_administrator),
-            ("users", "Users", is_administrator),
-            ("groups", "User groups", is_administrator),
+            ("users", "Users", self.has(DelegatedRight::ReadUsers)),
+            ("groups", "User groups", self.has(DelegatedRight::ReadGroups)),
             ("orgs", "Orgs", is_administrator),
             ("source", "Data source", self.sees_source()),
             ("runs", "Runs", is_administrator),

@@ -5,7 +5,6 @@ use axum::extract::{Path, State};
 use axum::response::Response;
 use axum_extra::extract::{Form, Query};
 use serde::Deserialize;
-use sqlx::PgConnection;
 
 use super::frame::{Frame, page, page_with};
 use super::parts::{Confirmation, FormError};
@@ -13,8 +12,9 @@ use crate::admin::{self, Admin};
 use crate::model::text::{counted, quoted};
 use crate::model::{Source, UserId};
 use crate::store::access::Person;
+use crate::store::delegates::{DelegatedRight, Reach};
 use crate::store::groups::{self, CsvGroup, Group, GroupId};
-use crate::store::roles::{self, RoleFilter, RoleSummary};
+use crate::store::roles::RoleSummary;
 use crate::store::users::{self, UserFilter, UserSummary};
 use crate::store::{Page, Window};
 use crate::web::{App, Result};
@@ -41,6 +41,7 @@ struct GroupPage {
     frame: Frame,
     group: Group,
     members: Page<Person>,
+    /// The roles whose user scope this group is. It is empty for a delegate.
     scope_of: Vec<RoleSummary>,
 }
 
@@ -72,6 +73,7 @@ pub struct Membership {
 pub async fn list(
     State(app): State<App>,
     frame: Frame,
+    reach: Reach,
     Query(tab): Query<Tab>,
     Query(window): Query<Window>,
 ) -> Result<Response> {
@@ -79,10 +81,10 @@ pub async fn list(
     if tab.source == Some(Source::Csv) {
         return page(CsvGroupsPage {
             frame,
-            groups: groups::list_from_files(&mut tx, &window).await?,
+            groups: groups::list_from_files(&mut tx, reach, &window).await?,
         });
     }
-    let groups = groups::list(&mut tx, &window).await?;
+    let groups = groups::list(&mut tx, reach, &window).await?;
     page(GroupsPage { frame, groups, name: String::new(), form_error: FormError::default() })
 }
 
@@ -97,45 +99,41 @@ pub async fn create(
             frame.done(&format!("/groups/{id}"), &format!("Created the group {}.", quoted(&name)))
         }
         Err(form_error) => {
-            let groups = groups::list(&mut *app.read().await?, &Window::default()).await?;
+            let groups =
+                groups::list(&mut *app.read().await?, admin.reach, &Window::default()).await?;
             page_with(form_error.status(), GroupsPage { frame, groups, name, form_error })
         }
     }
 }
 
-/// The group, and the roles whose user scope it is.
-async fn load(tx: &mut PgConnection, id: GroupId) -> Result<(Group, Vec<RoleSummary>)> {
-    let group = admin::groups::find(tx, id).await?;
-    let filter = RoleFilter { group: Some(group.name.clone()), ..RoleFilter::default() };
-    Ok((group, roles::list(tx, &filter, &Window::largest()).await?.items))
-}
-
 pub async fn show(
     State(app): State<App>,
     frame: Frame,
+    reach: Reach,
     Path(id): Path<GroupId>,
     Query(window): Query<Window>,
 ) -> Result<Response> {
     let mut tx = app.read().await?;
-    let (group, scope_of) = load(&mut tx, id).await?;
-    page(GroupPage {
-        frame,
-        group,
-        scope_of,
-        members: groups::members(&mut tx, id, &window).await?,
-    })
+    let group = admin::groups::find(&mut tx, reach, id).await?;
+    let members = groups::members(&mut tx, reach, id, &window).await?;
+    let scope_of = match reach {
+        Reach::Everyone => admin::groups::roles_scoped_to(&mut tx, &group.name).await?,
+        Reach::Delegate(_) => Vec::new(),
+    };
+    page(GroupPage { frame, group, members, scope_of })
 }
 
 pub async fn pick_user(
     State(app): State<App>,
     frame: Frame,
+    reach: Reach,
     Path(id): Path<GroupId>,
     Query(filter): Query<UserFilter>,
     Query(window): Query<Window>,
 ) -> Result<Response> {
     let mut tx = app.read().await?;
-    let group = admin::groups::find(&mut tx, id).await?;
-    let users = users::search(&mut tx, &filter, &window).await?;
+    let group = admin::groups::find(&mut tx, reach, id).await?;
+    let users = users::search_within(&mut tx, reach, &filter, &window).await?;
     page(PickerPage { frame, group, filter, users })
 }
 
@@ -153,9 +151,12 @@ pub async fn set_member(
 pub async fn confirm_delete(
     State(app): State<App>,
     frame: Frame,
+    admin: Admin,
     Path(id): Path<GroupId>,
 ) -> Result<Response> {
-    let (group, scope_of) = load(&mut *app.read().await?, id).await?;
+    let mut tx = app.read().await?;
+    let group = admin.find_deletable(&mut tx, id).await?;
+    let scope_of = admin::groups::roles_scoped_to(&mut tx, &group.name).await?;
     let mut consequences =
         vec![format!("It has {}. No user is deleted.", counted(group.member_count, "member"))];
     let loses_reach =

@@ -10,6 +10,7 @@ use super::frame::{Frame, page};
 use super::matrix::Grants;
 use crate::model::RoleId;
 use crate::model::text::quoted;
+use crate::store::delegates::DelegatedRight;
 use crate::store::sessions;
 use crate::store::vocabulary;
 use crate::web::views::{self, RoleView};
@@ -28,7 +29,13 @@ pub struct RoleSwitchForm {
 }
 
 pub async fn home(frame: Frame) -> Redirect {
-    Redirect::to(if frame.sees_all() { "/overview" } else { "/me" })
+    if frame.sees_all() {
+        Redirect::to("/overview")
+    } else if frame.has(DelegatedRight::ReadUsers) {
+        Redirect::to("/users")
+    } else {
+        Redirect::to("/me")
+    }
 }
 
 pub async fn show(State(app): State<App>, frame: Frame) -> Result<Response> {

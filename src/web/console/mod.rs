@@ -30,6 +30,8 @@ mod runs;
 mod sign_in;
 mod source;
 mod trial;
+mod user_editor;
+mod user_status;
 mod users;
 
 pub use frame::show_error;

@@ -16,6 +16,7 @@ use crate::model::text::quoted;
 use crate::model::{
     Entity, EntityDefinition, Event, Preset, Role, RoleDefinition, RoleId, Source, UserScope,
 };
+use crate::store::delegates::Reach;
 use crate::store::{Window, groups, roles, scopes, vocabulary};
 use crate::web::{App, Result};
 
@@ -167,7 +168,7 @@ async fn show(
         let of = AdvisedRole::Draft(stored.as_ref().map(|role| role.id));
         advice = Some(role_advice::advise(&mut tx, &typed, of).await?);
     }
-    let made = groups::list(&mut tx, &Window::largest()).await?.items;
+    let made = groups::list(&mut tx, Reach::Everyone, &Window::largest()).await?.items;
     let everyone = match vocabulary.preset() {
         Preset::Alm => UserScope::ALL_LEARNERS,
         Preset::None => UserScope::ALL_USERS,

@@ -6,17 +6,23 @@ use axum::middleware::{from_fn, from_fn_with_state};
 use axum::routing::{get, post};
 
 use super::auth::Right;
+use super::user_editor;
 use super::{
     administration, assets, assignments, auth, bulk, erasure, explorer, groups, me, oidc, orgs,
     overview, reports, role_editor, roles, runs, sign_in, source, trial, users,
 };
+use crate::store::delegates::DelegatedRight;
 use crate::web::{App, downloads};
 
 pub fn router(app: &App) -> Router<App> {
     let only = |right, routes: Router<App>| {
         routes.route_layer(from_fn_with_state((app.clone(), right), auth::require))
     };
-    for_anyone()
+    let mut routes = for_anyone();
+    for (right, delegable) in for_delegates() {
+        routes = routes.merge(only(Right::Delegable(right), delegable));
+    }
+    routes
         .merge(only(Right::OwnRoles, for_holders()))
         .merge(only(Right::Schedule, for_schedulers()))
         .merge(only(Right::SeeAll, for_auditors()))
@@ -47,16 +53,41 @@ fn for_schedulers() -> Router<App> {
         .route("/source/sync", post(source::sync_now))
 }
 
+/// The only routes about users that a delegate can reach, each under the right that they need.
+/// Administrators use them too, and read-only ones use those that only read.
+fn for_delegates() -> [(DelegatedRight, Router<App>); 7] {
+    let reading_users =
+        Router::new().route("/users", get(users::list)).route("/users/{id}", get(users::show));
+    let creating_users =
+        Router::new().route("/users/new", get(user_editor::blank).post(user_editor::create));
+    let editing_users = Router::new()
+        .route("/users/{id}/edit", get(user_editor::edit).post(user_editor::update))
+        .route("/users/{id}/suspend", get(users::confirm_suspend).post(users::suspend))
+        .route("/users/{id}/resume", post(users::resume));
+    let reading_groups =
+        Router::new().route("/groups", get(groups::list)).route("/groups/{id}", get(groups::show));
+    let creating_groups = Router::new().route("/groups", post(groups::create));
+    let editing_groups = Router::new()
+        .route("/groups/{id}/members", get(groups::pick_user).post(groups::set_member));
+    let deleting_groups = Router::new()
+        .route("/groups/{id}/delete", get(groups::confirm_delete).post(groups::delete));
+    [
+        (DelegatedRight::ReadUsers, reading_users),
+        (DelegatedRight::CreateUsers, creating_users),
+        (DelegatedRight::EditUsers, editing_users),
+        (DelegatedRight::ReadGroups, reading_groups),
+        (DelegatedRight::CreateGroups, creating_groups),
+        (DelegatedRight::EditGroups, editing_groups),
+        (DelegatedRight::DeleteGroups, deleting_groups),
+    ]
+}
+
 /// A POST among these is still for full administrators only.
 fn for_auditors() -> Router<App> {
     Router::new()
         .route("/overview", get(overview::show))
         .route("/roles", get(roles::list))
         .route("/roles/{id}", get(roles::show))
-        .route("/users", get(users::list))
-        .route("/users/{id}", get(users::show))
-        .route("/groups", get(groups::list).post(groups::create))
-        .route("/groups/{id}", get(groups::show))
         .route("/orgs", get(orgs::list))
         .route("/orgs/{id}", get(orgs::show))
         .route("/runs", get(runs::list))
@@ -85,15 +116,10 @@ fn for_administrators() -> Router<App> {
         .route("/roles/{id}/delete", get(roles::confirm_delete).post(roles::delete))
         .route("/roles/{id}/assign", get(bulk::pick).post(bulk::assign))
         .route("/roles/{id}/move", get(orgs::ask_role_move).post(orgs::move_role))
-        .route("/users/new", get(users::blank).post(users::create))
         .route("/users/{id}/active", post(users::set_active))
-        .route("/users/{id}/suspend", get(users::confirm_suspend).post(users::suspend))
         .route("/users/{id}/erase", get(erasure::confirm).post(erasure::erase))
-        .route("/users/{id}/resume", post(users::resume))
         .route("/users/{id}/assign", get(assignments::confirm_assign).post(assignments::assign))
         .route("/users/{id}/revoke", get(assignments::confirm_revoke).post(assignments::revoke))
-        .route("/groups/{id}/members", get(groups::pick_user).post(groups::set_member))
-        .route("/groups/{id}/delete", get(groups::confirm_delete).post(groups::delete))
         .route("/orgs/{id}/move", get(orgs::ask_org_move).post(orgs::move_org))
         .route("/orgs/{id}/delete", get(orgs::confirm_delete).post(orgs::delete))
         .route("/runs/{id}/approve", get(runs::confirm_approval).post(runs::approve))

@@ -1,4 +1,4 @@
-//! Finding, adding and showing users.
+//! Finding, showing and suspending users.
 
 use askama::Template;
 use axum::extract::{Path, State};
@@ -10,14 +10,16 @@ use serde::Deserialize;
 use super::frame::{Frame, page, page_with};
 use super::history::HistoryCursor;
 use super::parts::FormError;
-use crate::admin::users::UserDraft;
-use crate::admin::{self, Admin};
+use crate::admin::user_draft::UserUpdate;
+use crate::admin::{self, Admin, AdminError, delegation};
 use crate::model::text::quoted;
 use crate::model::{InactiveBecause, Source, User, UserId, iso_date};
 use crate::plan::AssignmentMode;
 use crate::report::ChangeReport;
+use crate::store::delegates::{DelegatedRight, Reach};
 use crate::store::history::HistoryOf;
 use crate::store::roles::{self, RoleFilter, RoleSummary};
+use crate::store::users::status::StatusToday;
 use crate::store::users::{self, UserFilter, UserSummary};
 use crate::store::{Page, Window};
 use crate::web::views::{self, UserView};
@@ -29,6 +31,16 @@ struct UsersPage {
     frame: Frame,
     filter: UserFilter,
     users: Page<UserSummary>,
+    /// The attributes of the users on this page, which the filter suggests.
+    attribute_names: Vec<String>,
+    /// For a delegate, the sentence that says whom they look after.
+    scope: Option<String>,
+}
+
+impl UsersPage {
+    fn is_chosen(&self, status: &StatusToday) -> bool {
+        self.filter.status == Some(*status)
+    }
 }
 
 #[derive(Template)]
@@ -42,7 +54,11 @@ struct UserPage {
     /// Whether the number of roles for one user is limited at all.
     has_limit: bool,
     today: NaiveDate,
+    /// It is empty for a delegate, because a history names other people.
     history: Page<ChangeReport>,
+    may_edit: bool,
+    /// Whether the visitor may suspend or resume this user.
+    may_suspend: bool,
 }
 
 impl UserPage {
@@ -63,16 +79,17 @@ impl UserPage {
                 format!("This user is suspended, whatever the files say: {}.", quoted(reason))
             }
             _ if self.view.is_suspended_by_hold => {
-"This user is suspended while a held run waits, because its files say that they have left.".to_owned()
-}
-_ if iso_date(end_date).is_some_and(|end| end < self.today) => {
+                let why = "This user is suspended while a held run waits, because its files say that they have left.";
+                why.to_owned()
+            }
+            _ if iso_date(end_date).is_some_and(|end| end < self.today) => {
                 format!("Their last day was {end_date}.")
             }
             _ if iso_date(start_date).is_some_and(|start| start > self.today) => {
                 format!("They start on {start_date}.")
             }
             _ if *active => return None,
-            (_, Some(InactiveBecause::Withheld)) if !self.view.user.periods.is_empty() => {
+            (_, Some(InactiveBecause::Withheld)) => {
                 "They are between two periods of employment.".to_owned()
             }
             (_, Some(InactiveBecause::Left)) => {
@@ -85,14 +102,6 @@ _ if iso_date(end_date).is_some_and(|end| end < self.today) => {
         };
         Some(format!("{why} Any roles that they hold grant nothing."))
     }
-}
-
-#[derive(Template)]
-#[template(path = "user_new.html")]
-struct NewUserPage {
-    frame: Frame,
-    draft: UserDraft,
-    form_error: FormError,
 }
 
 #[derive(Template)]
@@ -119,41 +128,66 @@ pub struct Activation {
 pub async fn list(
     State(app): State<App>,
     frame: Frame,
+    reach: Reach,
     Query(filter): Query<UserFilter>,
     Query(window): Query<Window>,
 ) -> Result<Response> {
-    let users = users::search(&mut *app.read().await?, &filter, &window).await?;
-    page(UsersPage { frame, filter, users })
+    let mut tx = app.read().await?;
+    let users = users::search_within(&mut tx, reach, &filter, &window).await?;
+    let shown = Vec::from_iter(users.items.iter().map(|user| user.id));
+    let attribute_names = users::attribute_names(&mut tx, &shown).await?;
+    let mut scope = None;
+    if let Some(delegate) = reach.delegate() {
+        scope = Some(delegation::describe_scope(&delegation::scope_of(&mut tx, delegate).await?));
+    }
+    page(UsersPage { frame, filter, users, attribute_names, scope })
 }
 
 pub async fn show(
     State(app): State<App>,
     frame: Frame,
+    admin: Admin,
     Path(id): Path<UserId>,
     Query(cursor): Query<HistoryCursor>,
 ) -> Result<Response> {
     let mut tx = app.read().await?;
-    let view = views::user(&app, &mut tx, id).await?;
-    let filter = RoleFilter { assignable: true, ..RoleFilter::default() };
-    let mut assignable = roles::list(&mut tx, &filter, &Window::largest()).await?;
-    assignable.items.retain(|role| !view.roles.iter().any(|held| held.id == role.id));
+    let view = views::user(&app, &mut tx, admin.reach, id).await?;
+    let mut assignable = Page { items: Vec::new(), next: None };
+    let mut history = Page { items: Vec::new(), next: None };
+    if admin.reach == Reach::Everyone {
+        let filter = RoleFilter { assignable: true, ..RoleFilter::default() };
+        assignable = roles::list(&mut tx, &filter, &Window::largest()).await?;
+        assignable.items.retain(|role| !view.roles.iter().any(|held| held.id == role.id));
+        history = cursor.read(&mut tx, HistoryOf::User(id)).await?;
+    }
     let policy = app.constraints().policy;
     let available = (policy.assignment_mode == AssignmentMode::Multiple)
         .then(|| policy.max_roles_per_user.saturating_sub(view.roles.len() as u32));
     let has_limit = policy.max_roles_per_user != crate::plan::Policy::NO_LIMIT;
     let today = users::calendar::today(&mut tx).await?;
-    let history = cursor.read(&mut tx, HistoryOf::User(id)).await?;
-    page(UserPage { frame, view, assignable, available, has_limit, today, history })
+    let edits_users = frame.has(DelegatedRight::EditUsers);
+    let may_edit = edits_users && is_allowed(admin.find_editable(&mut tx, id).await)?;
+    let may_suspend =
+        edits_users && is_allowed(admin.find_suspendable(&mut tx, &view.user.email).await)?;
+    page(UserPage {
+        frame,
+        view,
+        assignable,
+        available,
+        has_limit,
+        today,
+        history,
+        may_edit,
+        may_suspend,
+    })
 }
 
-pub async fn blank(frame: Frame) -> Result<Response> {
-    page(NewUserPage { frame, draft: UserDraft::default(), form_error: FormError::default() })
-}
-
-pub async fn create(frame: Frame, admin: Admin, Form(draft): Form<UserDraft>) -> Result<Response> {
-    match admin.add_user(&draft).await.map_err(FormError::from) {
-        Ok(id) => frame.done(&format!("/users/{id}"), &format!("Added {}.", draft.email.trim())),
-        Err(form_error) => page_with(form_error.status(), NewUserPage { frame, draft, form_error }),
+/// Whether a check has passed. The page offers only the changes that would pass theirs.
+fn is_allowed<T>(outcome: admin::Result<T>) -> Result<bool> {
+    match outcome {
+        Ok(_) => Ok(true),
+        Err(AdminError::Forbidden(_) | AdminError::Refused(_)) => Ok(false),
+        Err(error) => Err(error.into()),
     }
 }
 
@@ -163,7 +197,8 @@ pub async fn set_active(
     Path(id): Path<UserId>,
     Form(Activation { active }): Form<Activation>,
 ) -> Result<Response> {
-    let email = admin.set_user_active(id, active).await?.email;
+    let update = UserUpdate { active: Some(active), ..UserUpdate::default() };
+    let email = admin.update_user(id, &update).await?.email;
     let verb = if active { "Reactivated" } else { "Deactivated" };
     frame.done(&format!("/users/{id}"), &format!("{verb} {email}."))
 }
@@ -171,9 +206,12 @@ pub async fn set_active(
 pub async fn confirm_suspend(
     State(app): State<App>,
     frame: Frame,
+    admin: Admin,
     Path(id): Path<UserId>,
 ) -> Result<Response> {
-    let user = admin::users::find(&mut *app.read().await?, id).await?;
+    let mut tx = app.read().await?;
+    let user = admin::users::find_within(&mut tx, admin.reach, id).await?;
+    admin.find_suspendable(&mut tx, &user.email).await?;
     page(SuspendPage { frame, id, user, reason: String::new(), form_error: FormError::default() })
 }
 
@@ -184,7 +222,7 @@ pub async fn suspend(
     Path(id): Path<UserId>,
     Form(Suspension { reason }): Form<Suspension>,
 ) -> Result<Response> {
-    let user = admin::users::find(&mut *app.read().await?, id).await?;
+    let user = admin::users::find_within(&mut *app.read().await?, admin.reach, id).await?;
     match admin.suspend(&user.email, &reason).await.map_err(FormError::from) {
         Ok(_) => frame.done(&format!("/users/{id}"), &format!("Suspended {}.", user.email)),
         Err(form_error) => {
@@ -199,7 +237,7 @@ pub async fn resume(
     admin: Admin,
     Path(id): Path<UserId>,
 ) -> Result<Response> {
-    let email = admin::users::find(&mut *app.read().await?, id).await?.email;
+    let email = admin::users::find_within(&mut *app.read().await?, admin.reach, id).await?.email;
     admin.resume(&email).await?;
     frame.done(&format!("/users/{id}"), &format!("{email} is no longer suspended."))
 }

@@ -43,6 +43,57 @@ const FOR_AUDITORS: &[&str] = &[
     "/roles/{id}/history.csv",
     "/administration",
 ];
+/// What each permission opens to a delegate, in the console and in the API. All else is closed.
+const FOR_DELEGATES: [(&str, &str, &[&str]); 7] = [
+    (
+        "user",
+        "read",
+        &["GET /users", "GET /users/{id}", "GET /api/v1/users", "GET /api/v1/users/{id}"],
+    ),
+    ("user", "create", &["GET /users/new", "POST /users/new", "POST /api/v1/users"]),
+    (
+        "user",
+        "edit",
+        &[
+            "GET /users/{id}/edit",
+            "POST /users/{id}/edit",
+            "GET /users/{id}/suspend",
+            "POST /users/{id}/suspend",
+            "POST /users/{id}/resume",
+            "PATCH /api/v1/users/{id}",
+            "POST /api/v1/users/{id}/suspend",
+            "POST /api/v1/users/{id}/resume",
+        ],
+    ),
+    (
+        "user_group",
+        "read",
+        &[
+            "GET /groups",
+            "GET /groups/{id}",
+            "GET /api/v1/groups",
+            "GET /api/v1/groups/{id}",
+            "GET /api/v1/groups/{id}/members",
+            "GET /api/v1/csv-groups",
+        ],
+    ),
+    ("user_group", "create", &["POST /groups", "POST /api/v1/groups"]),
+    (
+        "user_group",
+        "edit",
+        &[
+            "GET /groups/{id}/members",
+            "POST /groups/{id}/members",
+            "PUT /api/v1/groups/{id}/members/{user_id}",
+            "DELETE /api/v1/groups/{id}/members/{user_id}",
+        ],
+    ),
+    (
+        "user_group",
+        "delete",
+        &["GET /groups/{id}/delete", "POST /groups/{id}/delete", "DELETE /api/v1/groups/{id}"],
+    ),
+];
 const READING_POSTS: [&str; 3] =
     ["/api/v1/access/check", "/api/v1/access/batch", "/api/v1/access/who"];
 
@@ -242,4 +293,92 @@ fn each_console_route_admits_only_the_people_that_it_should() {
             assert!(is_let_in, "{method} {route}: {reply:?}");
         }
     }
+}
+
+/// cy, acting as one role.
+struct Delegate {
+    role: String,
+    session: Client,
+    /// The calls that the role opens to a delegate, as `METHOD route`.
+    calls: Vec<&'static str>,
+}
+
+/// A delegate for each single permission, and one who has them all. Each reaches every user.
+fn delegates(site: &Site, api: &Client) -> Vec<Delegate> {
+    let acting_as = |role: String, permissions: Value, calls| {
+        let draft = json!({"name": role, "permissions": permissions, "user_scope": "all"});
+        let id = api.api("POST /roles", draft).expect(201).json()["id"].to_string();
+        api.call(&format!("PUT /users/3/roles/{id}")).expect(204);
+        let session = site.sign_in("cy");
+        session.submit("/me", &[("role", &id)]).leads_to("/me");
+        Delegate { role, session, calls }
+    };
+    let mut delegates = Vec::new();
+    for (entity, action, _) in FOR_DELEGATES {
+        // Every grant includes read.
+        let granted = FOR_DELEGATES.iter().filter(|permission| {
+            permission.0 == entity && [action, "read"].contains(&permission.1)
+        });
+        let calls = granted.flat_map(|(.., calls)| calls.iter().copied()).collect();
+        delegates.push(acting_as(format!("{action} {entity}"), json!({entity: [action]}), calls));
+    }
+    let actions = ["read", "create", "edit", "delete", "enroll", "report"];
+    let calls = FOR_DELEGATES.iter().flat_map(|(.., calls)| calls.iter().copied()).collect();
+    let permissions = json!({"user": actions, "user_group": actions});
+    delegates.push(acting_as("Everything".to_owned(), permissions, calls));
+    delegates
+}
+
+/// Tries every route of the console and the API as each delegate. The id is one that nothing has,
+/// so only a route's own check can answer 403.
+fn try_every_route_as_delegates(is_delegation_on: bool) {
+    let site = Site::new(&format!("http.delegation = {is_delegation_on}"));
+    let api = site.api();
+    let delegates = delegates(&site, &api);
+    let document = site.stranger().get("/openapi.json").expect(200).json();
+    let before = (site.world.state(), site.world.statuses());
+    for Delegate { role, session, calls } in &delegates {
+        let mut opened = BTreeSet::new();
+        let csrf = session.csrf();
+        for (method, route) in console_routes() {
+            if FOR_ANYONE.contains(&route) || FOR_HOLDERS.contains(&route) {
+                continue;
+            }
+            let path = with_id(route, "999");
+            let reply = match method {
+                "GET" => session.get(&path),
+                _ => session.post(&path, &[("csrf", &csrf)]),
+            };
+            if reply.status != 403 {
+                assert!([200, 404, 422].contains(&reply.status), "{method} {route}: {reply:?}");
+                opened.insert(format!("{method} {route}"));
+            }
+        }
+        for (method, route, operation) in operations(&document) {
+            let request = api.request(method, &with_id(route, "999")).json(&json!({}));
+            let request = request.header("Rolesync-Delegate", "cy@example.com");
+            let reply = api.send(request.header("Rolesync-Role", role));
+            if reply.status != 403 {
+                assert!([200, 404, 422].contains(&reply.status), "{method} {route}: {reply:?}");
+                assert!(
+                    operation["parameters"].to_string().contains("Rolesync-Delegate"),
+                    "{route}"
+                );
+                opened.insert(format!("{} {route}", method.to_uppercase()));
+            }
+        }
+        let expected = if is_delegation_on { &calls[..] } else { &[] };
+        assert_eq!(opened, expected.iter().map(|call| call.to_string()).collect(), "{role}");
+    }
+    assert_eq!((site.world.state(), site.world.statuses()), before);
+}
+
+#[test]
+fn a_delegate_is_let_in_only_where_their_permission_says() {
+    try_every_route_as_delegates(true);
+}
+
+#[test]
+fn without_delegation_those_permissions_open_nothing() {
+    try_every_route_as_delegates(false);
 }

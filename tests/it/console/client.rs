@@ -91,8 +91,16 @@ impl Client {
 
     /// `call` is a method and a path below `/api/v1`, such as `PUT /roles/1`.
     pub fn api(&self, call: &str, body: Value) -> Reply {
+        self.api_with(&[], call, body)
+    }
+
+    /// Like [`Self::api`], with these headers.
+    pub fn api_with(&self, headers: &[(&str, &str)], call: &str, body: Value) -> Reply {
         let (method, path) = call.split_once(' ').unwrap();
-        let request = self.request(method, &format!("/api/v1{path}"));
+        let mut request = self.request(method, &format!("/api/v1{path}"));
+        for (name, value) in headers {
+            request = request.header(*name, *value);
+        }
         self.send(if body.is_null() { request } else { request.json(&body) })
     }
 

@@ -8,15 +8,15 @@ use super::site::Site;
 use crate::support::postgres::Sql;
 use crate::support::{Exit, World, files};
 
-const PEOPLE: &str = "name,email,Number
-José Müller,jm@example.com,E1
-Mina Okafor,mo@example.com,E10
-Søren Weiß,sw@example.com,E11
-Joanna Leeds,a@example.com,E12
-Ann Lee Smith,b@example.com,E13
-Ann Lee,z@example.com,E14
-Abe E1,abe@example.com,7
-";
+const PEOPLE: &str = r#"name,email,Number,Site
+José Müller,jm@example.com,E1,Köln
+Mina Okafor,mo@example.com,E10,Cologne
+Søren Weiß,sw@example.com,E11,köln
+Joanna Leeds,a@example.com,E12,"Hall ""B"" \ Köln"
+Ann Lee Smith,b@example.com,E13,Okafor House
+Ann Lee,z@example.com,E14,
+Abe E1,abe@example.com,7,
+"#;
 
 fn site() -> Site {
     let world = World::new();
@@ -45,6 +45,12 @@ fn assert_finds_everyone(api: &Client) {
         ("MULLER", &["jm"]),
         ("mu\u{308}ller jos", &["jm"]),
         ("okafor mina", &["mo"]),
+        ("okaf", &["mo", "b"]),
+        ("KOLN", &["a", "jm", "sw"]),
+        ("köln soren", &["sw"]),
+        ("%22", &["a"]),
+        ("site", &[]),
+        ("[", &[]),
         ("Okafor, Mína", &["mo"]),
         ("soren weiss", &["sw"]),
         ("lee ann", &["z", "b", "a"]),
@@ -78,7 +84,7 @@ fn a_trigram_index_is_built_where_the_extension_is_installed_and_finds_the_same(
     assert_eq!(site.world.sql(index), ["1"]);
     let plan = site.world.sql(
         "SET enable_seqscan = off;
-         EXPLAIN SELECT id FROM rolesync.users WHERE rolesync.search_text(name, email, employee_id) LIKE '%muller%'",
+         EXPLAIN SELECT id FROM rolesync.users WHERE rolesync.user_search_text(name, email, employee_id, attributes) LIKE '%muller%'",
     );
     assert!(plan.concat().contains("users_search"), "{plan:?}");
     assert_finds_everyone(&site.api());
@@ -99,4 +105,85 @@ fn an_email_or_employee_id_finds_that_person_or_nobody() {
     ] {
         assert_eq!(found(&api, query), [""; 0], "{query}");
     }
+}
+
+#[test]
+fn a_filter_by_attribute_takes_the_whole_value_in_any_case() {
+    let site = site();
+    let api = site.api();
+    for (query, expected) in [
+        ("attribute=site&value=KÖLN", &["jm", "sw"][..]),
+        ("value=cologne", &["mo"]),
+        ("attribute=Site&value=Hall %22b%22 %5C köln", &["a"]),
+        ("attribute=Site", &["a", "b", "jm", "mo", "sw"]),
+        ("attribute=Site&value=köln&q=jose", &["jm"]),
+        ("attribute=Floor&value=Köln", &[]),
+        ("attribute=Site&value=Okafor", &[]),
+    ] {
+        assert_eq!(found(&api, query), expected, "{query}");
+    }
+    let browser = Browser::start(false);
+    browser.sign_in(&site.link("boss")).press("Users").fill("Name, email", "cologne");
+    browser.enter_in("Name, email").press("Mina Okafor").press("Users").fill("Attribute", "Site");
+    browser.fill("Value", "Köln").enter_in("Value").sees("Søren Weiß");
+    assert!(!browser.text().contains("Mina"));
+}
+
+#[test]
+fn each_user_has_one_status_and_administrators_are_marked_with_theirs() {
+    let world = World::new();
+    world.configure(
+        "files.columns = { employee_id = 'Number', start_date = 'From', end_date = 'To' }",
+    );
+    let rows = [
+        "Number,name,email,From,To,User State",
+        "1,here,here@example.com,2020-01-01,2099-01-01,",
+        "2,soon,soon@example.com,2099-01-01,,",
+        "3,ended,ended@example.com,2020-01-01,,",
+        "4,gone,gone@example.com,,,",
+        "5,barred,barred@example.com,,,",
+        "6,back,back@example.com,2020-01-01,2020-12-31,",
+        "6,back,back@example.com,2099-01-01,,",
+    ]
+    .join("\n")
+        + "\n";
+    world.write(files::USERS, &rows);
+    world.sync(Exit::Done);
+    for name in ["here", "gone", "barred"] {
+        world.run(&["admin", "add", &format!("{name}@example.com")]).expect(Exit::Done);
+    }
+    let rows = rows.replace("gone@example.com,,,", "gone@example.com,,,DELETED");
+    world.write(
+        files::USERS,
+        rows.replace("ended@example.com,2020-01-01,", "ended@example.com,2020-01-01,2020-12-31"),
+    );
+    world.run(&["sync", "--force"]).expect(Exit::Done);
+    world.run(&["suspend", "barred@example.com"]).expect(Exit::Done);
+    let site = Site::serve(world, "");
+    let api = site.api();
+    for (status, expected) in [
+        ("active", &["here"][..]),
+        ("not_started", &["back", "soon"]),
+        ("left", &["ended", "gone"]),
+        ("suspended", &["barred"]),
+    ] {
+        assert_eq!(found(&api, &format!("status={status}")), expected, "{status}");
+        assert_eq!(api.list(&format!("/users?status={status}&limit=1"), "status"), [status]);
+    }
+    api.call("GET /users?status=asleep").expect(400);
+    let administrators = api.fetch("/administrators");
+    let statuses = administrators.as_array().unwrap().iter().map(|entry| entry["status"].as_str());
+    assert_eq!(Vec::from_iter(statuses), [None, Some("suspended"), Some("left"), Some("active")]);
+
+    let browser = Browser::start(true);
+    browser
+        .sign_in(&site.link("boss"))
+        .press("Users")
+        .choose("Status", "Not started")
+        .press("Search");
+    assert!(browser.text().contains("soon@") && !browser.text().contains("gone@"));
+    browser
+        .press("Administration")
+        .sees("gone@example.com Left")
+        .sees("barred@example.com Suspended");
 }
