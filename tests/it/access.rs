@@ -3,7 +3,6 @@
 mod applications;
 mod changes;
 mod history;
-mod manual;
 mod roles_only;
 mod vocabulary;
 mod vocabulary_changes;

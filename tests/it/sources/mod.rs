@@ -7,6 +7,7 @@ mod ftp;
 mod hidden;
 mod odd_ftp;
 mod odd_sftp;
+mod production;
 mod proxy;
 mod servers;
 mod sftp;
