@@ -16,6 +16,7 @@ from pathlib import Path
 from statistics import median
 
 from company import generate
+from holders import time_holders
 from own_vocabulary import save_own_day
 from servers import Command, Cost, encrypt, free_port, measure, postgres, psql, run, sshd
 from workbook import save_both_forms
@@ -237,12 +238,16 @@ def main() -> None:
     parser.add_argument("binary", type=Path, help="a release build of rolesync")
     parser.add_argument("--users", type=int, nargs="+", default=[100_000, 1_000_000])
     parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--only", choices=["filter", "workbook"], help="take just this measurement")
+    parser.add_argument("--only", choices=["filter", "holders", "workbook"], help="take just this measurement")
     options = parser.parse_args()
 
     if options.only == "filter":
         with company(options.binary, options.users[-1], options.rounds) as bench:
             bench.time_filter()
+        return
+    if options.only in (None, "holders"):
+        time_holders(options.binary, options.rounds)
+    if options.only == "holders":
         return
     with company(options.binary, WORKBOOK_ROWS, options.rounds) as bench:
         bench.time_workbook()

@@ -1,5 +1,6 @@
 //! Everyone who may do something, as CSV.
 
+use futures_util::TryStreamExt;
 use sqlx::PgConnection;
 use tokio::io::{AsyncWrite, AsyncWriteExt};
 
@@ -8,9 +9,7 @@ use super::csv_writer::{BYTE_ORDER_MARK, CsvWriter};
 use crate::store::access::PageRange;
 use crate::store::who::{self, OpenQuestion};
 
-const BATCH: i64 = 50_000;
-
-/// Writes everyone who may do something. `tx` must be a snapshot, so that the batches agree.
+/// Writes everyone who may do something.
 pub async fn write_who(
     tx: &mut PgConnection,
     question: &OpenQuestion,
@@ -19,16 +18,9 @@ pub async fn write_who(
     output.write_all(BYTE_ORDER_MARK).await?;
     let mut writer = CsvWriter::new(output);
     writer.row(&["Email", "Name", "Roles"]).await?;
-    let mut after = None;
-    loop {
-        let range = PageRange { after_email: after.as_deref(), limit: Some(BATCH) };
-        let mut people = who::list(tx, question, range).await?;
-        for person in &people {
-            writer.row(&[&person.email, &person.name, &person.roles.join("|")]).await?;
-        }
-        if people.len() < BATCH as usize {
-            return Ok(writer.finish().await?);
-        }
-        after = people.pop().map(|person| person.email);
+    let mut people = who::stream(tx, question, PageRange::default());
+    while let Some(person) = people.try_next().await? {
+        writer.row(&[&person.email, &person.name, &person.roles.join("|")]).await?;
     }
+    Ok(writer.finish().await?)
 }

@@ -1,5 +1,6 @@
 //! Everyone who may do something.
 
+use futures_util::{Stream, TryStreamExt};
 use serde::{Deserialize, Serialize};
 use sqlx::{FromRow, PgConnection};
 use utoipa::ToSchema;
@@ -40,21 +41,30 @@ pub struct Allowed {
     pub roles: Vec<String>,
 }
 
+/// The people in email order, one at a time.
+pub fn stream<'t>(
+    tx: &'t mut PgConnection,
+    question: &OpenQuestion,
+    range: PageRange<'_>,
+) -> impl Stream<Item = Result<Allowed>> + Send + Unpin + use<'t> {
+    sqlx::query_as("SELECT * FROM rolesync.who($1, $2, $3, rolesync.email_of($4), $5, $6, $7)")
+        .bind(question.action.to_string())
+        .bind(question.entity.to_string())
+        .bind(question.catalog.clone())
+        .bind(question.target_email.clone())
+        .bind(question.folder.clone())
+        .bind(range.after_email.map(str::to_owned))
+        .bind(range.limit)
+        .fetch(tx)
+        .err_into()
+}
+
 pub async fn list(
     tx: &mut PgConnection,
     question: &OpenQuestion,
     range: PageRange<'_>,
 ) -> Result<Vec<Allowed>> {
-    Ok(sqlx::query_as("SELECT * FROM rolesync.who($1, $2, $3, rolesync.email_of($4), $5, $6, $7)")
-        .bind(question.action.as_str())
-        .bind(question.entity.as_str())
-        .bind(&question.catalog)
-        .bind(&question.target_email)
-        .bind(&question.folder)
-        .bind(range.after_email)
-        .bind(range.limit)
-        .fetch_all(tx)
-        .await?)
+    stream(tx, question, range).try_collect().await
 }
 
 pub async fn page(
