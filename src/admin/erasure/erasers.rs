@@ -1,23 +1,20 @@
 //! What becomes of a text that tells of people who are erased, or of an erased attribute.
 
 use serde_json::{Value, json};
+use sqlx::PgConnection;
 
+use super::cells::{CellCleaner, visit_texts};
+use super::leftovers::{Leftover, Leftovers};
+use super::names::Row;
 use super::people::{Moment, People, blank_address, label};
+use super::search::WordSearch;
 use super::sweep::{Eraser, clean_snapshots};
 use super::words;
 use crate::feed::text::FileText;
-use crate::model::text::{excerpt, same};
+use crate::model::text::{excerpt, quoted, same};
 use crate::model::{FileKind, Problem, Role, UserId, UserScope};
-use crate::store::erasure::records::{Prefilter, Record};
-
-fn visit_texts(value: &mut Value, see: &impl Fn(&mut String)) {
-    match value {
-        Value::String(text) => see(text),
-        Value::Array(items) => items.iter_mut().for_each(|item| visit_texts(item, see)),
-        Value::Object(members) => members.values_mut().for_each(|member| visit_texts(member, see)),
-        _ => {}
-    }
-}
+use crate::store::erasure::records::Record;
+use crate::store::{self, erasure};
 
 /// The periods of employment in a user's row or snapshot. Each has its own manager and attributes.
 fn periods_of(user: &mut Value) -> impl Iterator<Item = &mut Value> {
@@ -38,7 +35,7 @@ impl People {
     }
 
     fn replace_addresses(&self, value: &mut Value, moment: Moment, by: fn(UserId) -> String) {
-        visit_texts(value, &|text| {
+        visit_texts(value, &mut |text| {
             *text = words::replace_addresses(text, |address| self.holder(address, moment).map(by));
         });
     }
@@ -64,33 +61,104 @@ impl People {
     }
 }
 
-impl Eraser for People {
-    fn prefilter(&self) -> Prefilter {
-        Prefilter::new(self.emails.keys().copied().collect(), &Vec::from_iter(self.addresses()))
+/// The eraser of some people.
+pub struct PeopleEraser<'a> {
+    people: &'a People,
+    cells: CellCleaner,
+    search: WordSearch,
+}
+
+impl<'a> PeopleEraser<'a> {
+    pub async fn new(tx: &mut PgConnection, people: &'a People) -> store::Result<Self> {
+        let names = people.names(tx).await?;
+        let search = WordSearch::new(people.addresses().chain(names.phrases()));
+        let cells = CellCleaner::new(names, &store::roles::all(tx).await?);
+        Ok(Self { people, cells, search })
     }
 
-    fn clean_user(&self, user: &mut Value, manager_key: &str, moment: Moment) {
-        // An export often repeats the manager's name or id. Elsewhere those may be a namesake's.
-        let manager = user[manager_key].as_str().and_then(|address| self.holder(address, moment));
-        if let Some((manager, attributes)) = manager.zip(user.get_mut("attributes")) {
-            visit_texts(attributes, &|text| {
-                if self.is_called(manager, text) || self.by_employee_id(text) == Some(manager) {
-                    *text = label(manager);
-                }
-            });
-        }
-        for key in [manager_key, "attributes", "suspension"] {
-            if let Some(value) = user.get_mut(key) {
-                self.replace_addresses(value, moment, blank_address);
+    /// Reports the groups, orgs and tokens that are named after them.
+    pub async fn report_named_things(
+        &self,
+        tx: &mut PgConnection,
+        leftovers: &mut Leftovers,
+    ) -> store::Result<()> {
+        for thing in erasure::named_things(tx).await? {
+            if self.search.matches(&thing.name) {
+                let left = self.with_row(Moment::LATEST, |row| {
+                    self.cells.report(&thing.name, "the name", row)
+                });
+                leftovers.add(
+                    &format!("the {} {}", thing.kind, quoted(&thing.name)),
+                    Vec::from_iter(left),
+                );
             }
         }
+        Ok(())
+    }
+
+    /// Lends the [`Row`] of a text that belongs to no user.
+    fn with_row<T>(&self, moment: Moment, see: impl FnOnce(Row<'_>) -> T) -> T {
+        let holder_of = |address: &str| self.people.holder(address, moment);
+        see(Row { own_name: "", manager: None, holder_of: &holder_of })
+    }
+
+    /// Which of them a text certainly names by name or id.
+    fn named_in(&self, text: &str, moment: Moment) -> Option<UserId> {
+        if !self.search.matches(text) {
+            return None;
+        }
+        let mentions = self.with_row(moment, |row| self.cells.names.find(text, row));
+        mentions.iter().find(|mention| mention.is_certain).map(|mention| mention.user)
+    }
+
+    /// Cleans the details that a user and each of their periods have.
+    fn clean_details(
+        &self,
+        details: &mut Value,
+        manager_key: &str,
+        own_name: &str,
+        moment: Moment,
+        left: &mut Vec<Leftover>,
+    ) {
+        let manager =
+            details[manager_key].as_str().and_then(|address| self.people.holder(address, moment));
+        // Names come first, because an address beside a name shows whose it is.
+        self.with_row(moment, |row| {
+            self.cells.clean_user(details, Row { own_name, manager, ..row }, left)
+        });
+        for key in [manager_key, "attributes", "suspension"] {
+            if let Some(value) = details.get_mut(key) {
+                self.people.replace_addresses(value, moment, blank_address);
+            }
+        }
+    }
+}
+
+impl Eraser for PeopleEraser<'_> {
+    fn search(&self) -> &WordSearch {
+        &self.search
+    }
+
+    fn erases_user(&self, user: UserId) -> bool {
+        self.people.emails.contains_key(&user)
+    }
+
+    fn clean_user(
+        &self,
+        user: &mut Value,
+        manager_key: &str,
+        moment: Moment,
+        left: &mut Vec<Leftover>,
+    ) {
+        let own_name = user["name"].as_str().unwrap_or_default().to_owned();
+        self.clean_details(user, manager_key, &own_name, moment, left);
         for period in periods_of(user) {
-            self.clean_user(period, "manager", moment);
+            self.clean_details(period, "manager", &own_name, moment, left);
         }
     }
 
-    fn clean_event(&self, event: &mut Record, is_planned: bool) {
-        let own = self.subject_of(event, is_planned);
+    fn clean_event(&self, event: &mut Record, is_planned: bool, left: &mut Vec<Leftover>) {
+        let own = self.people.subject_of(event, is_planned);
         let subject = event.fields["subject"].as_str().unwrap_or_default().to_owned();
         clean_snapshots(event, |snapshot, moment| match (&*subject, own.map(label)) {
             // Inactive on both sides, so that no rollback brings them back.
@@ -100,93 +168,116 @@ impl Eraser for People {
                 })
             }
             ("user", None) => {
-                self.clean_user(snapshot, "manager", moment);
-                self.remove_awaited_addresses(snapshot);
+                self.clean_user(snapshot, "manager", moment, left);
+                self.people.remove_awaited_addresses(snapshot);
             }
-            ("role" | "assignment", _) => self.clean_role(snapshot, moment),
-            _ => self.replace_addresses(snapshot, moment, label),
+            ("role" | "assignment", _) => self.clean_role(snapshot, moment, left),
+            _ => self.people.replace_addresses(snapshot, moment, label),
         });
         let moment = Moment { at: event.at, run: event.run, is_after: false };
+        if let Some(object) = event.fields["object"].as_str() {
+            left.extend(self.with_row(moment, |row| self.cells.report(object, "the name", row)));
+        }
         for column in ["actor", "object"] {
-            self.replace_addresses(&mut event.fields[column], moment, label);
+            self.people.replace_addresses(&mut event.fields[column], moment, label);
         }
         if let Some(user) = own {
             event.fields["user_email"] = label(user).into();
         }
     }
 
-    fn clean_role(&self, role: &mut Value, moment: Moment) {
+    fn clean_role(&self, role: &mut Value, moment: Moment, left: &mut Vec<Leftover>) {
+        self.with_row(moment, |row| self.cells.clean_role(role, row, left));
         // A role is known by its name, so that stays as it is in its own row.
         let members = role.as_object_mut().into_iter().flatten();
         for (_, value) in members.filter(|(key, _)| *key != "name") {
-            self.replace_addresses(value, moment, blank_address);
+            self.people.replace_addresses(value, moment, blank_address);
         }
     }
 
     fn is_recipient(&self, message: &Value, moment: Moment) -> bool {
+        let people = self.people;
         let address = message["recipient"].as_str().unwrap_or_default();
         // The run that hands an address on also writes to its new holder.
         match message["message"]["name"].as_str() {
-            Some(name) if self.holders(address).any(|holder| self.is_called(holder, name)) => true,
-            Some(_) => {
-                [moment, Moment::LATEST].iter().all(|when| self.holder(address, *when).is_some())
+            Some(name) if people.holders(address).any(|holder| people.is_called(holder, name)) => {
+                true
             }
-            None => self.holder(address, moment).is_some(),
+            Some(_) => {
+                [moment, Moment::LATEST].iter().all(|when| people.holder(address, *when).is_some())
+            }
+            None => people.holder(address, moment).is_some(),
         }
     }
 
     fn find_in_problem(&self, problem: &Problem, moment: Moment) -> Option<String> {
         [false, true].into_iter().find_map(|is_after| {
             let moment = Moment { is_after, ..moment };
-            (self.named_in_cell(&problem.value, moment))
-                .or_else(|| self.addressed_in(&problem.column, moment))
+            (self.people.named_in_cell(&problem.value, moment))
+                .or_else(|| self.named_in(&problem.value, moment))
+                .or_else(|| self.people.addressed_in(&problem.column, moment))
                 .map(label)
                 .or_else(|| self.find_in_line(&problem.message, moment))
         })
     }
 
     fn find_in_line(&self, line: &str, moment: Moment) -> Option<String> {
-        let quoted =
-            || words::quotations(line).find_map(|quotation| self.named_in_cell(quotation, moment));
-        self.addressed_in(line, moment).or_else(quoted).map(label)
+        let in_quotation = |quotation| self.people.named_in_cell(quotation, moment);
+        (self.people.addressed_in(line, moment))
+            .or_else(|| words::quotations(line).find_map(in_quotation))
+            .or_else(|| self.named_in(line, moment))
+            .map(label)
     }
 
     fn is_in_file(&self, file: &FileText) -> bool {
-        !self.named_in_file(file).is_empty()
+        let mut lines = file.text.iter().flat_map(|text| text.lines());
+        !self.people.named_in_file(file).is_empty()
+            || lines.any(|line| self.named_in(line, Moment::LATEST).is_some())
     }
 
     fn is_in_scope_or_rule(&self, role: &Role) -> bool {
         let mut definition = role.definition.clone();
-        definition.managers_mut().any(|manager| self.last_holder(manager).is_some())
+        definition.managers_mut().any(|manager| self.people.last_holder(manager).is_some())
     }
 }
 
 /// The eraser of one attribute, which it knows by name.
-pub struct Attribute<'a>(pub &'a str);
+pub struct Attribute<'a> {
+    name: &'a str,
+    search: WordSearch,
+}
+
+impl<'a> Attribute<'a> {
+    pub fn new(name: &'a str) -> Self {
+        Self { name, search: WordSearch::new([name]) }
+    }
+}
 
 impl Eraser for Attribute<'_> {
-    fn prefilter(&self) -> Prefilter {
-        Prefilter::new(Vec::new(), &[self.0])
+    fn search(&self) -> &WordSearch {
+        &self.search
     }
 
-    fn clean_user(&self, user: &mut Value, _: &str, _: Moment) {
+    fn clean_user(&self, user: &mut Value, _: &str, _: Moment, _: &mut Vec<Leftover>) {
         let remove = |details: &mut Value| {
             if let Some(Value::Object(attributes)) = details.get_mut("attributes") {
-                attributes.retain(|name, _| !same(name, self.0));
+                attributes.retain(|name, _| !same(name, self.name));
             }
         };
         remove(user);
         periods_of(user).for_each(remove);
     }
 
-    fn clean_event(&self, event: &mut Record, _: bool) {
-        clean_snapshots(event, |snapshot, moment| self.clean_user(snapshot, "manager", moment));
+    fn clean_event(&self, event: &mut Record, _: bool, left: &mut Vec<Leftover>) {
+        clean_snapshots(event, |snapshot, moment| {
+            self.clean_user(snapshot, "manager", moment, left)
+        });
     }
 
     fn find_in_problem(&self, problem: &Problem, _: Moment) -> Option<String> {
         // A problem of the header has the column's name for its value.
         let has_value = !problem.value.is_empty() && problem.value != problem.column;
-        (has_value && same(&problem.column, &excerpt(self.0)))
+        (has_value && same(&problem.column, &excerpt(self.name)))
             .then(|| "an erased attribute".to_owned())
     }
 
@@ -195,16 +286,18 @@ impl Eraser for Attribute<'_> {
     }
 
     fn is_in_file(&self, file: &FileText) -> bool {
-        file.text.is_none() || (file.kind == FileKind::User && file.has_column(self.0))
+        file.text.is_none() || (file.kind == FileKind::User && file.has_column(self.name))
     }
 
     fn would_return_from(&self, file: &FileText) -> bool {
-        file.would_keep(self.0) && self.is_in_file(file)
+        file.would_keep(self.name) && self.is_in_file(file)
     }
 
     fn is_in_scope_or_rule(&self, role: &Role) -> bool {
         let conditions = role.definition.assign_to.iter().flat_map(|rule| rule.scopes());
         let mut scopes = conditions.chain([&role.definition.user_scope]);
-        scopes.any(|scope| matches!(scope, UserScope::Attribute { name, .. } if same(name, self.0)))
+        scopes.any(
+            |scope| matches!(scope, UserScope::Attribute { name, .. } if same(name, self.name)),
+        )
     }
 }

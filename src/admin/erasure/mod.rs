@@ -2,11 +2,15 @@
 //!
 //! Every event keeps its place and stays readable, so runs can still be rolled back.
 
+mod cells;
 mod choice;
 mod erasers;
 mod files;
+mod leftovers;
+mod names;
 mod people;
 mod pins;
+mod search;
 mod sweep;
 mod words;
 
@@ -24,8 +28,9 @@ use crate::store::events::{self, EventTable, Origin};
 use crate::store::locks::{self, Lock};
 use crate::store::{self, LongTx, erasure};
 use crate::sync::Runner;
-use erasers::Attribute;
+use erasers::{Attribute, PeopleEraser};
 use files::Files;
+use leftovers::Leftovers;
 use people::{People, blank_address, label};
 use sweep::Eraser;
 
@@ -137,7 +142,10 @@ async fn erase_people(
     if people.emails.is_empty() {
         return Ok(Default::default());
     }
-    if let (Mode::Incremental, [run, ..]) = (files.mode, &files.runs_with(people)[..]) {
+    let eraser = PeopleEraser::new(tx, people).await?;
+    if files.mode == Mode::Incremental
+        && let Some(run) = files.runs_with(&eraser).first()
+    {
         return Err(AdminError::Refused(format!(
             "The files that wait in run {run} name them, and a delta is neither changed nor thrown away. Approve or reject that run, and then erase them."
         )));
@@ -145,7 +153,10 @@ async fn erase_people(
     if is_real {
         pins::pin_to_nobody(tx, people, files).await?;
     }
-    let mut erasure = erase_with(tx, people, "them", files, is_real).await?;
+    let mut leftovers = Leftovers::default();
+    let mut erasure = erase_with(tx, &eraser, "them", files, &mut leftovers, is_real).await?;
+    eraser.report_named_things(tx, &mut leftovers).await?;
+    erasure.notes.extend(leftovers.notes());
     for table in erasure::referring_tables(tx).await? {
         let table = printable(&table);
         erasure.notes.push(format!("The table {table} refers to users, so an empty row stays for each. What that table holds is not erased."));
@@ -172,8 +183,10 @@ async fn erase_attribute(
     is_real: bool,
 ) -> Result<(Erasure, Vec<Event>)> {
     let what = format!("attribute {}", quoted(name));
+    let eraser = Attribute::new(name);
     let mut erasure =
-        erase_with(tx, &Attribute(name), &format!("the {what}"), files, is_real).await?;
+        erase_with(tx, &eraser, &format!("the {what}"), files, &mut Leftovers::default(), is_real)
+            .await?;
     if erasure.found.is_only_files() && erasure.notes.is_empty() {
         let message =
             format!("No row has the {what}. Check the spelling; or it has been erased already.");
@@ -192,6 +205,7 @@ async fn erase_with(
     eraser: &dyn Eraser,
     what: &str,
     files: &Files,
+    leftovers: &mut Leftovers,
     is_real: bool,
 ) -> Result<Erasure> {
     let mut notes = files.notes(eraser, what);
@@ -203,7 +217,7 @@ async fn erase_with(
             quoted(role.name())
         ));
     }
-    let mut found = sweep::sweep(tx, eraser, is_real).await?;
+    let mut found = sweep::sweep(tx, eraser, leftovers, is_real).await?;
     found.kept_files = files.discard(tx, eraser, is_real).await?;
     Ok(Erasure { erased: is_real, found, notes, ..Erasure::default() })
 }

@@ -8,6 +8,7 @@ use chrono::{DateTime, Utc};
 use foldhash::{HashMap, HashSet};
 use sqlx::PgConnection;
 
+use super::names::Names;
 use super::words;
 use crate::feed::text::FileText;
 use crate::model::text::{fold, same};
@@ -61,6 +62,8 @@ pub struct People {
     pub emails: BTreeMap<UserId, String>,
     periods: HashMap<String, Vec<AddressPeriod>>,
     names: HashMap<String, BTreeSet<UserId>>,
+    /// Each of their names as it was written.
+    written_names: BTreeSet<(UserId, String)>,
     employee_ids: HashMap<String, UserId>,
 }
 
@@ -71,7 +74,10 @@ impl People {
         let mut first_addresses: HashMap<UserId, String> = HashMap::default();
         for record in erasure::identity_records(tx, users).await? {
             let IdentityRecord { user, at, run, ref email, .. } = record;
-            record.names.iter().for_each(|name| people.add_name(user, name));
+            for name in record.names {
+                people.add_name(user, &name);
+                people.written_names.insert((user, name));
+            }
             people.employee_ids.extend(record.employee_ids.into_iter().map(|id| (id, user)));
             if record.is_planned {
                 proposed.push((fold(email).into_owned(), user));
@@ -146,12 +152,31 @@ impl People {
 
     pub fn spare(&mut self, spared: &HashSet<UserId>) {
         self.emails.retain(|user, _| !spared.contains(user));
+        self.written_names.retain(|(user, _)| !spared.contains(user));
         self.employee_ids.retain(|_, user| !spared.contains(user));
         self.names.values_mut().for_each(|users| users.retain(|user| !spared.contains(user)));
         self.periods.retain(|_, periods| {
             periods.retain(|period| !spared.contains(&period.user));
             !periods.is_empty()
         });
+    }
+
+    /// Their names and ids, and the names of other users that could be taken for theirs.
+    pub async fn names(&self, tx: &mut PgConnection) -> store::Result<Names> {
+        let mut names = Names::default();
+        for (user, name) in &self.written_names {
+            names.add_name(*user, name);
+        }
+        for (id, user) in &self.employee_ids {
+            names.add_id(*user, id);
+        }
+        erasure::visit_users(tx, |user| {
+            if !self.emails.contains_key(&user.id) {
+                names.add_other(user.name, [user.email, user.employee_id]);
+            }
+        })
+        .await?;
+        Ok(names)
     }
 
     pub fn addresses(&self) -> impl Iterator<Item = &str> {

@@ -5,20 +5,33 @@ use serde_json::{Value, json};
 use sqlx::PgConnection;
 
 use super::Found;
+use super::leftovers::{Leftover, Leftovers};
 use super::people::Moment;
+use super::search::WordSearch;
 use crate::feed::text::FileText;
-use crate::model::{Problem, ProblemReport, Role};
+use crate::model::text::{printable, quoted};
+use crate::model::{Problem, ProblemReport, Role, UserId};
 use crate::store;
-use crate::store::erasure::records::{self, Prefilter, Record, Table};
+use crate::store::erasure::records::{self, Record, Table};
 
 /// Finds and removes one kind of erased data. A `find_` method returns the words that replace what
-/// it found.
+/// it found. A `clean_` method adds to `left` what it finds and does not remove.
 pub trait Eraser: Send + Sync {
-    fn prefilter(&self) -> Prefilter;
+    /// The search that every row which needs cleaning passes, apart from those of erased users.
+    fn search(&self) -> &WordSearch;
+    fn erases_user(&self, _user: UserId) -> bool {
+        false
+    }
     /// Cleans a user's row, or a snapshot of one. The manager is under `manager_key`.
-    fn clean_user(&self, user: &mut Value, manager_key: &str, moment: Moment);
-    fn clean_event(&self, event: &mut Record, is_planned: bool);
-    fn clean_role(&self, _role: &mut Value, _moment: Moment) {}
+    fn clean_user(
+        &self,
+        user: &mut Value,
+        manager_key: &str,
+        moment: Moment,
+        left: &mut Vec<Leftover>,
+    );
+    fn clean_event(&self, event: &mut Record, is_planned: bool, left: &mut Vec<Leftover>);
+    fn clean_role(&self, _role: &mut Value, _moment: Moment, _left: &mut Vec<Leftover>) {}
     fn is_recipient(&self, _message: &Value, _moment: Moment) -> bool {
         false
     }
@@ -32,7 +45,7 @@ pub trait Eraser: Send + Sync {
 }
 
 /// Calls `clean` with an event's before and after, and rewrites those that it changes.
-pub fn clean_snapshots(event: &mut Record, clean: impl Fn(&mut Value, Moment)) {
+pub fn clean_snapshots(event: &mut Record, mut clean: impl FnMut(&mut Value, Moment)) {
     for (side, is_after) in [("before", false), ("after", true)] {
         let Some(Ok(old)) = event.fields[side].as_str().map(serde_json::from_str::<Value>) else {
             continue;
@@ -49,11 +62,14 @@ pub fn clean_snapshots(event: &mut Record, clean: impl Fn(&mut Value, Moment)) {
 pub async fn sweep(
     tx: &mut PgConnection,
     eraser: &dyn Eraser,
+    leftovers: &mut Leftovers,
     is_real: bool,
 ) -> store::Result<Found> {
     let mut found = Found::default();
-    let prefilter = eraser.prefilter();
-    let mut scrubber = Scrubber { eraser, erased_messages: HashSet::default() };
+    let may_need_cleaning = |user: Option<UserId>, text: &str| {
+        user.is_some_and(|user| eraser.erases_user(user)) || eraser.search().matches(text)
+    };
+    let mut scrubber = Scrubber { eraser, leftovers, erased_messages: HashSet::default() };
     for (table, count) in [
         (Table::Users, &mut found.users),
         (Table::Roles, &mut found.roles),
@@ -62,11 +78,9 @@ pub async fn sweep(
         (Table::Runs, &mut found.runs),
         (Table::Outbox, &mut found.messages),
     ] {
-        let mut last = i64::MIN;
-        loop {
-            let mut batch = records::after(tx, table, &prefilter, last).await?;
-            let Some(record) = batch.last() else { break };
-            last = record.id;
+        let ids = records::search(tx, table, may_need_cleaning).await?;
+        for ids in ids.chunks(table.batch_size()) {
+            let mut batch = records::by_ids(tx, table, ids).await?;
             batch.retain_mut(|record| scrubber.clean_record(table, record));
             *count += batch.len() as u64;
             if is_real && !batch.is_empty() {
@@ -80,6 +94,7 @@ pub async fn sweep(
 /// Cleans one record after another.
 struct Scrubber<'a> {
     eraser: &'a dyn Eraser,
+    leftovers: &'a mut Leftovers,
     /// The messages that were removed from the runs' problems. Alerts quote them.
     erased_messages: HashSet<String>,
 }
@@ -88,11 +103,24 @@ impl Scrubber<'_> {
     fn clean_record(&mut self, table: Table, record: &mut Record) -> bool {
         let old = record.fields.clone();
         let moment = Moment { at: record.at, run: record.run, is_after: false };
+        let name_in = |column: &str| old[column].as_str().unwrap_or_default();
+        let mut left = Vec::new();
         match table {
-            Table::Users => self.eraser.clean_user(&mut record.fields, "manager_email", moment),
-            Table::Roles => self.eraser.clean_role(&mut record.fields, moment),
+            // The row of an erased user goes whole.
+            Table::Users if record.user.is_some_and(|user| self.eraser.erases_user(user)) => {}
+            Table::Users => {
+                self.eraser.clean_user(&mut record.fields, "manager_email", moment, &mut left);
+                self.leftovers.add(&printable(name_in("email")), left);
+            }
+            Table::Roles => {
+                self.eraser.clean_role(&mut record.fields, moment, &mut left);
+                self.leftovers.add(&format!("the role {}", quoted(name_in("name"))), left);
+            }
             Table::Audit | Table::Planned => {
-                self.eraser.clean_event(record, table == Table::Planned)
+                self.eraser.clean_event(record, table == Table::Planned, &mut left);
+                if !left.is_empty() {
+                    self.leftovers.add_event();
+                }
             }
             Table::Outbox if self.eraser.is_recipient(&old, moment) => record.fields = Value::Null,
             Table::Runs | Table::Outbox => {

@@ -5,8 +5,8 @@ pub mod records;
 use chrono::{DateTime, NaiveDate, Utc};
 use sqlx::{AssertSqlSafe, FromRow, PgConnection};
 
-use super::Result;
 use super::assignments::Removed;
+use super::{Result, copy};
 use crate::model::{BY_RULE, RunId, UserId};
 
 /// The columns that hold nothing but who did something. Each comes with its table and the column
@@ -67,6 +67,43 @@ pub async fn holders(tx: &mut PgConnection, addresses: &[&str]) -> Result<Vec<(S
          WHERE rolesync.fold(user_email) = ANY($1) AND user_id IS NOT NULL
          UNION SELECT rolesync.fold(email), id FROM rolesync.users WHERE rolesync.fold(email) COLLATE "C" = ANY($1)"#;
     Ok(sqlx::query_as(query).bind(addresses).fetch_all(tx).await?)
+}
+
+/// What a user is known by.
+pub struct UserNames<'a> {
+    pub id: UserId,
+    pub name: &'a str,
+    pub email: &'a str,
+    /// Empty if they have none.
+    pub employee_id: &'a str,
+}
+
+/// Calls `see` with every user.
+pub async fn visit_users(tx: &mut PgConnection, mut see: impl FnMut(UserNames<'_>)) -> Result<()> {
+    copy::read(tx, "SELECT id, name, email, employee_id FROM rolesync.users", |mut row| {
+        see(UserNames {
+            id: UserId(row.bigint()?),
+            name: row.text()?,
+            email: row.text()?,
+            employee_id: row.text()?,
+        });
+        Some(())
+    })
+    .await
+}
+
+/// A group, an org or a token.
+#[derive(Debug, FromRow)]
+pub struct NamedThing {
+    pub kind: String,
+    pub name: String,
+}
+
+pub async fn named_things(tx: &mut PgConnection) -> Result<Vec<NamedThing>> {
+    let query = "SELECT 'group' AS kind, name FROM rolesync.user_groups
+         UNION ALL SELECT 'org', name FROM rolesync.orgs
+         UNION ALL SELECT 'token', name FROM rolesync.api_tokens";
+    Ok(sqlx::query_as(query).fetch_all(tx).await?)
 }
 
 /// A time in which a folded address meant someone who is now to be called `label`.

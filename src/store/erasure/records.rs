@@ -7,10 +7,7 @@ use sqlx::types::Json;
 use sqlx::{AssertSqlSafe, FromRow, PgConnection};
 
 use crate::model::{RunId, UserId};
-use crate::store::{Result, prefilter};
-
-/// Past this many words, reading every row is quicker than searching for them.
-const MOST_SOUGHT: usize = 50;
+use crate::store::{Result, copy};
 
 /// A table whose text may mention a person.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -28,19 +25,29 @@ struct TableLayout {
     name: &'static str,
     /// The time, the run and the user of a row.
     context: &'static str,
+    /// The columns that an erasure may change.
     columns: &'static [&'static str],
-    /// Whether it is worth searching in SQL first.
+    /// The columns that it only reads.
+    read_only: &'static [&'static str],
+    /// Whether it has many small rows, which are searched before they are parsed.
     is_large: bool,
 }
 
 impl Table {
+    /// How many records to load at once. A run's problems may be megabytes.
+    pub fn batch_size(self) -> usize {
+        if self.layout().is_large { 5_000 } else { 50 }
+    }
+
     fn layout(self) -> TableLayout {
         const EVENT: &[&str] = &["subject", "actor", "user_email", "object", "before", "after"];
-        const NOW: &str = "clock_timestamp(), NULL::bigint, NULL::bigint";
+        const NOW: &str = "statement_timestamp(), NULL::bigint, NULL::bigint";
         let (name, context, columns): (_, _, &[&str]) = match self {
-            Self::Users => {
-                ("users", NOW, &["manager_email", "attributes", "suspension", "periods"])
-            }
+            Self::Users => (
+                "users",
+                "statement_timestamp(), NULL::bigint, id",
+                &["manager_email", "attributes", "suspension", "periods"],
+            ),
             Self::Roles => ("roles", NOW, &["description", "user_scope_value", "assign_to"]),
             Self::Audit => ("audit_events", "at, run_id, user_id", EVENT),
             Self::Planned => ("planned_events", "at, run_id, user_id", EVENT),
@@ -51,11 +58,24 @@ impl Table {
                 &["recipient", "message", "last_error"],
             ),
         };
-        TableLayout { name, context, columns, is_large: !matches!(self, Self::Runs | Self::Outbox) }
+        let read_only: &[&str] = match self {
+            Self::Users => {
+                &["email", "name", "groups", "profile", "self_registration", "ext_registration"]
+            }
+            Self::Roles => &["name"],
+            _ => &[],
+        };
+        TableLayout {
+            name,
+            context,
+            columns,
+            read_only,
+            is_large: !matches!(self, Self::Runs | Self::Outbox),
+        }
     }
 }
 
-/// The columns of one row that an erasure may change.
+/// The columns of one row that an erasure looks at.
 #[derive(Debug, FromRow, Serialize)]
 pub struct Record {
     pub id: i64,
@@ -66,47 +86,47 @@ pub struct Record {
     pub fields: Value,
 }
 
-/// A quick search in SQL for the rows that may need cleaning. It passes at least the rows of some
-/// users, and those that hold some words.
-pub struct Prefilter {
-    users: Vec<UserId>,
-    pattern: String,
-}
-
-impl Prefilter {
-    pub fn new(users: Vec<UserId>, words: &[&str]) -> Self {
-        let is_escaped_in_json = |word: &&str| word.contains(['"', '\\']);
-        let pattern = if words.len() > MOST_SOUGHT || words.iter().any(is_escaped_in_json) {
-            String::new()
-        } else {
-            Vec::from_iter(words.iter().map(|word| prefilter::pattern(word))).join("|")
-        };
-        Self { users, pattern }
-    }
-}
-
-/// The next batch of records after `id`, in id order. It is empty at the end.
-pub async fn after(
+/// The ids of the rows that may need cleaning, in order. `is_wanted` gets the user and all the text
+/// of each row of a large table.
+///
+/// Postgres sends the text several times quicker than it could search it in every spelling.
+pub async fn search(
     tx: &mut PgConnection,
     table: Table,
-    filter: &Prefilter,
-    id: i64,
-) -> Result<Vec<Record>> {
-    let TableLayout { name, context, columns, is_large } = table.layout();
-    let members =
-        Vec::from_iter(columns.iter().map(|column| format!("'{column}', {column}"))).join(", ");
-    // A run's problems may be megabytes.
-    let columns = columns.join(", ");
-    let limit = if is_large { 5_000 } else { 50 };
+    is_wanted: impl Fn(Option<UserId>, &str) -> bool,
+) -> Result<Vec<i64>> {
+    let TableLayout { name, context, columns, read_only, is_large } = table.layout();
+    let searched =
+        if is_large { [columns, read_only].concat().join(", ") } else { "''".to_owned() };
+    let query = format!(
+        r#"SELECT id, context."user", concat_ws(' ', {searched})
+           FROM rolesync.{name}, LATERAL (SELECT {context}) AS context (at, run, "user")"#
+    );
+    let mut ids = Vec::new();
+    copy::read(tx, &query, |mut row| {
+        let id = row.bigint()?;
+        let user = row.nullable_bigint()?.map(UserId);
+        if !is_large || is_wanted(user, row.text()?) {
+            ids.push(id);
+        }
+        Some(())
+    })
+    .await?;
+    ids.sort_unstable();
+    Ok(ids)
+}
+
+/// The records with these ids, in id order.
+pub async fn by_ids(tx: &mut PgConnection, table: Table, ids: &[i64]) -> Result<Vec<Record>> {
+    let TableLayout { name, context, columns, read_only, .. } = table.layout();
+    let members = columns.iter().chain(read_only).map(|column| format!("'{column}', {column}"));
+    let members = Vec::from_iter(members).join(", ");
     let query = format!(
         r#"SELECT id, context.*, jsonb_build_object({members}) AS fields
            FROM rolesync.{name}, LATERAL (SELECT {context}) AS context (at, run, "user")
-           WHERE id > $1 AND ($3 = '' OR context."user" = ANY($2) OR lower(concat_ws(' ', {columns}) COLLATE "C") ~ $3)
-           ORDER BY id LIMIT {limit}"#
+           WHERE id = ANY($1) ORDER BY id"#
     );
-    let pattern = if is_large { &*filter.pattern } else { "" };
-    let query = sqlx::query_as(AssertSqlSafe(query)).bind(id).bind(&filter.users).bind(pattern);
-    Ok(query.fetch_all(tx).await?)
+    Ok(sqlx::query_as(AssertSqlSafe(query)).bind(ids).fetch_all(tx).await?)
 }
 
 /// Writes the records back. A record whose fields are null is deleted.

@@ -2,6 +2,7 @@
 
 mod attribute;
 mod leavers;
+mod names;
 mod periods;
 mod person;
 mod rows;
