@@ -7,6 +7,7 @@ use clap::{Parser, Subcommand};
 
 use super::options::{Global, Output};
 use super::{can, console, demo, doctor, erase, export, intervene, runs, who};
+use crate::report::past::When;
 use crate::store::embedded::supervisor;
 use crate::store::migrate;
 
@@ -105,6 +106,9 @@ pub enum Command {
     User {
         /// The user's email address
         email: String,
+        /// Show the roles that they held on a past day or at an instant, such as 2026-03-31 or 2026-03-31T09:00
+        #[arg(long, value_name = "WHEN")]
+        on: Option<When>,
         #[command(flatten)]
         output: Output,
     },
@@ -115,6 +119,9 @@ pub enum Command {
         /// List the users who are in the role's user scope instead
         #[arg(long)]
         scope: bool,
+        /// Show who held it on a past day or at an instant, such as 2026-03-31 or 2026-03-31T09:00
+        #[arg(long, value_name = "WHEN", conflicts_with = "scope")]
+        on: Option<When>,
         #[command(flatten)]
         output: Output,
     },

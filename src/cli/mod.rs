@@ -17,6 +17,7 @@ mod lone_file;
 mod lookup;
 mod map;
 mod options;
+mod past;
 mod runs;
 mod session;
 mod sync;
@@ -33,6 +34,7 @@ use crate::daemon::{self, Signals};
 use crate::model::RunId;
 use crate::model::text::counted;
 use crate::report::ReportError;
+use crate::report::past::About;
 use crate::store::embedded::supervisor;
 use crate::store::{StoreError, indexes, migrate};
 use crate::sync::Task;
@@ -123,10 +125,18 @@ async fn dispatch(global: &Global, command: Command) -> Result<Exit> {
         Command::Erase(args) => {
             global.change(async |session| erase::run(session, args).await).await
         }
-        Command::User { email, output } => {
+        Command::User { email, on: Some(when), output } => {
+            let about = About::UserNamed(email);
+            global.query(async |session| past::run(session, about, when, output).await).await
+        }
+        Command::Role { name, on: Some(when), output, .. } => {
+            let about = About::RoleNamed(name);
+            global.query(async |session| past::run(session, about, when, output).await).await
+        }
+        Command::User { email, on: None, output } => {
             global.query(async |session| lookup::user(session, &email, output).await).await
         }
-        Command::Role { name, scope, output } => {
+        Command::Role { name, scope, on: None, output } => {
             global.query(async |session| lookup::role(session, &name, scope, output).await).await
         }
         Command::Roles { output } => {

@@ -4,6 +4,7 @@ mod audit;
 mod changes;
 mod csv_writer;
 mod effects;
+pub mod past;
 mod roles;
 mod run;
 mod who;

@@ -13,11 +13,13 @@ use bytes::BytesMut;
 use futures_util::stream;
 use serde::Deserialize;
 use tokio::io::{AsyncReadExt, AsyncWriteExt, DuplexStream};
-use tokio::sync::Semaphore;
+use tokio::sync::{Semaphore, SemaphorePermit};
 use utoipa::IntoParams;
 
+use super::past::PastQuery;
 use super::{App, HttpError, Result, views};
 use crate::model::{Action, Entity, RoleId, RunId, UserId};
+use crate::report::past::{About, write_past_access};
 use crate::report::{self, DateBound, ReportError};
 use crate::store::events::Filter;
 use crate::store::history::HistoryOf;
@@ -150,6 +152,44 @@ async fn send_history(app: &App, name: &str, of: HistoryOf) -> Result<Response> 
     send(app, name, write).await
 }
 
+/// Download the roles that a user held on a past day or at an instant
+#[utoipa::path(get, path = "/users/{id}/past-access.csv", tag = "users", params(("id" = i64, Path), PastQuery),
+    responses((status = OK, description = "The roles, and then the notes", content_type = "text/csv", body = String)))]
+pub async fn download_user_past_access(
+    State(app): State<App>,
+    Path(id): Path<UserId>,
+    Query(query): Query<PastQuery>,
+) -> Result<Response> {
+    send_past_access(&app, &format!("user-{id}"), About::User(id), &query).await
+}
+
+/// Download who held a role on a past day or at an instant
+#[utoipa::path(get, path = "/roles/{id}/past-access.csv", tag = "roles", params(("id" = i64, Path), PastQuery),
+    responses((status = OK, description = "The holders, and then the notes", content_type = "text/csv", body = String)))]
+pub async fn download_role_past_access(
+    State(app): State<App>,
+    Path(id): Path<RoleId>,
+    Query(query): Query<PastQuery>,
+) -> Result<Response> {
+    send_past_access(&app, &format!("role-{id}"), About::Role(id), &query).await
+}
+
+async fn send_past_access(
+    app: &App,
+    name: &str,
+    about: About,
+    query: &PastQuery,
+) -> Result<Response> {
+    // The answer comes first, so that a question without one gets an error and no file.
+    let permit = take_permit()?;
+    let answer = query.ask(app, about, None).await?;
+    let day = answer.interval.from.with_timezone(&answer.timezone).date_naive();
+    let write = |output| async move {
+        write_past_access(&answer, output).await.map_err(ReportError::Output)
+    };
+    Ok(attachment(&format!("{name}-access-{day}.csv"), permit, write))
+}
+
 #[derive(Debug, Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
 pub struct WhoQuery {
@@ -179,18 +219,32 @@ pub async fn download_who(
     send(&app, &name, write).await
 }
 
-/// Streams what `write` writes as a CSV attachment. An error part-way aborts the response, so that
-/// a cut-off report never looks whole.
+/// Sends a report that `write` reads from one snapshot of the database.
 async fn send<Writing: Future<Output = report::Result<()>> + Send + 'static>(
     app: &App,
     name: &str,
     write: impl FnOnce(LongTx, DuplexStream) -> Writing,
 ) -> Result<Response> {
-    let permit = PERMITS.try_acquire().map_err(|_| {
+    let permit = take_permit()?;
+    let tx = app.shared.db.long_snapshot().await?;
+    Ok(attachment(name, permit, |output| write(tx, output)))
+}
+
+fn take_permit() -> Result<SemaphorePermit<'static>> {
+    PERMITS.try_acquire().map_err(|_| {
         HttpError::unavailable("Several downloads are going on. Try again when one has ended.")
-    })?;
+    })
+}
+
+/// Streams what `write` writes as a CSV attachment. An error part-way aborts the response, so that
+/// a cut-off report never looks whole.
+fn attachment<Writing: Future<Output = report::Result<()>> + Send + 'static>(
+    name: &str,
+    permit: SemaphorePermit<'static>,
+    write: impl FnOnce(DuplexStream) -> Writing,
+) -> Response {
     let (output, input) = tokio::io::duplex(CHUNK_BYTES);
-    let writing = write(app.shared.db.long_snapshot().await?, output);
+    let writing = write(output);
     let writer = tokio::spawn(async move {
         let _permit = permit;
         match tokio::time::timeout(LONGEST_DOWNLOAD, writing).await? {
@@ -213,5 +267,5 @@ async fn send<Writing: Future<Output = report::Result<()>> + Send + 'static>(
         (CONTENT_TYPE, "text/csv; charset=utf-8".to_owned()),
         (CONTENT_DISPOSITION, format!("attachment; filename=\"{name}\"")),
     ];
-    Ok((headers, Body::from_stream(chunks)).into_response())
+    (headers, Body::from_stream(chunks)).into_response()
 }

@@ -10,6 +10,7 @@ mod error;
 mod launch;
 mod middleware;
 mod overview;
+mod past;
 mod settings;
 mod trial;
 mod upload;

@@ -21,6 +21,7 @@ mod manual;
 mod monitoring;
 mod notify;
 mod orgs;
+mod past_access;
 mod reconcile;
 mod released;
 mod reports;

@@ -20,6 +20,7 @@ mod org_tree;
 mod orgs;
 mod overview;
 mod parts;
+mod past;
 mod reports;
 mod review;
 mod role_editor;

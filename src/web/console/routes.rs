@@ -9,7 +9,7 @@ use super::auth::Right;
 use super::user_editor;
 use super::{
     administration, assets, assignments, auth, bulk, erasure, explorer, groups, me, oidc, orgs,
-    overview, reports, role_editor, roles, runs, sign_in, source, trial, users,
+    overview, past, reports, role_editor, roles, runs, sign_in, source, trial, users,
 };
 use crate::store::delegates::DelegatedRight;
 use crate::web::{App, downloads};
@@ -103,6 +103,11 @@ fn for_auditors() -> Router<App> {
         .route("/explorer/who.csv", get(downloads::download_who))
         .route("/users/{id}/history.csv", get(downloads::download_user_history))
         .route("/roles/{id}/history.csv", get(downloads::download_role_history))
+        .route("/reports/past-access", get(past::by_name))
+        .route("/users/{id}/past-access", get(past::of_user))
+        .route("/roles/{id}/past-access", get(past::of_role))
+        .route("/users/{id}/past-access.csv", get(downloads::download_user_past_access))
+        .route("/roles/{id}/past-access.csv", get(downloads::download_role_past_access))
         .route("/administration", get(administration::show))
 }
 

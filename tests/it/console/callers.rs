@@ -41,6 +41,11 @@ const FOR_AUDITORS: &[&str] = &[
     "/explorer/who.csv",
     "/users/{id}/history.csv",
     "/roles/{id}/history.csv",
+    "/reports/past-access",
+    "/users/{id}/past-access",
+    "/roles/{id}/past-access",
+    "/users/{id}/past-access.csv",
+    "/roles/{id}/past-access.csv",
     "/administration",
 ];
 /// What each permission opens to a delegate, in the console and in the API. All else is closed.

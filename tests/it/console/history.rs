@@ -70,3 +70,38 @@ fn someone_is_suspended_resumed_and_once_gone_erased() {
     browser.press("Erase for good").sees("They are erased").press("Reports").sees("erased user 1");
     assert!(!site.world.state().concat().contains("ada@"));
 }
+
+#[test]
+fn an_auditor_sees_and_downloads_who_had_access_on_a_day() {
+    let (site, browser) = (Site::new(""), Browser::start(true));
+    let backdate = |instant: &str| {
+        site.world.sql(&format!(
+            "UPDATE rolesync.audit_events SET at = '{instant}' WHERE at > '2024-01-01'"
+        ))
+    };
+    backdate("2020-03-01T00:00Z");
+    site.world.write(ROLES, files::roles(["Author; course=WRITE", "Keeper"]));
+    site.world.write(ASSIGNMENTS, files::assignments(["cy=Author"]));
+    site.world.run(&["sync", "--force"]).expect(Exit::Done);
+    backdate("2020-03-31T09:00Z");
+    site.world.run(&["admin", "add", "--read-only", "eye@example.com"]).expect(Exit::Done);
+
+    browser.sign_in(&site.link("eye")).press("Roles").press("Author");
+    browser.set("Day", "2020-03-31").press("Show access");
+    browser.sees("ada@example.com").sees("until 09:00:00").sees("user_role.csv, run 2");
+    browser.sees("its own SQL is not in the trail");
+    assert_eq!(browser.violations(), serde_json::json!([]));
+    let download =
+        browser.script("return document.querySelector('#answer a').getAttribute('href')");
+    let download = download.as_str().unwrap();
+    let sheet = (site.sign_in("eye").get(download)).says(
+        "ada@example.com,ada,,1,active,Author,1,yes,2020-03-31T00:00:00Z,2020-03-31T09:00:00Z",
+    );
+    assert_eq!(site.api().call(&format!("GET {download}")).body, sheet.body);
+
+    browser.set("Day", "2999-01-01").press("Show access").sees("in the future");
+    browser.press("Ask by name, also for a deleted role").fill("Role", "Coach");
+    browser.set("Day", "2020-03-30").press("Show access").sees("bob@example.com");
+    browser.press("Users").press("bob").set("Day", "2020-03-30").press("Show access");
+    browser.sees("Coach").sees("Keeper");
+}

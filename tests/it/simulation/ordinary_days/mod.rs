@@ -15,6 +15,7 @@ mod company;
 mod export;
 mod facts;
 mod operator;
+mod past;
 mod person;
 mod setup;
 mod site;

@@ -83,6 +83,7 @@ impl Story {
                 self.spend_evening();
             }
         }
+        self.supervisor.compare_past();
         self.supervisor.tally
     }
 

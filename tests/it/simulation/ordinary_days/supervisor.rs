@@ -8,6 +8,7 @@ use serde_json::Value;
 use super::company::Company;
 use super::export::File;
 use super::facts::{self, Extent, Facts};
+use super::past::Diary;
 use super::person::Day;
 use super::setup::Setup;
 use super::site::Site;
@@ -41,6 +42,8 @@ pub enum Step {
     Resumption,
     NewAdministrator,
     Erasure,
+    /// A comparison of `rolesync role --on` with what was true at the time.
+    PastComparison,
 }
 
 impl Step {
@@ -59,6 +62,7 @@ impl Step {
         Self::Resumption,
         Self::NewAdministrator,
         Self::Erasure,
+        Self::PastComparison,
     ];
 }
 
@@ -97,6 +101,7 @@ pub struct Supervisor {
     seed: u32,
     day: Day,
     notes: Vec<Note>,
+    diary: Diary,
     /// The problems of the last run.
     problems: Vec<String>,
 }
@@ -109,11 +114,13 @@ impl Supervisor {
             seed,
             day: 0,
             notes: Vec::new(),
+            diary: Diary::default(),
             problems: Vec::new(),
         }
     }
 
     pub fn pass_night(&mut self) {
+        self.diary.end_day(&mut self.site);
         self.site.pass_night();
         self.day += 1;
         self.notes.retain(|note| note.day > self.day - DAYS_SHOWN);
@@ -168,6 +175,17 @@ impl Supervisor {
             lines.extend(differences.iter().cloned());
             lines.extend(self.describe_people(truth, &differences));
             self.fail(&lines.join("\n"));
+        }
+        self.diary.remember(&mut self.site, self.day, extent, due);
+    }
+
+    /// Asks about some of the days that have passed. No further day can follow.
+    pub fn compare_past(&mut self) {
+        match self.diary.compare(&mut self.site, self.seed) {
+            Ok(comparisons) => {
+                (0..comparisons).for_each(|_| self.tally.count(Step::PastComparison))
+            }
+            Err(difference) => self.fail(&difference),
         }
     }
 
