@@ -133,7 +133,7 @@ fn a_filter_by_attribute_takes_the_whole_value_in_any_case() {
 fn each_user_has_one_status_and_administrators_are_marked_with_theirs() {
     let world = World::new();
     world.configure(
-        "files.columns = { employee_id = 'Number', start_date = 'From', end_date = 'To' }",
+        "files.columns = { employee_id = 'Number', start_date = 'From', end_date = 'To' }\nfiles.repeated_rows = 'prefer_active'",
     );
     let rows = [
         "Number,name,email,From,To,User State",

@@ -19,7 +19,7 @@ fn attributes_typed_in_the_console_bring_a_user_into_a_scope() {
         site.world.sql(question) == ["t"]
     };
 
-    let browser = Browser::start(false);
+    let browser = Browser::start(true);
     browser.sign_in(&site.link("boss")).press("Users").press("Add user").fill("Name", "Dee");
     browser.fill("Email", "dee@example.com").fill("Attribute 1", "Site").fill("Value 1", "Lyon");
     browser.enter_in("Value 1").sees("Added dee@example.com");

@@ -13,7 +13,7 @@ use super::client::{Client, Reply};
 use super::site::Site;
 use crate::support::{Exit, World, files};
 
-/// The users in the order of their ids. Every name outside Sales has a `z`, and no other has one.
+/// The users, who get their ids in email order. Only the names outside Sales have a `z`.
 const STAFF: &str = "name,email,manager,Department,Site,Groups,User State
 Hana,hana@example.com,,Sales,Lyon,,
 Sam,sam@example.com,zora@example.com,Sales,Lyon,Choir,
@@ -22,12 +22,12 @@ Boss,boss@example.com,,Sales,Lyon,,
 Zora,zora@example.com,,Legal,Bonn,Choir|Zither,
 Zack,zack@example.com,sam@example.com,Legal,Lyon,,
 ";
-const HANA: i64 = 1;
-const SAM: i64 = 2;
-const SUE: i64 = 3;
-const BOSS: i64 = 4;
-const ZORA: i64 = 5;
-const ZACK: i64 = 6;
+const BOSS: i64 = 1;
+const HANA: i64 = 2;
+const SAM: i64 = 3;
+const SUE: i64 = 4;
+const ZACK: i64 = 5;
+const ZORA: i64 = 6;
 
 /// A site on which hana holds the role Desk, which may write users and groups. boss is the administrator.
 struct Desk {

@@ -127,13 +127,13 @@ fn an_open_session_loses_its_rights_with_the_next_request() {
             "assignments SET valid_until = NULL",
         ),
         ("roles SET active = false WHERE id = 1", "roles SET active = true"),
-        ("users SET end_date = '2020-01-01' WHERE id = 1", "users SET end_date = NULL"),
+        ("users SET end_date = '2020-01-01' WHERE id = 2", "users SET end_date = NULL"),
         (
-            "users SET active = false, suspension = '' WHERE id = 1",
+            "users SET active = false, suspension = '' WHERE id = 2",
             "users SET active = true, suspension = NULL",
         ),
         (
-            "users SET is_suspended_by_hold = true WHERE id = 1",
+            "users SET is_suspended_by_hold = true WHERE id = 2",
             "users SET is_suspended_by_hold = false",
         ),
     ] {

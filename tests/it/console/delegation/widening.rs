@@ -11,7 +11,7 @@ use proptest::sample::{Index, select};
 use proptest::test_runner::{RngSeed, TestRunner};
 use serde_json::{Value, json};
 
-use super::{Desk, SAM, SUE, ZACK, id_in};
+use super::{BOSS, Desk, HANA, SAM, SUE, ZACK, id_in};
 use crate::support::postgres::Sql;
 
 const OTHER_SCOPES: [&str; 5] =
@@ -183,10 +183,10 @@ fn check_sequence(
 ) -> Result<Vec<u16>, TestCaseError> {
     database.run(RESTORE);
     let mut allowed = powers(database);
+    let protected = [HANA, BOSS].map(|id| id.to_string());
     let mut untouchable = records(database);
-    untouchable.retain(|id, _| {
-        ["1", "4"].contains(&&**id) || !allowed.contains(&format!("{id}|Desk|edit"))
-    });
+    untouchable
+        .retain(|id, _| protected.contains(id) || !allowed.contains(&format!("{id}|Desk|edit")));
     let mut statuses = Vec::new();
     for action in actions {
         let users = database.run("SELECT id FROM rolesync.users ORDER BY 1");
