@@ -176,11 +176,13 @@ fn a_withdrawn_second_position_gives_no_access_when_the_first_one_ends() {
 fn of_two_present_positions_the_first_counts_with_or_without_a_further_file() {
     for mode in ["", INCREMENTAL] {
         let company = Company::new(&format!("{mode}{PREFER_ACTIVE}"));
-        company.send("1,Ann,ann@,Legal,,{1}\n1,Ann,ann@,Sales,,2020-01-06", Exit::Done);
+        let second_set = "import/user/internal/user1.csv";
+        company.write_rows(second_set, "1,Ann,ann@,Legal,,{1}\n1,Ann,ann@,Sales,,2020-01-06");
+        company.send("2,Bob,bob@,Sales", Exit::Done);
         assert!(company.may_edit("ann"), "{mode}");
 
         company.let_a_day_pass();
-        company.remove(USERS);
+        company.remove(second_set);
         company.sync(Exit::Done);
         assert!(!company.may_edit("ann"), "{mode}");
     }
