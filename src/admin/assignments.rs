@@ -171,7 +171,12 @@ impl Admin {
     }
 }
 
-async fn remove(tx: &mut PgConnection, user: UserId, role: RoleId) -> Result<Vec<Event>> {
+/// Deletes one assignment, and returns its audit event.
+pub(super) async fn remove(
+    tx: &mut PgConnection,
+    user: UserId,
+    role: RoleId,
+) -> Result<Vec<Event>> {
     let removed = assignments::delete(tx, role, Some(user)).await?;
     Ok(removed.iter().map(|assignment| assignment.event(Source::Ui)).collect())
 }

@@ -11,6 +11,8 @@ mod error;
 pub mod groups;
 pub mod holds;
 pub mod orgs;
+pub mod pasted;
+pub mod preview;
 pub mod role_advice;
 mod role_draft;
 pub mod roles;
@@ -20,6 +22,7 @@ pub mod sign_in;
 mod suspension;
 mod tokens;
 pub mod user_draft;
+pub mod user_upload;
 pub mod users;
 
 use std::time::{Duration, Instant};

@@ -41,7 +41,7 @@ async fn check_address_is_free(tx: &mut PgConnection, address: &str) -> Result<(
 }
 
 /// Refuses a manager who reports to the user, directly or through others.
-async fn check_no_cycle(tx: &mut PgConnection, user: &User) -> Result<()> {
+pub(super) async fn check_no_cycle(tx: &mut PgConnection, user: &User) -> Result<()> {
     let manager = manager_id(tx, user).await?;
     let above = store::users::links_above(tx, manager.as_slice()).await?;
     if above.iter().any(|link| same(&link.manager_address, &user.email)) {

@@ -38,6 +38,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 pub mod text;
+mod upload;
 mod values;
 mod workbooks;
 
@@ -49,6 +50,7 @@ pub use rejected::attach_rejected_rows;
 pub use settings::Settings;
 pub use settings::sets::{check_set_name, user_file_key};
 pub use syntax::formulas::guard_formula;
+pub use upload::read_uploaded_users;
 pub use values::expiry::parse_expiry;
 pub use values::permissions::permission_cell;
 pub use workbooks::{choose_sheet, choose_sheet_to_map};

@@ -6,14 +6,24 @@ use std::fmt::Display;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
+use super::plain::{self, capitalised};
 use super::text::printable;
 use super::{
     Actions, Activity, BY_RULE, Declaration, Entity, Event, Field, FolderScope, Org, OrgId, OrgRef,
-    Role, Rule, Source, Subject, User, UserStatus, Vocabulary,
+    Role, RoleDefinition, Rule, Source, Subject, User, UserStatus, Vocabulary,
 };
 
 /// Before and after.
 type Sides<T> = (Option<T>, Option<T>);
+
+/// Who reads the description of an event.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Wording {
+    /// Short phrases with the names of fields and cells, for plans, JSON and exports.
+    Compact,
+    /// Sentences without such names, for the console.
+    Plain,
+}
 
 impl Event {
     /// What changed: `role "Author"`, `assignment ada@example.com → "Author"`.
@@ -29,9 +39,14 @@ impl Event {
         format!("{} {}", self.subject, printable(&name))
     }
 
-    /// How it changed, with old and new values. May be empty.
+    /// How it changed, with old and new values, in the compact wording. May be empty.
     pub fn details(&self) -> String {
-        let mut differences = Differences::default();
+        self.details_in(Wording::Compact)
+    }
+
+    /// How it changed, with old and new values. May be empty.
+    pub fn details_in(&self, wording: Wording) -> String {
+        let mut differences = Differences { wording, phrases: Vec::new() };
         match self.subject {
             Subject::User => {
                 let sides = self.snapshots();
@@ -52,11 +67,41 @@ impl Event {
             Subject::Assignment => differences.of_assignment(self.source, self.snapshots()),
             _ => differences.of_object(self.snapshots()),
         }
-        printable(&differences.0.join("; ")).into_owned()
+        let text = match wording {
+            Wording::Compact => differences.phrases.join("; "),
+            Wording::Plain => {
+                let sentence = |phrase: &String| capitalised(phrase) + ".";
+                differences.phrases.iter().map(sentence).collect::<Vec<_>>().join(" ")
+            }
+        };
+        printable(&text).into_owned()
     }
 
-    /// The whole event as one sentence.
+    /// The whole event as one sentence, in the compact wording.
     pub fn sentence(&self) -> String {
+        match self.details().as_str() {
+            "" => format!("{}.", self.headline()),
+            details => format!("{}: {details}.", self.headline()),
+        }
+    }
+
+    /// The whole event in the plain wording.
+    pub fn plain_sentences(&self) -> String {
+        let headline = match (self.subject, self.activity, &self.user, &self.role) {
+            (Subject::Assignment, Activity::Updated, Some(user), Some(role)) => {
+                format!("Changed how {} holds the role \"{}\"", user.name, role.name)
+            }
+            (Subject::Schedule, Activity::Deleted, ..) => "Reset the schedule".to_owned(),
+            (Subject::Schedule, ..) => "Changed the schedule".to_owned(),
+            (Subject::Vocabulary, ..) => "Changed what roles can allow".to_owned(),
+            _ => self.headline(),
+        };
+        let text = format!("{}. {}", printable(&headline), self.details_in(Wording::Plain));
+        text.trim_end().to_owned()
+    }
+
+    /// What happened, as in `Assigned role "Author" to ada@example.com`.
+    fn headline(&self) -> String {
         let headline = match (self.activity, &self.user, &self.role) {
             (Activity::Assigned, Some(user), Some(role)) => {
                 format!("Assigned role \"{}\" to {}", role.name, user.name)
@@ -64,15 +109,9 @@ impl Event {
             (Activity::Revoked, Some(user), Some(role)) => {
                 format!("Revoked role \"{}\" from {}", role.name, user.name)
             }
-            (activity, ..) => {
-                let (first, rest) = activity.as_str().split_at(1);
-                format!("{}{rest} {}", first.to_uppercase(), self.target())
-            }
+            (activity, ..) => format!("{} {}", capitalised(activity.as_str()), self.target()),
         };
-        match self.details().as_str() {
-            "" => format!("{}.", printable(&headline)),
-            details => format!("{}: {details}.", printable(&headline)),
-        }
+        printable(&headline).into_owned()
     }
 
     /// The before and after, where present and of this type.
@@ -93,43 +132,75 @@ fn describe_grant(entity: &Entity, actions: &Actions) -> String {
 }
 
 /// The phrases that describe one change, such as `name Ada → Adah`.
-#[derive(Default)]
-struct Differences(Vec<String>);
+struct Differences {
+    wording: Wording,
+    phrases: Vec<String>,
+}
 
 impl Differences {
-    /// Notes `old → new`. Of something made or deleted it notes the one value, unless that is empty.
+    /// Whichever of the two texts fits the wording.
+    fn pick<T>(&self, compact: T, plain: T) -> T {
+        match self.wording {
+            Wording::Compact => compact,
+            Wording::Plain => plain,
+        }
+    }
+
+    fn remark(&mut self, compact: &str, plain: &str) {
+        self.phrases.push(self.pick(compact, plain).to_owned());
+    }
+
+    /// Notes the old and the new value. Of something made or deleted it notes the one value, unless
+    /// that is empty.
     fn note<T, V: Display>(&mut self, label: &str, sides: &Sides<T>, value: impl Fn(&T) -> V) {
         let text = |side: &Option<T>| side.as_ref().map(|snapshot| value(snapshot).to_string());
         let shown = |value: &str| if value.is_empty() { "(none)" } else { value }.to_owned();
-        match (text(&sides.0), text(&sides.1)) {
-            (Some(old), Some(new)) if old != new => {
-                self.0.push(format!("{label} {} → {}", shown(&old), shown(&new)));
-            }
+        let phrase = match (text(&sides.0), text(&sides.1)) {
+            (Some(old), Some(new)) if old != new => match self.wording {
+                Wording::Compact => format!("{label} {} → {}", shown(&old), shown(&new)),
+                Wording::Plain if old.is_empty() => format!("{label} is now “{new}”"),
+                Wording::Plain if new.is_empty() => format!("{label} is no longer “{old}”"),
+                Wording::Plain => format!("{label} changed from “{old}” to “{new}”"),
+            },
             (Some(only), None) | (None, Some(only)) if !matches!(&*only, "" | "NONE") => {
-                self.0.push(format!("{label} {only}"));
+                match self.wording {
+                    Wording::Compact => format!("{label} {only}"),
+                    Wording::Plain if sides.1.is_some() => format!("{label} is “{only}”"),
+                    Wording::Plain => format!("{label} was “{only}”"),
+                }
             }
-            _ => {}
-        }
+            _ => return,
+        };
+        self.phrases.push(phrase);
+    }
+
+    fn note_field(&mut self, field: Field, sides: &Sides<User>) {
+        self.note(self.pick(field.key(), field.label()), sides, |user| {
+            user.field(field).to_owned()
+        });
     }
 
     fn of_user(&mut self, sides: &Sides<User>) {
         self.note("name", sides, |user| user.name.clone());
         let (Some(old), Some(new)) = sides else {
             for field in [Field::EmployeeId, Field::StartDate, Field::EndDate] {
-                self.note(field.key(), sides, |user| user.field(field).to_owned());
+                self.note_field(field, sides);
             }
             return;
         };
         self.note("email", sides, |user| user.email.clone());
         self.note("manager", sides, |user| user.manager.clone().unwrap_or_default());
         for field in Field::ALL {
-            self.note(field.key(), sides, |user| user.field(field).to_owned());
+            self.note_field(field, sides);
         }
-        self.note("groups", sides, |user| user.groups.join("|"));
+        let separator = self.pick("|", ", ");
+        self.note(self.pick("groups", "the list of groups"), sides, |user| {
+            user.groups.join(separator)
+        });
         for name in old.attributes.keys().chain(new.attributes.keys()).collect::<BTreeSet<_>>() {
             self.note(name, sides, |user| user.attributes.get(name).cloned().unwrap_or_default());
         }
-        self.note("periods", sides, |user| {
+        self.note(self.pick("periods", "the time of employment"), sides, |user| {
             let day = |day: Option<chrono::NaiveDate>| {
                 day.map_or("…".to_owned(), |day| day.to_string())
             };
@@ -138,10 +209,23 @@ impl Differences {
             });
             periods.collect::<Vec<_>>().join(", ")
         });
-        self.note("source", sides, |user| user.source);
-        self.note("suspension", sides, |user| user.suspension.clone().unwrap_or_default());
+        if self.wording == Wording::Compact {
+            self.note("source", sides, |user| user.source);
+        } else if old.source != new.source {
+            let owner = if new.source == Source::Ui { "the console" } else { "a file" };
+            self.phrases.push(format!("{owner} now manages this user"));
+        }
+        self.note(self.pick("suspension", "the reason for the suspension"), sides, |user| {
+            user.suspension.clone().unwrap_or_default()
+        });
         if !old.active && !new.active {
-            self.note("listed", sides, |user| user.status().is_listed());
+            match (old.status().is_listed(), new.status().is_listed()) {
+                (false, true) => {
+                    self.remark("listed false → true", "they no longer count as a leaver")
+                }
+                (true, false) => self.remark("listed true → false", "they now count as a leaver"),
+                _ => {}
+            }
         }
     }
 
@@ -156,16 +240,16 @@ impl Differences {
             UserStatus::Blocked => "inactive, because of their start or end date",
             UserStatus::Absent => "inactive",
         };
-        self.0.push(phrase.to_owned());
+        self.remark(phrase, &format!("they are {phrase}"));
     }
 
     /// Notes that a held run, and no person, has begun or ended a user's suspension.
     fn of_hold(&mut self, sides: Sides<Value>) {
         let (Some(old), Some(new)) = sides else { return };
         if let Some(run) = new["held_run"].as_i64() {
-            self.0.push(format!("the files of held run {run} say that they have left"));
+            self.phrases.push(format!("the files of held run {run} say that they have left"));
         } else if old["is_suspended_by_hold"] == true {
-            self.0.push("no held run suspends them any more".to_owned());
+            self.phrases.push("no held run suspends them any more".to_owned());
         }
     }
 
@@ -176,44 +260,80 @@ impl Differences {
             self.note("description", &sides, |role| role.definition.description.clone());
         }
         if any(|role| !role.definition.active) {
+            let active = self.pick("ACTIVE", "active");
+            let inactive = self.pick("INACTIVE", "inactive");
             self.note(
                 "state",
                 &sides,
-                |role| if role.definition.active { "ACTIVE" } else { "INACTIVE" },
+                |role| if role.definition.active { active } else { inactive },
             );
         }
         let roles = sides.0.iter().chain(&sides.1);
         let grants = roles.flat_map(|role| role.definition.permissions.iter());
         for entity in grants.map(|(entity, _)| entity).collect::<BTreeSet<_>>() {
-            self.note(entity.as_str(), &sides, |role| {
-                describe_grant(entity, role.definition.permissions.on(entity))
-            });
+            if self.wording == Wording::Compact {
+                self.note(entity.as_str(), &sides, |role| {
+                    describe_grant(entity, role.definition.permissions.on(entity))
+                });
+            } else {
+                let label = format!("the permission on {}", plain::entity(entity));
+                self.note(&label, &sides, |role| {
+                    plain::actions(role.definition.permissions.on(entity))
+                });
+            }
         }
-        self.note("catalog scope", &sides, |role| role.definition.catalogs.clone());
-        self.note("user scope", &sides, |role| role.definition.user_scope.clone());
+        self.note_scope("catalog scope", &sides, |role| &role.catalogs, plain::catalogs);
+        self.note_scope("user scope", &sides, |role| &role.user_scope, plain::users);
         if any(|role| role.definition.folders != FolderScope::All) {
-            self.note("folders", &sides, |role| role.definition.folders.clone());
+            let label = self.pick("folders", "folder scope");
+            self.note_scope(label, &sides, |role| &role.folders, plain::folders);
         }
-        self.note("assign to", &sides, |role| {
+        self.note(self.pick("assign to", "the rule"), &sides, |role| {
             role.definition.assign_to.as_ref().map(Rule::to_string).unwrap_or_default()
         });
         self.note_parent("org", &sides, |role| (role.org.as_ref(), role.feed_org_id));
     }
 
+    /// Notes one of a role's scopes, as its cell in role.csv or in plain words.
+    fn note_scope<S: Display>(
+        &mut self,
+        label: &str,
+        sides: &Sides<Role>,
+        scope: fn(&RoleDefinition) -> &S,
+        in_plain_words: fn(&S) -> String,
+    ) {
+        match self.wording {
+            Wording::Compact => self.note(label, sides, |role| scope(&role.definition).to_string()),
+            Wording::Plain => {
+                self.note(label, sides, |role| in_plain_words(scope(&role.definition)))
+            }
+        }
+    }
+
     fn of_vocabulary(&mut self, sides: Sides<Declaration>) {
-        self.note("preset", &sides, |vocabulary| vocabulary.preset);
+        self.note(self.pick("preset", "the built-in set of permissions"), &sides, |vocabulary| {
+            vocabulary.preset
+        });
         let vocabularies = sides.0.iter().chain(&sides.1);
         let names: BTreeSet<_> =
             vocabularies.flat_map(|vocabulary| vocabulary.entities.keys()).collect();
         for name in names {
-            self.note(&format!("{name} actions"), &sides, |vocabulary| {
+            let label = self.pick(
+                format!("{name} actions"),
+                format!("the list of actions on {}", plain::words(name)),
+            );
+            self.note(&label, &sides, |vocabulary| {
                 vocabulary
                     .entities
                     .get(name)
                     .map(|entity| entity.actions.join(", "))
                     .unwrap_or_default()
             });
-            self.note(&format!("{name} scopes"), &sides, |vocabulary| {
+            let label = self.pick(
+                format!("{name} scopes"),
+                format!("the list of scopes of {}", plain::words(name)),
+            );
+            self.note(&label, &sides, |vocabulary| {
                 let scopes =
                     vocabulary.entities.get(name).into_iter().flat_map(|entity| &entity.scopes);
                 scopes.map(|scope| scope.as_str()).collect::<Vec<_>>().join(", ")
@@ -234,13 +354,14 @@ impl Differences {
         sides: &Sides<T>,
         parents: impl Fn(&T) -> (Option<&OrgRef>, Option<OrgId>),
     ) {
-        let noted = self.0.len();
+        let noted = self.phrases.len();
         self.note(label, sides, |snapshot| {
             parents(snapshot).0.map(|org| org.customer_id.clone()).unwrap_or_default()
         });
         let moved_in_ui =
             |snapshot: &T| parents(snapshot).0.map(|org| org.id) != parents(snapshot).1;
-        if let (Some(old), Some(new), Some(note)) = (&sides.0, &sides.1, self.0.get_mut(noted))
+        if let (Some(old), Some(new), Some(note)) =
+            (&sides.0, &sides.1, self.phrases.get_mut(noted))
             && moved_in_ui(old)
             && !moved_in_ui(new)
         {
@@ -252,25 +373,29 @@ impl Differences {
         let text = |key: &'static str| {
             move |facts: &Value| facts[key].as_str().unwrap_or_default().to_owned()
         };
-        self.note("valid until", &sides, text("valid_until"));
-        self.note("by the rule", &sides, text("rule"));
+        self.note(self.pick("valid until", "the end"), &sides, text("valid_until"));
+        self.note(self.pick("by the rule", "the rule"), &sides, text("rule"));
         if sides.0.is_some() && sides.1.is_some() {
-            self.note("stated by", &sides, text("file"));
+            self.note(self.pick("stated by", "the origin"), &sides, text("file"));
         }
         let (before, after) = sides;
         if after.is_none() && before.as_ref().is_some_and(|facts| facts["file"] == BY_RULE) {
-            self.0.push("the role's rule no longer gives it".to_owned());
+            self.phrases.push("the role's rule no longer gives it".to_owned());
         }
         if source != Source::Ui && before.is_some_and(|owner| owner["source"] == "ui") {
-            self.0.push("it had been assigned in the UI".to_owned());
+            self.remark("it had been assigned in the UI", "it had been assigned in the console");
         }
     }
 
     fn of_object(&mut self, sides: Sides<Map<String, Value>>) {
         let keys: BTreeSet<_> = sides.0.iter().chain(&sides.1).flat_map(Map::keys).collect();
         for key in keys {
-            self.note(key, &sides, |object| match object.get(key) {
+            let label = self.pick(key.clone(), plain::member(key));
+            let yes = self.pick("true", "on");
+            let no = self.pick("false", "off");
+            self.note(&label, &sides, |object| match object.get(key) {
                 None | Some(Value::Null) => String::new(),
+                Some(Value::Bool(is_on)) => if *is_on { yes } else { no }.to_owned(),
                 Some(Value::String(text)) => text.clone(),
                 Some(other) => other.to_string(),
             });

@@ -18,6 +18,7 @@ mod interner;
 pub mod lexicon;
 mod org;
 mod parallel;
+pub mod plain;
 mod problem;
 mod problem_code;
 mod rejection;
@@ -32,6 +33,7 @@ mod wanted;
 
 pub use action::{Action, Actions};
 pub use declaration::{Declaration, Preset, ScopeKind, is_valid_name};
+pub use describe::Wording;
 pub use entity::{Entity, EntityDefinition, EntityGroup};
 pub use event::{Activity, Actor, AssignmentFacts, Event, Named, Subject};
 pub use expiry::{Expiry, Validity};

@@ -3,19 +3,26 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
+use foldhash::HashSet;
 use futures_util::TryStreamExt;
 use serde::Serialize;
 use sqlx::PgConnection;
 use utoipa::ToSchema;
 
+use super::common_values::CommonValue;
 use crate::model::{
     Action, Actions, Activity, CatalogScope, EntityDefinition, Event, Role, RoleDefinition, RoleId,
-    ScopeKind, Subject, UserScope, Vocabulary,
+    ScopeKind, Subject, User, UserId, UserScope, Vocabulary, Wording, plain,
 };
 use crate::plan::{Grants, VocabularyChange, exceeds};
 use crate::store::events::EventRange;
 use crate::store::review::{self, ChangeFilter, RoleImpact};
 use crate::store::{self, roles};
+
+/// The most people, and the most effects, that are examined for common values. They keep the page
+/// of a large run quick.
+const MOST_EXAMINED: usize = 30_000;
+const MOST_EFFECTS_EXAMINED: usize = 20;
 
 keyword_enum! {
     pub enum Risk { High = "high", Medium = "medium", Low = "low" }
@@ -40,6 +47,15 @@ pub struct Effect {
     pub examples: Vec<String>,
     /// What the role grants, or how it changes.
     pub details: String,
+    /// For those who are deactivated, how many hold a role. Null for the other effects.
+    pub people_with_roles: Option<i64>,
+    /// A value that most of the people have, and far fewer others. Null if none was found.
+    pub in_common: Option<CommonValue>,
+    /// `details` in the plain wording.
+    #[serde(skip)]
+    pub plain_details: String,
+    #[serde(skip)]
+    sample: Vec<UserId>,
     #[serde(skip)]
     power: u32,
 }
@@ -76,7 +92,42 @@ pub async fn effects(tx: &mut PgConnection, range: EventRange) -> store::Result<
     effects.sort_by_key(|effect| {
         (effect.risk, effect.direction, Reverse((effect.power, effect.people)), effect.role_id)
     });
+    find_common_values(tx, range, &mut effects).await?;
     Ok(effects)
+}
+
+/// Sets `in_common` for the first effects, until [`MOST_EXAMINED`] people have been looked at.
+async fn find_common_values(
+    tx: &mut PgConnection,
+    range: EventRange,
+    effects: &mut [Effect],
+) -> store::Result<()> {
+    let mut ids: Vec<UserId> = Vec::new();
+    let mut examined = Vec::new();
+    for effect in effects.iter_mut().filter(|effect| effect.people > 1).take(MOST_EFFECTS_EXAMINED)
+    {
+        if ids.len() + effect.sample.len() <= MOST_EXAMINED {
+            ids.extend(&effect.sample);
+            examined.push(effect);
+        }
+    }
+    if examined.is_empty() {
+        return Ok(());
+    }
+    let everyone = review::sample_of_active_users(tx).await?;
+    ids.extend(&everyone);
+    let users = review::users_after(tx, range, &ids).await?;
+    for effect in examined {
+        let sample: HashSet<&UserId> = effect.sample.iter().collect();
+        let affected: Vec<&User> = sample.iter().filter_map(|id| users.get(*id)).collect();
+        let others: Vec<&User> = everyone
+            .iter()
+            .filter(|id| !sample.contains(id))
+            .filter_map(|id| users.get(id))
+            .collect();
+        effect.in_common = CommonValue::find(&affected, &others);
+    }
+    Ok(())
 }
 
 impl Effect {
@@ -89,7 +140,16 @@ impl Effect {
         revision: Option<&Event>,
         vocabularies: &VocabularyChange,
     ) -> Option<Self> {
-        let RoleImpact { subject, activity, role_id, role_name, people, examples } = impact;
+        let RoleImpact {
+            subject,
+            activity,
+            role_id,
+            role_name,
+            people,
+            examples,
+            sample,
+            people_with_roles,
+        } = impact;
         let old = Vec::from_iter(before.as_ref().filter(|role| role.active));
         let new = Vec::from_iter(after.as_ref().filter(|role| role.active));
         let old = Grants { roles: &old, vocabulary: &vocabularies.before };
@@ -108,6 +168,10 @@ impl Effect {
             Some(revision) if subject == Subject::Role => revision.details(),
             _ => role.map(|role| summary(role, vocabulary)).unwrap_or_default(),
         };
+        let plain_details = match revision {
+            Some(revision) if subject == Subject::Role => revision.details_in(Wording::Plain),
+            _ => role.map(|role| plain_summary(role, vocabulary)).unwrap_or_default(),
+        };
         let (risk, power) = match role {
             Some(role) if role.active => (risk(role, vocabulary), power(role, vocabulary)),
             Some(_) => (Risk::Low, 0),
@@ -125,6 +189,10 @@ impl Effect {
             people,
             examples,
             details,
+            people_with_roles,
+            in_common: None,
+            plain_details,
+            sample,
             power,
         })
     }
@@ -201,4 +269,33 @@ fn summary(role: &RoleDefinition, vocabulary: &Vocabulary) -> String {
         parts.push(users);
     }
     parts.join("; ")
+}
+
+/// The role in sentences, such as `The role gives access to Course (read). It applies to all catalogs.`
+fn plain_summary(role: &RoleDefinition, vocabulary: &Vocabulary) -> String {
+    let mut grants = grants(role, vocabulary);
+    if !role.active || grants.is_empty() {
+        return "At present this role gives no permissions.".to_owned();
+    }
+    grants.sort_by_key(|grant| (!grant.may_write(), !grant.entity.is_sensitive));
+    let describe = |grant: &Grant<'_>| {
+        if *grant.actions == grant.entity.actions && grant.actions.iter().count() > 1 {
+            format!("{} (everything)", grant.entity.label)
+        } else {
+            format!("{} ({})", grant.entity.label, plain::actions(grant.actions))
+        }
+    };
+    let mut text =
+        format!("The role gives access to {}.", plain::list(grants.iter().map(describe)));
+    let mut scopes = Vec::new();
+    if role.catalogs != CatalogScope::default() {
+        scopes.push(plain::catalogs(&role.catalogs));
+    }
+    if role.user_scope != UserScope::Nobody {
+        scopes.push(plain::users(&role.user_scope));
+    }
+    if !scopes.is_empty() {
+        text += &format!(" It applies to {}.", scopes.join(", and to "));
+    }
+    text
 }

@@ -2,6 +2,7 @@
 
 mod audit;
 mod changes;
+mod common_values;
 mod csv_writer;
 mod effects;
 pub mod past;
@@ -11,6 +12,7 @@ mod who;
 
 pub use audit::{DateBound, write_audit, write_history};
 pub use changes::write_changes;
+pub use common_values::{CommonValue, ValueKind};
 pub use effects::{Direction, Effect, Risk, effects};
 pub use roles::{write_assignments, write_roles};
 pub use run::{ChangeReport, ProblemSummary, RunReport, write_problems};

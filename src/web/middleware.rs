@@ -68,8 +68,9 @@ async fn validate(app: &App, request: Request) -> Result<Request, Response> {
     let body = if upload::is_expected_at(parts.uri.path()) {
         body
     } else {
-        let whole =
-            read_whole(body, LARGEST_BODY_MIB).await.map_err(IntoResponse::into_response)?;
+        let whole = read_whole(&parts.headers, body, LARGEST_BODY_MIB)
+            .await
+            .map_err(IntoResponse::into_response)?;
         parts.extensions.insert(WholeBody(whole.clone()));
         Body::from(whole)
     };

@@ -3,6 +3,7 @@
 //! A process keeps no state about its callers, so any replica can answer any request.
 
 mod api;
+mod attachment;
 mod body;
 mod console;
 mod downloads;
@@ -12,6 +13,7 @@ mod middleware;
 mod overview;
 mod past;
 mod settings;
+mod starter_files;
 mod trial;
 mod upload;
 mod views;

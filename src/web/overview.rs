@@ -128,13 +128,13 @@ fn hold(waiting: &[Run]) -> Option<Trouble> {
     let mut summary = format!("Run {} is held and waits for a decision.", run.id);
     match suspended {
         0 => {}
-        1 => summary += " 1 leaver is suspended meanwhile.",
-        _ => summary += &format!(" {suspended} leavers are suspended meanwhile."),
+        1 => summary += " Until then, 1 leaver is suspended.",
+        _ => summary += &format!(" Until then, {suspended} leavers are suspended."),
     }
     match leavers {
         0 => {}
-        1 => summary += " 1 leaver keeps their access meanwhile.",
-        _ => summary += &format!(" {leavers} leavers keep their access meanwhile."),
+        1 => summary += " Until then, 1 leaver keeps their access.",
+        _ => summary += &format!(" Until then, {leavers} leavers keep their access."),
     }
     let detail = run.message.clone().unwrap_or_default();
     Some(Trouble { kind: TroubleKind::Held, run: Some(run.id), summary, detail })
@@ -152,7 +152,7 @@ fn overdue(last: &Run, schedule: &Schedule, changed_at: Option<DateTime<Utc>>) -
         kind: TroubleKind::Stale,
         run: None,
         summary: format!("No sync has succeeded since {}.", schedule.timetable.show(at)),
-        detail: "Whoever has left since then may still have access.".to_owned(),
+        detail: "People who have left since then may still have access.".to_owned(),
     })
 }
 

@@ -10,6 +10,7 @@ use super::{App, HttpError, Result, views};
 use crate::admin::AdminError;
 use crate::memory::allocator;
 use crate::model::{Actor, ProblemReport};
+use crate::notify;
 use crate::plan::{Counts, Impact};
 use crate::report::{ChangeReport, Effect, ProblemSummary};
 use crate::store::Window;
@@ -51,11 +52,20 @@ pub struct TriedFile {
     pub read_as: String,
 }
 
+impl Trial {
+    /// The problems as a spreadsheet, in the columns of a run's download.
+    pub fn problems_csv(&self) -> Result<Vec<u8>> {
+        notify::problems_csv(&self.report).map_err(|error| {
+            let detail = format!("The list of problems could not be written: {error}.");
+            HttpError::new(StatusCode::INTERNAL_SERVER_ERROR, detail)
+        })
+    }
+}
+
 pub async fn run(app: &App, actor: &Actor, upload: Upload) -> Result<Trial> {
-    let named = upload.0.into_iter().filter_map(|part| {
-        Some((part.file_name.filter(|name| !name.is_empty())?, part.content.into()))
-    });
-    let files: Vec<(String, Vec<u8>)> = named.collect();
+    let files: Vec<(String, Vec<u8>)> =
+        upload.files().into_iter().map(|file| (file.name, file.content.into())).collect();
+    drop(upload);
     if files.is_empty() {
         return Err(
             AdminError::field("file", "Send at least one file, as multipart/form-data.").into()

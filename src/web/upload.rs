@@ -9,39 +9,69 @@ use bytes::Bytes;
 use url::form_urlencoded;
 
 use super::{HttpError, Result, body};
+use crate::admin::AdminError;
 
 pub const LARGEST_MIB: usize = 32;
 const MOST_PARTS: usize = 100;
 
 /// The parts of a form that may hold files.
 #[derive(Clone)]
-pub struct Upload(pub Vec<Part>);
+pub struct Upload(Vec<Part>);
 
 /// A file or a plain field of a form.
 #[derive(Clone)]
-pub struct Part {
-    pub name: String,
+struct Part {
+    name: String,
     /// `None` for a plain field.
-    pub file_name: Option<String>,
+    file_name: Option<String>,
+    content: Bytes,
+}
+
+pub struct UploadedFile {
+    pub name: String,
     pub content: Bytes,
 }
 
 /// Whether this path takes an upload. The body of such a request is left unread until its sender is known.
 pub fn is_expected_at(path: &str) -> bool {
-    matches!(path, "/source/try" | "/api/v1/trials")
+    matches!(
+        path,
+        "/source/try"
+            | "/users/upload"
+            | "/api/v1/trials"
+            | "/api/v1/trials/problems.csv"
+            | "/api/v1/user-uploads"
+    )
 }
 
 impl Upload {
     /// Reads a request's body. A body that is not multipart is taken for a plain form.
     pub async fn read(headers: &HeaderMap, body: Body) -> Result<Self> {
         // Reading it whole first applies the limits on size and time.
-        let body = body::read_whole(body, LARGEST_MIB).await?;
+        let body = body::read_whole(headers, body, LARGEST_MIB).await?;
         let mut request = Request::new(Body::from(body.clone()));
         *request.headers_mut() = headers.clone();
         DefaultBodyLimit::disable().apply(&mut request);
         match Multipart::from_request(request, &()).await.map_err(|_| damaged())? {
             Some(multipart) => read_parts(multipart).await.map(Self),
             None => Ok(Self(plain_fields(&body))),
+        }
+    }
+
+    /// The parts that are files. A browser sends a part without a name if no file was chosen.
+    pub fn files(&self) -> Vec<UploadedFile> {
+        let file = |part: &Part| {
+            let name = part.file_name.clone().filter(|name| !name.is_empty())?;
+            Some(UploadedFile { name, content: part.content.clone() })
+        };
+        self.0.iter().filter_map(file).collect()
+    }
+
+    /// The one file of a form that takes exactly one.
+    pub fn only_file(&self) -> Result<UploadedFile> {
+        match <[UploadedFile; 1]>::try_from(self.files()) {
+            Ok([file]) => Ok(file),
+            Err(_) => Err(AdminError::field("file", "Send exactly one file.").into()),
         }
     }
 

@@ -11,6 +11,7 @@ use tokio_util::sync::CancellationToken;
 
 use super::company::Company;
 use super::write_to_drop;
+use crate::admin::preview::Intent;
 use crate::cli::console;
 use crate::cli::session::Session;
 use crate::model::{Actor, RoleId};
@@ -95,6 +96,6 @@ async fn assign_in_ui(session: &Session, company: &Company, buddy: RoleId) -> Re
     let people =
         Vec::from_iter(company.people.iter().step_by(45).map(|person| person.email.clone()));
     let until = (Utc::now().date_naive() + Days::new(60)).to_string();
-    console::admin(session).assign_to_many(buddy, &people, Some(&until)).await?;
+    console::admin(session).assign_to_many(buddy, &people, Some(&until), &Intent::Apply).await?;
     Ok(())
 }

@@ -1,25 +1,14 @@
--- $1 and $2 are the run's first and last event.
-WITH changes AS (
-    SELECT subject, activity, user_id, user_email, role_id, role_name FROM rolesync.{table}
-    WHERE id BETWEEN $1 AND $2 AND (subject, activity) IN (
-        ('assignment', 'assigned'), ('assignment', 'revoked'), ('user', 'deactivated'), ('user', 'reactivated'),
-        ('role', 'updated'))
-), holders AS (
-    SELECT subject, activity, held.user_id, held.role_id
-    FROM changes JOIN rolesync.assignments AS held USING (user_id) WHERE activity = 'reactivated'
-    UNION ALL
-    SELECT subject, activity, held.user_id, held.role_id
-    FROM changes JOIN rolesync.assignments AS held USING (role_id) JOIN rolesync.users ON users.id = held.user_id
-    WHERE subject = 'role' AND users.active
-), touched AS (
-    SELECT subject, activity, role_id, role_name, user_email FROM changes
-    WHERE subject = 'assignment' OR activity = 'deactivated'
-    UNION ALL
-    SELECT subject, activity, role_id, roles.name, email
-    FROM holders JOIN rolesync.users ON users.id = user_id JOIN rolesync.roles ON roles.id = role_id
-    WHERE NOT EXISTS (
-        SELECT FROM changes WHERE (changes.user_id, changes.role_id) = (holders.user_id, holders.role_id))
-)
+-- Follows affected_people.sql. $3 is the size of each sample.
 SELECT subject, activity, role_id, min(role_name) AS role_name, count(*) AS people,
-       array_remove((array_agg(user_email ORDER BY user_email COLLATE "C"))[1:3], NULL) AS examples
-FROM touched GROUP BY 1, 2, 3
+       array_remove((array_agg(user_email ORDER BY user_email COLLATE "C"))[1:3], NULL) AS examples,
+       array_remove((array_agg(user_id ORDER BY hashint8(user_id)))[1:$3], NULL) AS sample,
+       CASE WHEN activity = 'deactivated' THEN (
+           SELECT count(*) FROM (
+               SELECT user_id FROM changes WHERE activity = 'deactivated'
+               INTERSECT (
+                   SELECT user_id FROM changes WHERE activity = 'revoked'
+                   UNION ALL
+                   SELECT user_id FROM rolesync.assignments JOIN changes USING (user_id)
+                   WHERE activity = 'deactivated')) AS leavers_with_roles)
+       END AS people_with_roles
+FROM affected GROUP BY 1, 2, 3

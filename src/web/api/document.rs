@@ -5,6 +5,7 @@ use utoipa::OpenApi;
 
 use super::delegates::{self, DELEGATE_HEADER, ROLE_HEADER};
 use super::{limits, only_reads};
+use crate::admin::user_upload;
 use crate::model::{Action, Entity, Vocabulary};
 use crate::store::delegates::DelegatedRight;
 use crate::web::error::ProblemDetails;
@@ -27,12 +28,10 @@ pub fn complete(paths: utoipa::openapi::OpenApi) -> Value {
 
     let file = json!({"type": "string", "contentMediaType": "application/octet-stream"});
     let files = json!({"type": "array", "minItems": 1, "items": file});
-    let form = json!({"type": "object", "required": ["file"], "properties": {"file": files}});
-    document["paths"]["/api/v1/trials"]["post"]["requestBody"] = json!({
-        "description": format!("At most {LARGEST_MIB} MiB"),
-        "required": true,
-        "content": {"multipart/form-data": {"schema": form}},
-    });
+    let paths = &mut document["paths"];
+    paths["/api/v1/trials"]["post"]["requestBody"] = upload(&files, LARGEST_MIB);
+    paths["/api/v1/trials/problems.csv"]["post"]["requestBody"] = upload(&files, LARGEST_MIB);
+    paths["/api/v1/user-uploads"]["post"]["requestBody"] = upload(&file, user_upload::LARGEST_MIB);
     for (path, item) in members(&mut document["paths"]) {
         for (method, operation) in members(item) {
             let responses = &mut operation["responses"];
@@ -73,6 +72,16 @@ pub fn with_vocabulary(mut document: Value, vocabulary: &Vocabulary) -> Value {
         vocabulary.entities().iter().map(|entity| entity.name.as_str()).collect();
     limits::add(schemas, vocabulary);
     document
+}
+
+/// A request body that is a form with the one member `file`.
+fn upload(file: &Value, largest_mib: usize) -> Value {
+    let form = json!({"type": "object", "required": ["file"], "properties": {"file": file}});
+    json!({
+        "description": format!("At most {largest_mib} MiB"),
+        "required": true,
+        "content": {"multipart/form-data": {"schema": form}},
+    })
 }
 
 fn members(object: &mut Value) -> impl Iterator<Item = (&String, &mut Value)> {

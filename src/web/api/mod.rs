@@ -2,6 +2,7 @@
 
 mod access;
 mod authzen;
+mod bulk;
 mod delegates;
 mod document;
 mod erasure;
@@ -49,6 +50,7 @@ pub fn owns(path: &str) -> bool {
 pub fn router(app: &App) -> Router<App> {
     let routes = Routes::new()
         .merge(roles::routes())
+        .merge(bulk::routes())
         .merge(users::routes())
         .merge(groups::routes())
         .merge(orgs::routes())

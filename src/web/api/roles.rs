@@ -10,7 +10,6 @@ use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use super::{Routes, response_with_location};
-use crate::admin::bulk::AssignmentOutcome;
 use crate::admin::role_advice::{self, Advice, AdvisedRole};
 use crate::admin::roles::SavedRole;
 use crate::admin::{self, Admin, AdminError, FieldErrors, RoleDraft};
@@ -25,7 +24,7 @@ pub fn routes() -> Routes {
     Routes::new()
         .routes(routes!(list_roles, create_role))
         .routes(routes!(get_role, update_role, delete_role))
-        .routes(routes!(list_holders, assign_to_many))
+        .routes(routes!(list_holders))
         .routes(routes!(duplicate_role))
         .routes(routes!(advise_on_role))
 }
@@ -52,24 +51,6 @@ struct WrittenRole {
 #[serde(deny_unknown_fields)]
 struct RoleCopy {
     name: String,
-}
-
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields)]
-struct NewHolders {
-    /// Emails or employee ids.
-    #[schema(min_items = 1, max_items = 1000)]
-    people: Vec<String>,
-    /// A day in `schedule.timezone`, through which it holds, or an instant. Without it, a new
-    /// assignment has no end, and one that exists keeps its own.
-    #[schema(example = "2027-03-31")]
-    valid_until: Option<String>,
-}
-
-#[derive(Serialize, ToSchema)]
-struct AssignmentOutcomes {
-    /// In the order of `people`.
-    outcomes: Vec<AssignmentOutcome>,
 }
 
 async fn written(app: &App, saved: SavedRole) -> Result<WrittenRole> {
@@ -151,18 +132,6 @@ async fn list_holders(
     let mut tx = app.read().await?;
     admin::roles::find(&mut tx, id).await?;
     Ok(Json(views::holders(&mut tx, id, &window).await?))
-}
-
-/// Assign a UI or org role to several people, each as far as the rules allow
-#[utoipa::path(post, path = "/roles/{id}/holders", tag = "roles", params(("id" = i64, Path)), request_body = NewHolders,
-    responses((status = OK, description = "What came of it for each", body = AssignmentOutcomes)))]
-async fn assign_to_many(
-    admin: Admin,
-    Path(id): Path<RoleId>,
-    Json(NewHolders { people, valid_until }): Json<NewHolders>,
-) -> Result<Json<AssignmentOutcomes>> {
-    let outcomes = admin.assign_to_many(id, &people, valid_until.as_deref()).await?;
-    Ok(Json(AssignmentOutcomes { outcomes }))
 }
 
 /// Create a UI role that grants what another role does

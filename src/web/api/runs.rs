@@ -11,14 +11,17 @@ use utoipa_axum::routes;
 
 use super::{Routes, response_with_location};
 use crate::admin::Admin;
-use crate::model::RunId;
+use crate::model::{RoleId, RunId};
 use crate::report::{ChangeReport, Effect, RunReport};
-use crate::store::review::ChangeFilter;
+use crate::store::access::Person;
+use crate::store::review::{self, ChangeFilter};
 use crate::store::runs::{self, Run};
 use crate::store::{Page, Window};
 use crate::sync::Task;
+use crate::web::attachment::csv_attachment;
 use crate::web::downloads::{self, AuditQuery};
 use crate::web::overview::{Overview, overview};
+use crate::web::starter_files::{self, StarterFile};
 use crate::web::trial::{self, Trial};
 use crate::web::upload::Upload;
 use crate::web::views::RunQuery;
@@ -33,6 +36,9 @@ pub fn routes() -> Routes {
         .routes(routes!(list_effects))
         .routes(routes!(get_overview))
         .routes(routes!(try_files))
+        .routes(routes!(download_trial_problems))
+        .routes(routes!(list_affected_holders))
+        .routes(routes!(list_templates))
         .routes(routes!(approve_run))
         .routes(routes!(reject_run))
         .routes(routes!(roll_back_run))
@@ -113,6 +119,39 @@ async fn list_effects(State(app): State<App>, Path(id): Path<RunId>) -> Result<J
 async fn try_files(State(app): State<App>, admin: Admin, request: Request) -> Result<Json<Trial>> {
     let (parts, body) = request.into_parts();
     trial::run(&app, &admin.actor, Upload::read(&parts.headers, body).await?).await.map(Json)
+}
+
+/// Download the problems that a sync would find in these files, and keep nothing
+#[utoipa::path(post, path = "/trials/problems.csv", tag = "runs",
+    responses((status = OK, description = "Every problem that was kept", content_type = "text/csv", body = String)))]
+async fn download_trial_problems(
+    State(app): State<App>,
+    admin: Admin,
+    request: Request,
+) -> Result<Response> {
+    let Json(trial) = try_files(State(app), admin, request).await?;
+    Ok(csv_attachment("problems.csv", trial.problems_csv()?))
+}
+
+/// List the holders whom a run's change to a role affects, by email
+#[utoipa::path(get, path = "/runs/{id}/holders/{role_id}", tag = "runs",
+    params(("id" = i64, Path), ("role_id" = i64, Path), Window),
+    responses((status = OK, description = "A page", body = Page<Person>)))]
+async fn list_affected_holders(
+    State(app): State<App>,
+    Path((id, role)): Path<(RunId, RoleId)>,
+    Query(window): Query<Window>,
+) -> Result<Json<Page<Person>>> {
+    let mut tx = app.read().await?;
+    let run = views::run(&mut tx, id).await?;
+    Ok(Json(review::affected_holders(&mut tx, run.events(), role, &window).await?))
+}
+
+/// Get sample files with which a new site can start
+#[utoipa::path(get, path = "/templates", tag = "runs",
+    responses((status = OK, description = "A user file, a role file and their assignments", body = Vec<StarterFile>)))]
+async fn list_templates(State(app): State<App>) -> Json<Vec<StarterFile>> {
+    Json(starter_files::all(&app))
 }
 
 /// See whether syncing works

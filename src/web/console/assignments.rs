@@ -96,9 +96,9 @@ async fn ask(
 fn consequences(proposal: &Proposal, policy: &Policy) -> Vec<String> {
     let email = &proposal.user.email;
     let mut lines = vec![match (proposal.user.active, proposal.role.definition.active) {
-        (false, _) => format!("{email} is deactivated, so it grants nothing until they are back."),
-        (_, false) => "The role is inactive, so it grants nothing for now.".to_owned(),
-        _ => format!("{email} gets its permissions at once."),
+        (false, _) => format!("{email} is not active. The role gives them nothing until they are."),
+        (_, false) => "The role is inactive, so at present it gives no permissions.".to_owned(),
+        _ => format!("{email} gets the permissions of this role at once."),
     }];
     lines.extend(
         proposal.replaces.iter().map(|role| format!("It replaces {}.", quoted(&role.name))),
@@ -150,7 +150,7 @@ pub async fn confirm_revoke(
     let (user, role) =
         assignments::find_revocable(&mut *app.read().await?, id, choice.role).await?;
     let question = format!("Revoke {} from {}?", quoted(&role.name), user.name);
-    let consequences = vec![format!("{} loses its permissions at once.", user.email)];
+    let consequences = vec![format!("{} loses the permissions of this role at once.", user.email)];
     Confirmation::destructive(frame, question, consequences, "Revoke role", choice.origin(id))
 }
 

@@ -160,7 +160,7 @@ fn catalog_caveat(
     vocabulary: &Vocabulary,
     known: &[String],
 ) -> Option<String> {
-    const ONLY_ALL: &str = "Only the roles that reach all catalogs count.";
+    const ONLY_ALL: &str = "The answer therefore counts only the roles that apply to all catalogs.";
     match &question.catalog {
         _ if !vocabulary.get(&question.entity)?.lies_in_catalog => None,
         None => (!known.is_empty()).then(|| format!("No catalog was named. {ONLY_ALL}")),

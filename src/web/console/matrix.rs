@@ -3,7 +3,7 @@
 use crate::admin::RoleDraft;
 use crate::model::{
     Action, Actions, CatalogScope, EntityDefinition, EntityGroup, FolderScope, Permissions, Preset,
-    UserScope, Vocabulary,
+    Vocabulary, plain,
 };
 use crate::store::access::Permission;
 
@@ -51,8 +51,7 @@ pub fn catalog_levels(vocabulary: &Vocabulary, catalogs: &CatalogScope) -> Vec<C
 
 /// Turns `send_back` into `Send back`.
 fn sentence_case(name: &str) -> String {
-    let (first, rest) = name.split_at_checked(1).unwrap_or(("", name));
-    first.to_uppercase() + &rest.replace('_', " ")
+    plain::capitalised(&plain::words(name))
 }
 
 /// The entities of one group that have the same actions, and so share their column headings.
@@ -149,21 +148,7 @@ impl Grants {
             FolderScope::All => None,
             FolderScope::Only(folders) => Some(folders.clone()),
         };
-        let users = describe(&role.user_scope);
+        let users = plain::capitalised(&plain::users(&role.user_scope));
         Self { sections, catalogs, users, people_in_scope: None, can_be_counted: false, folders }
-    }
-}
-
-fn describe(scope: &UserScope) -> String {
-    match scope {
-        UserScope::Nobody => "Nobody".to_owned(),
-        UserScope::All => "All users".to_owned(),
-        UserScope::Group(name) => format!("The group {name}"),
-        UserScope::Attribute { name, value } => format!("Users whose {name} is {value}"),
-        UserScope::Profile(value) => format!("Users whose profile is {value}"),
-        UserScope::SelfRegistration(value) => format!("Self-registered as {value}"),
-        UserScope::ExtRegistration(value) => format!("Registered externally as {value}"),
-        UserScope::ManagerDirect(email) => format!("Direct reports of {email}"),
-        UserScope::ManagerOrg(email) => format!("Everyone below {email}"),
     }
 }

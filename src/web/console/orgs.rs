@@ -18,7 +18,7 @@ use crate::web::{App, Result};
 
 const ROLES_SHOWN_PER_ORG: i64 = 10;
 const MOST_SUGGESTED: usize = 1_000;
-const UNDONE_BY_FEED: &str = "The next import undoes this, unless the feed says the same.";
+const UNDONE_BY_FEED: &str = "The next sync undoes this, unless you also change the org files.";
 
 #[derive(Template)]
 #[template(path = "orgs.html")]
@@ -185,7 +185,7 @@ pub async fn confirm_delete(
     let org = admin::orgs::find_deletable(&mut *app.read().await?, id).await?;
     let question = format!("Delete the org {}?", quoted(&org.name));
     let consequences =
-        vec!["If the org feed still lists it, the next import brings it back.".to_owned()];
+        vec!["If the org files still list it, the next sync brings it back.".to_owned()];
     Confirmation::destructive(frame, question, consequences, "Delete org", format!("/orgs/{id}"))
 }
 

@@ -7,7 +7,6 @@ use chrono::{DateTime, Utc};
 
 use super::frame::{Frame, page};
 use crate::admin::AdminError;
-use crate::admin::bulk::AssignmentResult;
 use crate::model::text::counted;
 use crate::model::{Activity, Source};
 use crate::report::Risk;
@@ -51,7 +50,7 @@ impl FormError {
         if self.0.fields.is_empty() {
             Some(self.0.detail.as_str()).filter(|detail| !detail.is_empty())
         } else {
-            Some("Nothing was saved. Correct what is marked below.")
+            Some("Nothing was saved. Correct the fields that are marked below.")
         }
     }
 
@@ -106,7 +105,7 @@ impl HasBadge for Run {
             (RunStatus::Unchanged, _) => ("plain", "Unchanged"),
             (RunStatus::Held, Some(Resolution::Approved)) => ("plain", "Held, then approved"),
             (RunStatus::Held, Some(Resolution::Rejected)) => ("plain", "Held, then rejected"),
-            (RunStatus::Held, Some(Resolution::Superseded)) => ("plain", "Held, then superseded"),
+            (RunStatus::Held, Some(Resolution::Superseded)) => ("plain", "Held, then replaced"),
             (RunStatus::Held, _) => ("warn", "Held"),
             (RunStatus::Failed, _) => ("bad", "Failed"),
             (RunStatus::DryRun, _) => ("teal", "Preview"),
@@ -120,18 +119,6 @@ impl HasBadge for Risk {
             Self::High => ("bad", "High risk"),
             Self::Medium => ("warn", "Medium risk"),
             Self::Low => ("plain", "Low risk"),
-        })
-    }
-}
-
-impl HasBadge for AssignmentResult {
-    fn badge(&self) -> Badge {
-        badge(match self {
-            Self::Assigned => ("good", "Assigned"),
-            Self::Redated => ("good", "End changed"),
-            Self::AlreadyHeld => ("plain", "Holds it already"),
-            Self::Unknown => ("bad", "Not found"),
-            Self::Refused => ("bad", "Refused"),
         })
     }
 }

@@ -1,10 +1,10 @@
 //! The words and links with which a plan is reviewed.
 
 use super::links::address;
-use super::parts::number;
+use super::parts::{number, people};
 use crate::model::{Activity, Subject};
 use crate::plan::Counts;
-use crate::report::{Direction, Effect};
+use crate::report::{CommonValue, Direction, Effect, ValueKind};
 use crate::store::review::ChangeFilter;
 
 pub const EFFECTS_SHOWN: usize = 8;
@@ -31,6 +31,7 @@ pub fn chips(counts: &Counts, current: &ChangeFilter) -> Vec<Chip> {
         let label = match (verb, count) {
             ("assigned", 1) => "role assigned".to_owned(),
             ("assigned", _) => "roles assigned".to_owned(),
+            _ if noun == "vocabulary" => "change to what roles can allow".to_owned(),
             (_, 1) => format!("{noun} {verb}"),
             _ => format!("{noun}s {verb}"),
         };
@@ -53,12 +54,53 @@ pub fn query(filter: &ChangeFilter) -> String {
     address("", &given)
 }
 
-/// The query for the changes behind an effect.
-pub fn causes(effect: &Effect) -> String {
+/// The address of the list behind an effect, on or below the page of its run.
+pub fn list_address(run_address: &str, effect: &Effect) -> String {
+    if let (Subject::Role, Some(role)) = (effect.subject, effect.role_id) {
+        return format!("{run_address}/holders?role={role}");
+    }
     let role_id = if effect.subject == Subject::User { None } else { effect.role_id };
     let subject = Some(effect.subject);
     let activity = Some(effect.activity);
-    query(&ChangeFilter { subject, activity, role_id, q: None })
+    format!("{run_address}{}#changes", query(&ChangeFilter { subject, activity, role_id, q: None }))
+}
+
+/// For those who are deactivated, how many hold a role. Only they can count as losing permissions.
+pub fn roles_held(effect: &Effect) -> Option<String> {
+    let with_roles = effect.people_with_roles?;
+    let text = match (with_roles, effect.people - with_roles) {
+        (1, 0) => "This person has a role.".to_owned(),
+        (0, 1) => "This person has no role, so the total above does not count them.".to_owned(),
+        (_, 0) => "All of them have a role.".to_owned(),
+        (0, _) => "None of them has a role, so the total above does not count them.".to_owned(),
+        (_, without) => format!(
+            "{} of them {} a role. The total above does not count the other {}.",
+            number(with_roles),
+            if with_roles == 1 { "has" } else { "have" },
+            people(without),
+        ),
+    };
+    Some(text)
+}
+
+/// What most of the people have in common, as in `All 84 have the Department “Marketing”.`
+pub fn in_common(effect: &Effect) -> Option<String> {
+    let CommonValue { kind, attribute, value, people, examined } = effect.in_common.as_ref()?;
+    let share = match (people == examined, *examined as i64 == effect.people) {
+        (true, true) => format!("All {}", number(people)),
+        (false, true) => format!("{} of the {}", number(people), number(examined)),
+        (_, false) => format!("In a sample of {} of them, {}", number(examined), number(people)),
+    };
+    let fact = match kind {
+        ValueKind::Attribute => {
+            format!("have the {} “{value}”", attribute.as_deref().unwrap_or_default())
+        }
+        ValueKind::Group => format!("are in the group “{value}”"),
+        ValueKind::Profile => format!("have the profile “{value}”"),
+        ValueKind::Manager => format!("report to {value}"),
+        ValueKind::File => format!("come from the file {value}"),
+    };
+    Some(format!("{share} {fact}."))
 }
 
 /// The start of an effect's line, such as `3 people gain`. The role's name follows it.
@@ -67,8 +109,12 @@ pub fn headline(effect: &Effect) -> String {
         (Activity::Assigned, _) => ("person gains", "people gain"),
         (Activity::Reactivated, _) => ("person comes back with", "people come back with"),
         (Activity::Deactivated, _) => ("person is deactivated", "people are deactivated"),
-        (Activity::Updated, Direction::Gain) => ("holder gets more from", "holders get more from"),
-        (Activity::Updated, Direction::Loss) => ("holder gets less from", "holders get less from"),
+        (Activity::Updated, Direction::Gain) => {
+            ("holder gets more permissions from", "holders get more permissions from")
+        }
+        (Activity::Updated, Direction::Loss) => {
+            ("holder gets fewer permissions from", "holders get fewer permissions from")
+        }
         _ => ("person loses", "people lose"),
     };
     format!("{} {}", number(effect.people), if effect.people == 1 { one } else { many })

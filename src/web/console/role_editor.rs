@@ -15,6 +15,7 @@ use crate::admin::{self, Admin, AdminError, RoleDraft};
 use crate::model::text::quoted;
 use crate::model::{
     Entity, EntityDefinition, Event, Preset, Role, RoleDefinition, RoleId, Source, UserScope,
+    Wording,
 };
 use crate::store::delegates::Reach;
 use crate::store::{Window, groups, roles, scopes, vocabulary};
@@ -127,7 +128,7 @@ async fn done(app: &App, frame: Frame, verb: &str, saved: SavedRole) -> Result<R
         let features = labels(&saved.widened_by);
         let widens_catalogs = saved.widened_by.iter().any(|feature| feature.widens_catalogs);
         let reach = if widens_catalogs { "all catalogs and all users" } else { "all users" };
-        notice += &format!(" It reaches {reach}, because of full access to {features}.");
+        notice += &format!(" It reaches {reach}, because it has full access to {features}.");
     }
     let query = if super::roles::counts_unasked(&mut *app.read().await?).await? {
         ""
@@ -161,7 +162,8 @@ async fn show(
         && let Some(theirs) = &stored
     {
         let mine = Role { definition: typed.clone(), ..theirs.clone() };
-        overwrites = Some(Event::role(Source::Ui, Some(theirs), Some(&mine)).details());
+        overwrites =
+            Some(Event::role(Source::Ui, Some(theirs), Some(&mine)).details_in(Wording::Plain));
     }
     let mut advice = None;
     if form.check && error.is_none() {

@@ -137,10 +137,15 @@ pub async fn confirm_delete(
         0 => "Nobody holds it.".to_owned(),
         holders => format!("{} will lose it at once.", counted(holders, "user")),
     }];
-    consequences.push(match role.source {
-        Source::Org => "If the org feed still lists it, the next import brings it back without permissions.",
-        _ => "This cannot be undone. Rows of user_role.csv that name it will be rejected.",
-    }.to_owned());
+    consequences.push(
+        match role.source {
+            Source::Org => {
+                "If the org files still list it, the next sync brings it back without permissions."
+            }
+            _ => "This cannot be undone. Rows of user_role.csv that name it will be rejected.",
+        }
+        .to_owned(),
+    );
     let question = format!("Delete the role {}?", quoted(role.name()));
     Confirmation::destructive(frame, question, consequences, "Delete role", format!("/roles/{id}"))
 }

@@ -6,10 +6,10 @@ use axum::middleware::{from_fn, from_fn_with_state};
 use axum::routing::{get, post};
 
 use super::auth::Right;
-use super::user_editor;
 use super::{
     administration, assets, assignments, auth, bulk, erasure, explorer, groups, me, oidc, orgs,
-    overview, past, reports, role_editor, roles, runs, sign_in, source, trial, users,
+    overview, past, reports, role_editor, roles, runs, sign_in, source, trial, user_editor,
+    user_upload, users,
 };
 use crate::store::delegates::DelegatedRight;
 use crate::web::{App, downloads};
@@ -86,12 +86,14 @@ fn for_delegates() -> [(DelegatedRight, Router<App>); 7] {
 fn for_auditors() -> Router<App> {
     Router::new()
         .route("/overview", get(overview::show))
+        .route("/templates/{name}", get(overview::download_template))
         .route("/roles", get(roles::list))
         .route("/roles/{id}", get(roles::show))
         .route("/orgs", get(orgs::list))
         .route("/orgs/{id}", get(orgs::show))
         .route("/runs", get(runs::list))
         .route("/runs/{id}", get(runs::show))
+        .route("/runs/{id}/holders", get(runs::holders))
         .route("/runs/{id}/problems.csv", get(downloads::download_problems))
         .route("/runs/{id}/changes.csv", get(downloads::download_changes))
         .route("/reports", get(reports::show))
@@ -119,7 +121,9 @@ fn for_administrators() -> Router<App> {
         .route("/roles/{id}/edit", get(role_editor::edit).post(role_editor::update))
         .route("/roles/{id}/duplicate", get(role_editor::duplicate).post(role_editor::create))
         .route("/roles/{id}/delete", get(roles::confirm_delete).post(roles::delete))
-        .route("/roles/{id}/assign", get(bulk::pick).post(bulk::assign))
+        .route("/roles/{id}/assign", get(bulk::pick_to_assign).post(bulk::assign))
+        .route("/roles/{id}/revoke", get(bulk::pick_to_revoke).post(bulk::revoke))
+        .route("/users/upload", get(user_upload::blank).post(user_upload::submit))
         .route("/roles/{id}/move", get(orgs::ask_role_move).post(orgs::move_role))
         .route("/users/{id}/active", post(users::set_active))
         .route("/users/{id}/erase", get(erasure::confirm).post(erasure::erase))

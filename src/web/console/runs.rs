@@ -5,14 +5,17 @@ use axum::extract::{Path, State};
 use axum::http::StatusCode;
 use axum::response::{Redirect, Response};
 use axum_extra::extract::Query;
+use serde::Deserialize;
 
 use super::frame::{Frame, page};
 use super::links::address;
 use super::parts::{Confirmation, people};
 use crate::admin::{self, Admin};
-use crate::model::{Mode, ProblemReport, RunId};
+use crate::model::{Mode, Problem, ProblemReport, Role, RoleId, RunId};
+use crate::plan::hold::HoldCode;
 use crate::report::{ChangeReport, Effect};
-use crate::store::review::ChangeFilter;
+use crate::store::access::Person;
+use crate::store::review::{self, ChangeFilter};
 use crate::store::runs::{self, Resolution, Run, RunStatus};
 use crate::store::{Page, Window};
 use crate::sync::{self, Phase, Task};
@@ -67,17 +70,51 @@ impl RunPage {
         self.run.resolution == Some(Resolution::Waiting)
     }
 
+    /// Whether the reason for the hold has other figures than the list of changes.
+    fn guard_counts_differently(&self) -> bool {
+        let Run { removals, counts, hold_reasons, .. } = &self.run;
+        hold_reasons.iter().any(|reason| reason.code == HoldCode::TooManyRemovals)
+            && (removals.users != counts.users.deactivated
+                || removals.assignments != counts.assignments.revoked)
+    }
+
     fn heading_of_changes(&self) -> &'static str {
         match self.run.status {
-            RunStatus::Held if !self.is_waiting() => "What it was to change",
+            RunStatus::Held if !self.is_waiting() => "What it would have changed",
             RunStatus::Held | RunStatus::DryRun => "What it would change",
             _ => "Changes",
         }
     }
 }
 
+#[derive(Template)]
+#[template(path = "run_holders.html")]
+struct HoldersPage {
+    frame: Frame,
+    run: RunId,
+    role: Role,
+    holders: Page<Person>,
+}
+
+#[derive(Deserialize)]
+pub struct HoldersQuery {
+    role: RoleId,
+}
+
+/// Where a problem is, as in `user.csv, line 7, column “Email”`.
+pub fn place(problem: &Problem) -> String {
+    let mut place = problem.file.clone();
+    if let Some(line) = problem.line {
+        place += &format!(", line {line}");
+    }
+    if !problem.column.is_empty() {
+        place += &format!(", column “{}”", problem.column);
+    }
+    place
+}
+
 /// Whom a problem's row names, to follow its location.
-pub fn whose(report: &ProblemReport, problem: &crate::model::Problem) -> String {
+pub fn whose(report: &ProblemReport, problem: &Problem) -> String {
     let row =
         report.rows.iter().find(|row| Some(row.line) == problem.line && row.file == problem.file);
     let known = row.into_iter().flat_map(|row| row.person()).filter(|part| !part.is_empty());
@@ -133,6 +170,21 @@ pub async fn show(
     page(RunPage { frame, run, effects, filter, changes, problems, objection })
 }
 
+/// Lists the holders whom the run's change to a role affects.
+pub async fn holders(
+    State(app): State<App>,
+    frame: Frame,
+    Path(id): Path<RunId>,
+    Query(query): Query<HoldersQuery>,
+    Query(window): Query<Window>,
+) -> Result<Response> {
+    let mut tx = app.read().await?;
+    let run = views::run(&mut tx, id).await?;
+    let role = admin::roles::find(&mut tx, query.role).await?;
+    let holders = review::affected_holders(&mut tx, run.events(), role.id, &window).await?;
+    page(HoldersPage { frame, run: id, role, holders })
+}
+
 fn mode(app: &App) -> Mode {
     app.shared.settings().sync.files.mode
 }
@@ -151,17 +203,19 @@ pub async fn confirm_approval(
     Path(id): Path<RunId>,
 ) -> Result<Response> {
     let run = admitted(&app, id, Task::Approve(id)).await?;
-    let mut consequences =
-        vec![format!("This applies exactly the files that were held: {}.", run.counts)];
+    let mut consequences = vec![format!(
+        "This applies exactly the files that were held. The changes are: {}.",
+        run.counts
+    )];
     consequences.extend(run.impact.map(|impact| {
         format!(
-            "It gives more access to {}, and takes some from {}.",
+            "It gives new permissions to {}, and takes permissions from {}. These two figures count only people who have or get a role.",
             people(impact.gaining),
             people(impact.losing)
         )
     }));
     consequences
-        .push("It is refused if it would now remove more, or give more people access.".to_owned());
+        .push("If the data has changed, so that the files would now remove more or give access to more people, nothing is applied.".to_owned());
     let question = format!("Approve run {id}?");
     Confirmation::destructive(frame, question, consequences, "Approve", format!("/runs/{id}"))
 }
@@ -173,17 +227,18 @@ pub async fn confirm_rejection(
 ) -> Result<Response> {
     let run = admin::holds::find_waiting(&mut *app.read().await?, id).await?;
     let mut consequences = vec![
-        format!("Nothing of this is applied: {}.", run.counts),
-        "The same files are not applied by a later sync either. Corrected ones are.".to_owned(),
+        format!("None of these changes is applied: {}.", run.counts),
+        "A later sync does not apply the same files either. It does apply corrected files."
+            .to_owned(),
     ];
     if run.suspended_leavers > 0 {
         let leavers = people(run.suspended_leavers);
-        consequences.push(format!("The hold has suspended {leavers}. They get their access back, unless another run that waits states them as gone."));
+        consequences.push(format!("This held run has suspended {leavers}. They get their access back, unless another held run also says that they have left."));
     }
     if run.leavers_with_access() > 0 {
         let leavers = people(run.leavers_with_access());
         consequences.push(format!(
-            "The files state {leavers} as gone. They keep their access unless you suspend them."
+            "The files mark {leavers} as having left. They keep their access unless you suspend them."
         ));
     }
     let question = format!("Reject run {id}?");
@@ -202,9 +257,9 @@ pub async fn confirm_rollback(
 ) -> Result<Response> {
     let run = admitted(&app, id, Task::Rollback(id)).await?;
     let consequences = vec![
-        format!("This undoes what the run did: {}.", run.counts),
-        "Work done in the UI since then is kept.".to_owned(),
-        "A run that would redo it from the same files is then held until it is approved."
+        format!("This undoes the changes of the run: {}.", run.counts),
+        "Changes that people have made in the console since then are kept.".to_owned(),
+        "If a later sync would make the same changes from the same files, it is held until someone approves it."
             .to_owned(),
     ];
     let question = format!("Roll back run {id}?");

@@ -88,7 +88,7 @@ pub async fn save_schedule(
 
 pub async fn reset_schedule(frame: Frame, admin: Admin) -> Result<Response> {
     admin.override_schedule(None).await?;
-    frame.done("/source", "The config's schedule applies again.")
+    frame.done("/source", "The standard schedule applies again.")
 }
 
 pub async fn sync_now(State(app): State<App>, admin: Admin) -> Result<Redirect> {

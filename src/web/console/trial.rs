@@ -4,6 +4,7 @@ use askama::Template;
 use axum::Extension;
 use axum::extract::State;
 use axum::response::Response;
+use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::frame::{Frame, page, page_with};
 use super::parts::FormError;
@@ -17,11 +18,26 @@ use crate::web::{App, Result};
 struct TrialPage {
     frame: Frame,
     trial: Option<Trial>,
+    problems_address: String,
     form_error: FormError,
 }
 
+/// An address that holds the trial's problems as a CSV file. The server keeps nothing of a trial, so
+/// the page itself must carry the download.
+fn problems_address(trial: &Trial) -> Result<String> {
+    Ok(format!(
+        "data:text/csv;charset=utf-8;base64,{}",
+        BASE64_STANDARD.encode(trial.problems_csv()?)
+    ))
+}
+
 pub async fn blank(frame: Frame) -> Result<Response> {
-    page(TrialPage { frame, trial: None, form_error: FormError::default() })
+    page(TrialPage {
+        frame,
+        trial: None,
+        problems_address: String::new(),
+        form_error: FormError::default(),
+    })
 }
 
 pub async fn run(
@@ -34,5 +50,6 @@ pub async fn run(
         Ok(trial) => (Some(trial), FormError::default()),
         Err(error) => (None, error.into()),
     };
-    page_with(form_error.status(), TrialPage { frame, trial, form_error })
+    let problems_address = trial.as_ref().map(problems_address).transpose()?.unwrap_or_default();
+    page_with(form_error.status(), TrialPage { frame, trial, problems_address, form_error })
 }

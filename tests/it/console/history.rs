@@ -18,8 +18,12 @@ fn a_history_has_the_changes_to_a_role_only_while_it_was_held() {
     define("Author; course=READ");
     site.world.sync(Exit::Done);
 
-    browser.sign_in(&site.link("boss")).press("Users").press("ada").sees("course WRITE → FULL");
-    assert!(!browser.sees("Revoked role \"Author\"").text().contains("FULL → READ"));
+    browser
+        .sign_in(&site.link("boss"))
+        .press("Users")
+        .press("ada")
+        .sees("Course changed from “read, create, edit and delete” to");
+    assert!(!browser.sees("Revoked role \"Author\"").text().contains("to “read”"));
     let sheet = site
         .sign_in("boss")
         .get("/users/1/history.csv")
@@ -29,7 +33,7 @@ fn a_history_has_the_changes_to_a_role_only_while_it_was_held() {
     browser
         .press("Roles")
         .press("Author")
-        .sees("FULL → READ")
+        .sees("to “read”")
         .sees("Revoked role \"Author\" from ada");
 }
 

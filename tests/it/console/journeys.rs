@@ -77,12 +77,12 @@ fn a_holder_switches_roles_to_change_the_schedule() {
     let (site, browser) = (Site::new(""), Browser::start(true));
     browser.sign_in(&site.link("bob")).sees("Acting as Coach");
     assert!(!browser.text().contains("Data source"));
-    browser.press("Switch to Keeper").press("Data source").sees("From the config");
-    browser.fill("Sync Time", "2:30 pm").press("Save schedule").sees("Overrides the config");
+    browser.press("Switch to Keeper").press("Data source").sees("Standard schedule");
+    browser.fill("Sync Time", "2:30 pm").press("Save schedule").sees("Changed in the console");
     assert_eq!(site.world.sql("SELECT override_time FROM rolesync.state"), ["14:30:00"]);
     browser
-        .press("Reset to the config")
-        .sees("From the config")
+        .press("Use the standard schedule")
+        .sees("Standard schedule")
         .press("Sync Now")
         .sees("Unchanged");
     assert_eq!(site.world.count("sync_runs WHERE actor = 'bob@example.com'"), 1);
@@ -97,9 +97,13 @@ fn org_roles_are_managed_without_javascript() {
         browser.tick(&format!("Announcement: {action}"));
     }
     browser.press("Save role").sees("It reaches all users");
-    browser.press("Move").sees("The next import undoes").fill("Id of the org", "S").press("Move");
+    browser.press("Move").sees("The next sync undoes").fill("Id of the org", "S").press("Move");
     browser.sees("It is under S").press("Assign to people").tick("cycy@");
-    browser.press("Assign role").press("Back to the role").sees("1 of at most 500");
+    browser
+        .press("Preview")
+        .press("Assign role")
+        .press("Back to the role")
+        .sees("1 of at most 500");
     browser
         .press("Orgs")
         .press("North")

@@ -4,9 +4,9 @@ use serde_json::{Value, json};
 
 use super::browser::Browser;
 use super::site::{Site, finish_run};
-use crate::support::Exit;
 use crate::support::files::{self, USERS};
 use crate::support::fixtures::held;
+use crate::support::{Exit, World};
 
 fn troubles(overview: &Value) -> Vec<&str> {
     overview["troubles"]
@@ -29,7 +29,7 @@ fn a_waiting_hold_is_on_the_first_page_and_on_every_other_even_after_a_preview()
     }
     assert_eq!(site.api().fetch("/overview")["last_sync"]["run"], 2);
     browser.press("Review run 2").press("Approve").press("Approve").sees("applied held run 2");
-    browser.press("Overview").sees("No run is held, failing or stale").sees("50 leavers");
+    browser.press("Overview").sees("No run is held or has failed").sees("50 leavers");
 }
 
 #[test]
@@ -105,4 +105,25 @@ fn a_run_that_rejected_rows_is_not_green() {
             .never_says("callout good");
     }
     boss.get("/runs").says("Applied in part");
+}
+
+#[test]
+fn an_empty_site_shows_first_steps_with_templates_that_sync() {
+    let own_entities =
+        "access.preset = 'none'\naccess.entities.pay_slip.actions = ['approve', 'send']";
+    for config in ["", own_entities] {
+        let (site, browser) = (Site::serve(World::new(), config), Browser::start(true));
+        browser.sign_in(&site.link("boss")).sees("First steps");
+        assert_eq!(browser.script("return document.querySelectorAll('.chart').length"), 0);
+        assert_eq!(browser.violations(), json!([]));
+        for template in site.api().fetch("/templates").as_array().unwrap() {
+            let name = template["name"].as_str().unwrap();
+            let text = browser.download(&format!("Download {name}"), name);
+            assert_eq!(text, template["content"]);
+            site.world.write(&format!("{}/{name}", template["folder"].as_str().unwrap()), text);
+        }
+        assert_eq!(site.world.sync(Exit::Done)["problems"], json!([]));
+        assert_eq!(site.world.assignments(), ["mina|Viewer|csv"]);
+        assert!(!browser.press("Overview").sees("2 joiners").text().contains("First steps"));
+    }
 }

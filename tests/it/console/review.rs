@@ -40,7 +40,8 @@ fn the_one_dangerous_grant_among_thousands_comes_first_and_the_run_is_rejected()
     let (site, browser) = (large_hold(), Browser::start(true));
     browser.sign_in(&site.link("boss")).press("Review run 2");
     let first = browser.script("return document.querySelector('#impact tr').innerText");
-    for words in ["High risk", "1 person gains “Keeper”", "Setting FULL", "zz@example.com"] {
+    for words in ["High risk", "1 person gains “Keeper”", "Setting (everything)", "zz@example.com"]
+    {
         assert!(first.as_str().unwrap().contains(words), "{first}");
     }
     let listed = || browser.script("return document.querySelectorAll('#changes tr').length");
@@ -108,4 +109,64 @@ fn access_gained_by_a_wider_role_or_by_coming_back_is_in_the_impact_too() {
     ];
     assert_eq!(effects(&site, 3), expected);
     assert_eq!(site.api().fetch("/runs/3/impact")[0]["examples"], json!(["ada@example.com"]));
+}
+
+/// Run 2 is held, because the export has lost Marketing and two others. Everyone works in Spain, and
+/// every third person is a Reader. The run also widens Reader.
+fn hold_for_a_lost_department() -> Site {
+    let world = World::new();
+    let row = |number: usize| {
+        let department = if number < 30 { "Marketing" } else { ["Sales", "Support"][number % 2] };
+        format!("u{number},u{number}@example.com,Spain,{department}\n")
+    };
+    let export = |first| {
+        "name,email,Country,Department\n".to_owned() + &(first..90).map(row).collect::<String>()
+    };
+    world.write(USERS, export(0));
+    world.write(ROLES, roles(["Reader; course=READ"]));
+    world.write(
+        ASSIGNMENTS,
+        assignments(numbered(90).step_by(3).map(|name| format!("{name}=Reader"))),
+    );
+    world.sync(Exit::Done);
+    world.write(USERS, export(32));
+    world.write(ROLES, roles(["Reader; course=WRITE"]));
+    world.sync(Exit::Held);
+    Site::serve(world, "")
+}
+
+#[test]
+fn the_figures_add_up_and_say_what_the_leavers_have_in_common() {
+    let (site, browser) = (hold_for_a_lost_department(), Browser::start(false));
+    browser.sign_in(&site.link("boss")).press("Review run 2");
+    browser.sees("19 people gain permissions and 11 people lose permissions");
+    browser.sees("32 people are deactivated").sees("30 of the 32 have the Department “Marketing”.");
+    browser.sees("11 of them have a role. The total above does not count the other 21 people.");
+    assert!(!browser.text().contains("Spain"));
+    let effects = site.api().fetch("/runs/2/impact");
+    let leavers =
+        effects.as_array().unwrap().iter().find(|effect| effect["subject"] == "user").unwrap();
+    assert_eq!(leavers["people_with_roles"], 11);
+    assert_eq!(
+        leavers["in_common"],
+        json!({"kind": "attribute", "attribute": "Department", "value": "Marketing", "people": 30, "examined": 32})
+    );
+}
+
+#[test]
+fn list_beside_a_changed_role_lists_the_holders_that_its_line_counts() {
+    let (site, browser) = (hold_for_a_lost_department(), Browser::start(false));
+    browser.sign_in(&site.link("boss")).press("Review run 2");
+    browser.press("List: 19 holders get more permissions from Reader").sees("u33@example.com");
+    assert_eq!(browser.script("return document.querySelectorAll('#holders tr').length"), 19);
+    browser.press("See how the role changes").sees("Course changed from “read” to");
+    let api = site.api();
+    assert_eq!(
+        api.list("/runs/2/holders/1?limit=2", "email"),
+        ["u33@example.com", "u36@example.com"]
+    );
+    assert_eq!(
+        api.list("/runs/2/holders/1?after=u81@example.com", "email"),
+        ["u84@example.com", "u87@example.com"]
+    );
 }

@@ -128,7 +128,9 @@ fn an_overtaken_form_shows_what_saving_it_again_would_change() {
     };
     save("/roles/new", "0", "first").leads_to("/roles/4");
     save("/roles/4/edit", "1", "theirs").leads_to("/roles/4");
-    let refused = save("/roles/4/edit", "1", "mine").expect(409).says("description theirs → mine");
+    let refused = save("/roles/4/edit", "1", "mine")
+        .expect(409)
+        .says("Description changed from “theirs” to “mine”.");
     assert_eq!(site.world.count("roles WHERE description = 'theirs'"), 1);
     save("/roles/4/edit", &refused.field("revision").unwrap(), "mine").leads_to("/roles/4");
     assert_eq!(site.world.count("roles WHERE description = 'mine'"), 1);

@@ -20,7 +20,7 @@ fn a_schedule_changed_at_one_replica_is_followed_by_another_until_it_is_reset() 
     let schedule = api.fetch("/schedule");
     assert_eq!([&schedule["time"], &schedule["overridden_by"]], [&*time, "bob@example.com"]);
     assert!(schedule["next_run"].is_string());
-    bob.get("/source").says("Overrides the config").never_says("file://").never_says("Preview");
+    bob.get("/source").says("Changed in the console").never_says("file://").never_says("Preview");
 
     let schedule = api.call("DELETE /schedule").expect(200).json();
     assert_eq!(json!([schedule["enabled"], schedule["overridden_by"]]), json!([false, null]));

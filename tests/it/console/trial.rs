@@ -1,5 +1,8 @@
 //! Trying a file first.
 
+use std::io::{BufRead, BufReader, Write};
+use std::net::TcpStream;
+
 use serde_json::json;
 
 use super::browser::Browser;
@@ -7,10 +10,14 @@ use super::client::{Client, Reply};
 use super::site::Site;
 use crate::support::files;
 use crate::support::fixtures::{codes, hundred_authors, staff};
-use crate::support::{Exit, World};
+use crate::support::{Exit, PATIENCE, World};
 
 fn send(api: &Client, body: impl Into<reqwest::Body>) -> Reply {
-    let request = api.request("POST", "/api/v1/trials");
+    send_to(api, "/api/v1/trials", body)
+}
+
+fn send_to(api: &Client, path: &str, body: impl Into<reqwest::Body>) -> Reply {
+    let request = api.request("POST", path);
     api.send(request.header("content-type", "multipart/form-data; boundary=\"cut\"").body(body))
 }
 
@@ -99,4 +106,44 @@ fn an_upload_may_pass_the_usual_limit_but_not_its_own_and_must_be_whole() {
         name,email\nAda,ada@example.com\n\r\n--cut--\r\n";
     let tried = send(&api, &in_latin_1[..]).expect(200).json();
     assert_eq!(tried["files"][0]["name"], "b\u{fffd}ro.csv");
+}
+
+#[test]
+fn all_problems_are_a_download_that_a_spreadsheet_shows_as_text() {
+    let (site, browser) = (Site::new(""), Browser::start(false));
+    let bad_rows: String = (0..150).map(|number| format!("Zoë,=HYPERLINK({number})\n")).collect();
+    let text = files::users(["ada", "bob", "cy"]) + &bad_rows;
+    let path = site.world.path("user.csv");
+    std::fs::write(&path, &text).unwrap();
+    browser.sign_in(&site.link("boss")).press("Data source").press("Try a file");
+    browser.attach("Files", &path).press("Try").sees("There are 150 problems of this kind");
+    let sheet = browser.download("Download all problems", "problems.csv");
+    assert_eq!(sheet.lines().count(), 1 + 150);
+    assert!(sheet.contains(",'=HYPERLINK(149),") && sheet.contains("Zoë") && !sheet.contains(",="));
+
+    let part = "--cut\r\nContent-Disposition: form-data; name=file; filename=user.csv\r\n\r\n";
+    let body = format!("{part}{text}\r\n--cut--\r\n");
+    assert_eq!(send_to(&site.api(), "/api/v1/trials/problems.csv", body).expect(200).body, sheet);
+}
+
+#[test]
+fn an_upload_that_announces_too_much_is_refused_before_it_is_sent() {
+    let site = Site::new("");
+    let token = site.world.run(&["token", "create", "big", "--access", "admin"]).expect(Exit::Done);
+    let host = site.base.trim_start_matches("http://");
+    for path in ["/api/v1/trials", "/api/v1/user-uploads", "/api/v1/roles"] {
+        for expect in ["", "Expect: 100-continue\r\n"] {
+            let mut connection = TcpStream::connect(host).unwrap();
+            connection.set_read_timeout(Some(PATIENCE)).unwrap();
+            let head = format!(
+                "POST {path} HTTP/1.1\r\nHost: {host}\r\nAuthorization: Bearer {}\r\n{expect}Content-Length: {}\r\n\r\n",
+                token.stdout.trim(),
+                (32 << 20) + 1,
+            );
+            connection.write_all(head.as_bytes()).unwrap();
+            let status = BufReader::new(connection).lines().next().unwrap().unwrap();
+            assert!(status.starts_with("HTTP/1.1 413"), "{path}: {status}");
+        }
+    }
+    upload(&site.api(), &[("user.csv", &"x".repeat(80 << 20))]).expect(413).says("32 MiB");
 }
