@@ -962,6 +962,8 @@ DECLARE
     today CONSTANT date := rolesync.today();
     target rolesync.users;
     allowing bigint[];
+    -- For the id of each allowing role, its place in the order in which decide tries them.
+    ranks jsonb;
 BEGIN
     IF asked.has_user_scope AND target_email IS NOT NULL THEN
         SELECT * INTO target FROM rolesync.users WHERE rolesync.fold(email) COLLATE "C" = rolesync.fold(target_email);
@@ -970,16 +972,17 @@ BEGIN
         END IF;
     END IF;
     -- Many roles share a user scope, which is looked at once for them all.
-    SELECT array_agg(id) INTO allowing FROM (
-        SELECT unnest(array_agg(own.id)) AS id
-        FROM rolesync.roles AS own
-        JOIN rolesync.permissions_from(own.permissions) AS permission
-            ON permission.entity = asked.name AND permission.action = verb
-        WHERE own.active AND (rolesync.reach(own.catalogs, own.folders, asked, verb, catalog, folder)).obstacle IS NULL
-        GROUP BY user_scope_kind, user_scope_attribute, user_scope_value
-        -- The count keeps the planner from moving this in front of the grouping.
-        HAVING count(*) = 0 OR target.id IS NULL
-            OR rolesync.is_in_scope(target, user_scope_kind, user_scope_attribute, user_scope_value)) AS scoped;
+    SELECT array_agg(id), jsonb_object_agg(id, rank) INTO allowing, ranks FROM (
+        SELECT id, row_number() OVER (ORDER BY implied_by NULLS FIRST, id) AS rank FROM (
+            SELECT unnest(array_agg(own.id)) AS id, unnest(array_agg(permission.implied_by)) AS implied_by
+            FROM rolesync.roles AS own
+            JOIN rolesync.permissions_from(own.permissions) AS permission
+                ON permission.entity = asked.name AND permission.action = verb
+            WHERE own.active AND (rolesync.reach(own.catalogs, own.folders, asked, verb, catalog, folder)).obstacle IS NULL
+            GROUP BY user_scope_kind, user_scope_attribute, user_scope_value
+            -- The count keeps the planner from moving this in front of the grouping.
+            HAVING count(*) = 0 OR target.id IS NULL
+                OR rolesync.is_in_scope(target, user_scope_kind, user_scope_attribute, user_scope_value)) AS scoped) AS ranked;
 
     -- Planned anew each time: the holders of a few roles are sorted, and those of many are met in order.
     RETURN QUERY EXECUTE $query$
@@ -992,15 +995,14 @@ BEGIN
                   WHERE user_id = users.id AND role_id = ANY($1) AND rolesync.is_unexpired(valid_until))
             ORDER BY key LIMIT $4
         ) AS holder, LATERAL (
-            SELECT array_agg(own.id ORDER BY implied_by NULLS FIRST, own.id) AS ids,
-                   array_agg(own.name ORDER BY implied_by NULLS FIRST, own.id) AS names
-            FROM rolesync.assignments JOIN rolesync.roles AS own ON own.id = role_id
-            JOIN rolesync.permissions_from(own.permissions) ON entity = $5 AND action = $6
-            -- The sum keeps the planner from probing the index once for each role.
-            WHERE user_id = holder.id AND role_id + 0 = ANY($1) AND rolesync.is_unexpired(valid_until)
+            SELECT array_agg(id) AS ids, array_agg(name) AS names FROM (
+                SELECT role_id AS id, (SELECT name FROM rolesync.roles WHERE id = role_id)
+                FROM rolesync.assignments
+                WHERE user_id = holder.id AND $5 ? role_id::text AND rolesync.is_unexpired(valid_until)
+                ORDER BY ($5 -> role_id::text)::bigint) AS in_order
         ) AS held
         ORDER BY key
-    $query$ USING allowing, today, after_email, max_rows, asked.name, verb;
+    $query$ USING allowing, today, after_email, max_rows, ranks;
 END
 $$;
 
