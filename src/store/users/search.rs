@@ -16,6 +16,8 @@ use crate::store::{Page, Result, Window, prefilter};
 /// few pass is quicker if it reads the whole table in its own order than if it walks all of the index.
 const NEXT_IN_ORDER: &str = "(SELECT * FROM rolesync.users
     WHERE rolesync.fold(email) COLLATE \"C\" > $1 ORDER BY rolesync.fold(email) COLLATE \"C\" LIMIT 5000)";
+/// For how many matches a delegate's reach is checked one by one.
+const MOST_ASKED_SINGLY: u32 = 500;
 /// The text that is searched, exactly as the index has it.
 const SEARCHED: &str = "rolesync.user_search_text(name, email, employee_id, attributes)";
 
@@ -104,20 +106,27 @@ pub async fn search_within(
     let value = filter.value.as_deref().map(fold).filter(|value| !value.is_empty());
     let today = calendar::today(tx).await?;
 
-    let is_for_one = filter.email.is_some() || filter.employee_id.is_some();
+    let is_narrow = start.is_some() || filter.email.is_some() || filter.employee_id.is_some();
     let is_filtered =
         group.is_some() || filter.status.is_some() || attribute.is_some() || value.is_some();
     let attempts: &[Attempt] = if !words.is_empty() {
         &[WHOLE_TABLE]
-    } else if is_filtered && !is_for_one && start.is_none() {
+    } else if is_filtered && !is_narrow {
         &[AMONG_THE_NEXT, WHOLE_TABLE]
     } else {
         &[BY_INDEX]
     };
-    let is_within_reach = if is_for_one {
-        reach.condition_for_few("sifted.id")
+    let ask_each = reach.condition_for_few("sifted.id");
+    let list_all = reach.condition("sifted.id");
+    let mut ordinal = "0";
+    let is_within_reach = if is_narrow || reach == Reach::Everyone {
+        ask_each
+    } else if words.is_empty() {
+        list_all
     } else {
-        reach.condition("sifted.id")
+        // Words usually match few users. The whole scope is listed only if they match more.
+        ordinal = "row_number() OVER ()";
+        format!("CASE WHEN ordinal <= {MOST_ASKED_SINGLY} THEN {ask_each} ELSE {list_all} END")
     };
     let sorting = Sorting::of(&words, reach);
     // Compiling the query takes longer than it saves.
@@ -129,6 +138,7 @@ pub async fn search_within(
             .replace("{fence}", attempt.fence)
             .replace("{words}", &words.condition(SEARCHED, "$3"))
             .replace("{reach}", &is_within_reach)
+            .replace("{ordinal}", ordinal)
             .replace("{rank}", &sorting.rank)
             .replace("{position}", &sorting.position)
             .replace("{order}", sorting.order);

@@ -8,7 +8,7 @@ FROM (
     SELECT * FROM (
         SELECT id, email, name, employee_id, active, source, groups, attributes,
                suspension IS NOT NULL OR is_suspended_by_hold AS is_suspended,
-               rolesync.fold(email) COLLATE "C" AS key, {rank} AS rank
+               rolesync.fold(email) COLLATE "C" AS key, {rank} AS rank, {ordinal} AS ordinal
         FROM {users} AS users
         WHERE ($2::text IS NULL OR rolesync.fold(email) COLLATE "C" BETWEEN $2 AND $2 || U&'\+10FFFF')
           AND ($8::text IS NULL OR rolesync.fold(email) COLLATE "C" = $8)

@@ -203,3 +203,16 @@ fn an_own_vocabulary_delegates_only_through_its_user_entity() {
     );
     bob.get("/users").expect(403);
 }
+
+#[test]
+fn a_search_with_many_matches_keeps_to_the_scope() {
+    let desk = Desk::new();
+    // The first 500 matches are checked in another way than the others.
+    desk.site.world.sql(
+        "INSERT INTO rolesync.users (email, name, attributes)
+         SELECT number || '@example.com', 'Temp ' || number,
+                jsonb_build_object('Department', CASE WHEN number % 300 = 0 THEN 'Sales' ELSE 'Legal' END)
+         FROM generate_series(1, 900) AS number",
+    );
+    assert_eq!(desk.names("/users?q=temp"), ["Temp 300", "Temp 600", "Temp 900"]);
+}
