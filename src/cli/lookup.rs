@@ -44,6 +44,17 @@ pub async fn user(session: &Session, email: &str, format: Output) -> Result<Exit
     for (label, value) in user.labelled_fields().iter().filter(|(_, value)| !value.is_empty()) {
         say!("{label}: {}", printable(value));
     }
+    if let Some(manager) = &user.manager {
+        say!("Manager: {}", printable(manager));
+    }
+    for (name, value) in &user.attributes {
+        say!("{}: {}", printable(name), printable(value));
+    }
+    for period in &user.periods {
+        let start = period.start_date.map_or("no start".to_owned(), |day| format!("from {day}"));
+        let end = period.end_date.map_or("no end".to_owned(), |day| format!("until {day}"));
+        say!("Period in {}: {start}, {end}", printable(&period.file));
+    }
     if let Some(reason) = &user.suspension {
         say!("Suspended{}{}", if reason.is_empty() { "." } else { ": " }, printable(reason));
     }

@@ -171,11 +171,9 @@ fn newest(mut editions: Vec<Edition>, problems: &mut Problems) -> Option<Edition
             Some(chosen)
         }
         Err(message) => {
-            problems.refuse(
-                ProblemCode::AmbiguousFile,
-                CellLocation::file(split(&first.path).0),
-                message,
-            );
+            let (folder, name) = split(&first.path);
+            let place = if folder.is_empty() { name } else { folder };
+            problems.refuse(ProblemCode::AmbiguousFile, CellLocation::file(place), message);
             None
         }
     }
