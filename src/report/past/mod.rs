@@ -110,11 +110,21 @@ pub async fn past_access(tx: &mut PgConnection, question: &PastQuestion) -> Resu
             add_roles_held(tx, users, replay, &mut answer).await?;
         }
     }
-    answer.holdings.sort_by_cached_key(|held| {
-        (fold(&held.user.email).into_owned(), fold(&held.role.name).into_owned())
-    });
+    sort(&mut answer.holdings);
     notes::add_limits(&mut answer, history::beginning(tx).await?);
     Ok(answer)
+}
+
+/// Sorts by address, role and time. The rows of someone whose address changed stay together.
+fn sort(holdings: &mut [Holding]) {
+    let mut addresses: BTreeMap<UserId, String> = BTreeMap::new();
+    for held in holdings.iter() {
+        addresses.entry(held.user.id).or_insert_with(|| fold(&held.user.email).into_owned());
+    }
+    holdings.sort_by_cached_key(|held| {
+        let role = fold(&held.role.name).into_owned();
+        (&addresses[&held.user.id], held.user.id, role, held.interval.from)
+    });
 }
 
 /// What is recorded and stored of one assignment.
