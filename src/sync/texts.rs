@@ -13,12 +13,12 @@ use crate::store::runs::Run;
 /// The newest files of the drop, in two forms.
 pub struct DropContent {
     pub texts: Vec<FileText>,
-    /// What the files say. `None` if a run would refuse them.
+    /// What the files say. `None` if that was not asked for, or if a run would refuse them.
     pub rows: Option<Wanted>,
 }
 
-/// Downloads and reads the newest files of the drop.
-pub async fn in_drop(runner: &Runner) -> Result<DropContent, RunError> {
+/// Downloads the newest files of the drop. It reads their rows only if `wants_rows`.
+pub async fn in_drop(runner: &Runner, wants_rows: bool) -> Result<DropContent, RunError> {
     let settings = &runner.settings;
     let fetching = fetch::newest_in_drop(settings.required_source()?, settings);
     let too_slow = |_| RunError::transient("The download took longer than schedule.run_timeout.");
@@ -27,6 +27,9 @@ pub async fn in_drop(runner: &Runner) -> Result<DropContent, RunError> {
         return Err(RunError::permanent(refusal));
     }
     let texts = texts(&fetched.files, runner);
+    if !wants_rows {
+        return Ok(DropContent { texts, rows: None });
+    }
     let parsed = block_in_place(|| parse(fetched, &[], settings));
     let rows = if parsed.problems.refusal().is_none() { Some(parsed.wanted) } else { None };
     Ok(DropContent { texts, rows })

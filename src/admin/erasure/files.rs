@@ -18,7 +18,8 @@ pub struct Files {
     pub mode: Mode,
     /// The files in the drop folder, or why it cannot be read.
     pub drop: Result<Vec<FileText>, String>,
-    /// What the files in the drop folder say. `None` if they cannot be read, or a run would refuse them.
+    /// What the files in the drop folder say. `None` if they cannot be read or a run would refuse
+    /// them, and in a preview, which does not need them.
     pub rows: Option<Wanted>,
     pub waiting: Vec<(Run, Vec<FileText>)>,
 }
@@ -26,9 +27,9 @@ pub struct Files {
 impl Files {
     /// Downloads the files in the drop folder. Call it before taking the write lock, since a
     /// download may be slow.
-    pub async fn in_drop(runner: &Runner) -> Self {
+    pub async fn in_drop(runner: &Runner, is_real: bool) -> Self {
         let mode = runner.settings.files.mode;
-        match texts::in_drop(runner).await {
+        match texts::in_drop(runner, is_real).await {
             Ok(drop) => Self { mode, drop: Ok(drop.texts), rows: drop.rows, waiting: Vec::new() },
             Err(error) => Self { mode, drop: Err(error.message), rows: None, waiting: Vec::new() },
         }

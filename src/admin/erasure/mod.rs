@@ -91,7 +91,7 @@ impl Admin {
             }
             Target::LeftBefore(_) => {}
         }
-        let mut files = Files::in_drop(runner).await;
+        let mut files = Files::in_drop(runner, is_real).await;
         let mut tx =
             if is_real { self.begin_long().await? } else { self.db.long_snapshot().await? };
         files.add_waiting(&mut tx, runner).await?;

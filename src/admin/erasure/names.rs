@@ -14,6 +14,8 @@ use crate::model::UserId;
 const MOST_WORDS: usize = 8;
 /// The length from which an id is unlikely to be in a text by chance.
 const LONG_ID: usize = 5;
+/// What stands between the items of a list, and never inside one.
+const SEPARATORS: [char; 4] = [';', '|', '&', '\n'];
 
 /// How well some words tell one person from all others.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -172,7 +174,10 @@ impl Names {
             if found.iter().any(|name| overlap(&name.words, &id.words)) {
                 continue;
             }
-            let is_beside_name = found.iter().any(|name| name.is_certain && name.is_beside(&id));
+            let is_beside = |other: &Range<usize>| text.gap_between(&id.words, other).is_some();
+            let is_beside_name = found
+                .iter()
+                .any(|name| name.is_certain && name.user == id.user && is_beside(&name.words));
             let letters: String =
                 text.words[id.words.clone()].iter().map(|word| &*word.plain).collect();
             let is_long = letters.len() >= LONG_ID && !text.is_hyphenated(&id.words);
@@ -182,7 +187,7 @@ impl Names {
             let is_whole_text = text.is_only(&id.words);
             let is_certain = is_beside_name
                 || is_distinctive
-                || text.has_address_beside(&id, row)
+                || text.addresses_of(id.user, row).iter().any(is_beside)
                 || (is_whole_text && row.manager == Some(id.user));
             if is_certain || is_long || is_whole_text {
                 found.push(Finding { is_certain, ..id });
@@ -227,17 +232,26 @@ impl Names {
             if found.iter().any(|name| overlap(&name.words, &words)) {
                 continue;
             }
-            let name = Finding { words, user, is_certain: true };
-            if ids.iter().any(|id| name.is_beside(id)) || text.has_address_beside(&name, row) {
-                found.push(name);
-                continue;
-            }
+            let name = Finding { words, user, is_certain: false };
             let namesakes = self.others.get(&key);
-            let is_own_name = key.split(' ').all(|word| own_words.iter().any(|own| own == word));
-            if is_own_name || namesakes.is_some_and(|references| text.has_any(references)) {
+            let references = text.places_of(namesakes.map(Vec::as_slice).unwrap_or_default());
+            // In a list of namesakes, a comma may end one of them.
+            let is_beside = |other: &Range<usize>| {
+                text.gap_between(&name.words, other)
+                    .is_some_and(|gap| references.is_empty() || !gap.contains(','))
+            };
+            let own_ids = ids.iter().filter(|id| id.user == user).map(|id| id.words.clone());
+            let mut own_references = own_ids.chain(text.addresses_of(user, row));
+            let is_beside_namesake = references.iter().any(is_beside);
+            if own_references.any(|reference| is_beside(&reference)) {
+                found.push(Finding { is_certain: !is_beside_namesake, ..name });
                 continue;
             }
-            let is_manager = row.manager == Some(user);
+            let is_own_name = key.split(' ').all(|word| own_words.iter().any(|own| own == word));
+            if is_own_name || is_beside_namesake {
+                continue;
+            }
+            let is_manager = row.manager == Some(user) && references.is_empty();
             let may_be_part_of_another = text.is_hyphenated(run)
                 || text.may_span_two_names(run)
                 || names_of_others.iter().any(|other| overlap(other, run) && !contains(run, other));
@@ -299,13 +313,6 @@ struct Finding {
     is_certain: bool,
 }
 
-impl Finding {
-    fn is_beside(&self, other: &Self) -> bool {
-        self.user == other.user
-            && (self.words.end == other.words.start || other.words.end == self.words.start)
-    }
-}
-
 fn overlap(one: &Range<usize>, other: &Range<usize>) -> bool {
     one.start < other.end && other.start < one.end
 }
@@ -323,7 +330,7 @@ struct Text<'a> {
 impl Text<'_> {
     /// Each run of words that could be one name or id, longest first.
     fn runs(&self) -> Vec<Range<usize>> {
-        let separates = |index: usize| self.gap_before(index).contains([';', '|', '&', '\n']);
+        let separates = |index: usize| self.gap_before(index).contains(SEPARATORS);
         let mut runs = Vec::new();
         for length in (1..=MOST_WORDS.min(self.words.len())).rev() {
             for start in 0..=self.words.len() - length {
@@ -371,16 +378,29 @@ impl Text<'_> {
             && is_capitalised(run.end)
     }
 
-    fn has_address_beside(&self, finding: &Finding, row: Row<'_>) -> bool {
-        let neighbours = [finding.words.start.checked_sub(1), Some(finding.words.end)];
-        let mut words = neighbours.into_iter().filter_map(|index| self.words.get(index?));
-        words.any(|word| (row.holder_of)(&word.plain) == Some(finding.user))
+    /// What stands between two runs, if one follows the other within one item of a list.
+    fn gap_between(&self, one: &Range<usize>, other: &Range<usize>) -> Option<&str> {
+        if one.end != other.start && other.end != one.start {
+            return None;
+        }
+        let gap = self.gap_before(one.start.max(other.start));
+        if gap.contains(SEPARATORS) { None } else { Some(gap) }
     }
 
-    /// Whether it has one of these phrases, each given as [`in_order`] writes it.
-    fn has_any(&self, phrases: &[String]) -> bool {
-        let all = format!(" {} ", in_order(&self.words));
-        phrases.iter().any(|phrase| !phrase.is_empty() && all.contains(&format!(" {phrase} ")))
+    /// The places of this person's addresses.
+    fn addresses_of(&self, user: UserId, row: Row<'_>) -> Vec<Range<usize>> {
+        let is_theirs = |index: &usize| (row.holder_of)(&self.words[*index].plain) == Some(user);
+        (0..self.words.len()).filter(is_theirs).map(|index| index..index + 1).collect()
+    }
+
+    /// The places of these phrases, each given as [`in_order`] writes it.
+    fn places_of(&self, phrases: &[String]) -> Vec<Range<usize>> {
+        if phrases.is_empty() {
+            return Vec::new();
+        }
+        let mut runs = self.runs();
+        runs.retain(|run| phrases.contains(&in_order(&self.words[run.clone()])));
+        runs
     }
 }
 
@@ -468,6 +488,8 @@ mod tests {
                 ("Xylander, Zoë", "?"),
                 ("Zoë Xylander <zx@example.com>", "# <zx@example.com>"),
                 ("Zoë Xylander (ZX773); Zoë Xylander (ZX900)", "# (#); Zoë Xylander (ZX900)"),
+                ("ZX900 Zoë Xylander, ZX773 Zoë Xylander", "ZX900 Zoë Xylander, # #"),
+                ("Zoë Xylander (ZX773) Zoë Xylander (ZX900)", "# (#) ? (ZX900)"),
             ],
         );
         let in_row_of_report = |text, own_name| marked(&names, text, own_name, Some(ERASED));
