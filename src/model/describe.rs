@@ -87,6 +87,16 @@ impl Event {
 
     /// The whole event in the plain wording.
     pub fn plain_sentences(&self) -> String {
+        if let (Subject::Group, Some(user), Some(group)) = (self.subject, &self.user, &self.object)
+        {
+            let (_, after) = self.snapshots::<Value>();
+            let sentence = if after.is_some_and(|after| after["member"].is_string()) {
+                format!("Added {} to the group \"{group}\".", user.name)
+            } else {
+                format!("Removed {} from the group \"{group}\".", user.name)
+            };
+            return printable(&sentence).into_owned();
+        }
         let headline = match (self.subject, self.activity, &self.user, &self.role) {
             (Subject::Assignment, Activity::Updated, Some(user), Some(role)) => {
                 format!("Changed how {} holds the role \"{}\"", user.name, role.name)
@@ -153,7 +163,10 @@ impl Differences {
     /// Notes the old and the new value. Of something made or deleted it notes the one value, unless
     /// that is empty.
     fn note<T, V: Display>(&mut self, label: &str, sides: &Sides<T>, value: impl Fn(&T) -> V) {
-        let text = |side: &Option<T>| side.as_ref().map(|snapshot| value(snapshot).to_string());
+        let text = |side: &Option<T>| {
+            let text = value(side.as_ref()?).to_string();
+            Some(if self.wording == Wording::Plain { plain::value(text) } else { text })
+        };
         let shown = |value: &str| if value.is_empty() { "(none)" } else { value }.to_owned();
         let phrase = match (text(&sides.0), text(&sides.1)) {
             (Some(old), Some(new)) if old != new => match self.wording {

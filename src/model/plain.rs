@@ -1,5 +1,7 @@
 //! Permissions and scopes in plain words, for people who do not know the cells of role.csv.
 
+use chrono::DateTime;
+
 use super::{Actions, CatalogScope, Entity, FolderScope, UserScope, Vocabulary};
 
 /// Turns `learning_plan` into `learning plan`.
@@ -67,6 +69,14 @@ pub fn users(scope: &UserScope) -> String {
         UserScope::ExtRegistration(value) => format!("users who registered externally as {value}"),
         UserScope::ManagerDirect(email) => format!("direct reports of {email}"),
         UserScope::ManagerOrg(email) => format!("everyone below {email}"),
+    }
+}
+
+/// A value of an audit event as it is, except that an instant is spelled out.
+pub(super) fn value(text: String) -> String {
+    match DateTime::parse_from_rfc3339(&text) {
+        Ok(instant) => instant.to_utc().format("%-d %b %Y, %H:%M UTC").to_string(),
+        Err(_) => text,
     }
 }
 

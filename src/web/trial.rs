@@ -10,7 +10,6 @@ use super::{App, HttpError, Result, views};
 use crate::admin::AdminError;
 use crate::memory::allocator;
 use crate::model::{Actor, ProblemReport};
-use crate::notify;
 use crate::plan::{Counts, Impact};
 use crate::report::{ChangeReport, Effect, ProblemSummary};
 use crate::store::Window;
@@ -50,16 +49,6 @@ pub struct Trial {
 pub struct TriedFile {
     pub name: String,
     pub read_as: String,
-}
-
-impl Trial {
-    /// The problems as a spreadsheet, in the columns of a run's download.
-    pub fn problems_csv(&self) -> Result<Vec<u8>> {
-        notify::problems_csv(&self.report).map_err(|error| {
-            let detail = format!("The list of problems could not be written: {error}.");
-            HttpError::new(StatusCode::INTERNAL_SERVER_ERROR, detail)
-        })
-    }
 }
 
 pub async fn run(app: &App, actor: &Actor, upload: Upload) -> Result<Trial> {

@@ -56,6 +56,9 @@ pub struct RoleVersion {
     pub role: PastRole,
     /// Its permissions and scopes, in words.
     pub grants: String,
+    /// `grants` in the plain wording.
+    #[serde(skip)]
+    pub plain_grants: String,
     /// The role as the audit trail stores it.
     pub definition: Value,
 }

@@ -58,6 +58,7 @@ impl Replay {
                 interval,
                 role: role_at(role, interval.from)?,
                 grants: value.grants.clone(),
+                plain_grants: value.plain_grants.clone(),
                 definition: value.definition.clone(),
             })
         };

@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::answer::{Giving, PastAssignment, PastStatus};
 use super::timeline::{Change, ChangeTime, Timeline};
-use crate::model::{Activity, Event, Role, Source, StatedPeriod, User};
+use crate::model::{Activity, Event, Role, Source, StatedPeriod, User, Wording};
 use crate::store::events::Recorded;
 use crate::store::history::StoredAssignment;
 
@@ -52,6 +52,7 @@ pub struct RoleState {
     pub name: String,
     pub is_active: bool,
     pub grants: String,
+    pub plain_grants: String,
     pub definition: Value,
 }
 
@@ -119,10 +120,12 @@ pub fn role_timeline(events: &[Recorded], stored: Option<&Role>) -> Timeline<Rol
 }
 
 fn role_state(role: &Role) -> RoleState {
+    let creation = Event::role(role.source, None, Some(role));
     RoleState {
         name: role.name().to_owned(),
         is_active: role.definition.active,
-        grants: Event::role(role.source, None, Some(role)).details(),
+        grants: creation.details(),
+        plain_grants: creation.details_in(Wording::Plain),
         definition: serde_json::json!(role.definition),
     }
 }

@@ -18,7 +18,7 @@ use crate::store::review::{self, ChangeFilter};
 use crate::store::runs::{self, Run};
 use crate::store::{Page, Window};
 use crate::sync::Task;
-use crate::web::attachment::csv_attachment;
+use crate::web::attachment::{csv_attachment, problems_csv};
 use crate::web::downloads::{self, AuditQuery};
 use crate::web::overview::{Overview, overview};
 use crate::web::starter_files::{self, StarterFile};
@@ -130,7 +130,7 @@ async fn download_trial_problems(
     request: Request,
 ) -> Result<Response> {
     let Json(trial) = try_files(State(app), admin, request).await?;
-    Ok(csv_attachment("problems.csv", trial.problems_csv()?))
+    Ok(csv_attachment("problems.csv", problems_csv(&trial.report)?))
 }
 
 /// List the holders whom a run's change to a role affects, by email

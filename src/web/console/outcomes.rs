@@ -8,6 +8,7 @@ use crate::admin::bulk::{
 use crate::admin::preview::{Fingerprint, Intent, Outcomes};
 use crate::admin::user_upload::{RoleOutcome, RowOutcome, RowResult};
 use crate::model::UserId;
+use crate::model::text::quoted;
 
 /// The outcomes of one request. The people with a problem come first.
 pub struct OutcomeList {
@@ -158,10 +159,11 @@ impl From<RowOutcome> for Line {
             RowResult::Refused => Step::new(StepKind::Problem, "Skipped", &row.detail),
         }];
         for RoleOutcome { role, outcome, detail } in &row.roles {
-            let step = Step::of_assignment(*outcome, detail);
-            steps.push(Step {
-                detail: format!("The role is “{role}”. {}", step.detail), ..step
-            });
+            let mut step = Step::of_assignment(*outcome, detail);
+            if !step.detail.contains(&quoted(role)) {
+                step.detail = format!("The role is “{role}”. {}", step.detail);
+            }
+            steps.push(step);
         }
         Self {
             person: row.email,

@@ -4,11 +4,11 @@ use askama::Template;
 use axum::Extension;
 use axum::extract::State;
 use axum::response::Response;
-use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::frame::{Frame, page, page_with};
 use super::parts::FormError;
 use crate::admin::Admin;
+use crate::web::attachment::problems_address;
 use crate::web::trial::{self, Forecast, Trial};
 use crate::web::upload::{LARGEST_MIB, Upload};
 use crate::web::{App, Result};
@@ -20,15 +20,6 @@ struct TrialPage {
     trial: Option<Trial>,
     problems_address: String,
     form_error: FormError,
-}
-
-/// An address that holds the trial's problems as a CSV file. The server keeps nothing of a trial, so
-/// the page itself must carry the download.
-fn problems_address(trial: &Trial) -> Result<String> {
-    Ok(format!(
-        "data:text/csv;charset=utf-8;base64,{}",
-        BASE64_STANDARD.encode(trial.problems_csv()?)
-    ))
 }
 
 pub async fn blank(frame: Frame) -> Result<Response> {
@@ -50,6 +41,9 @@ pub async fn run(
         Ok(trial) => (Some(trial), FormError::default()),
         Err(error) => (None, error.into()),
     };
-    let problems_address = trial.as_ref().map(problems_address).transpose()?.unwrap_or_default();
+    let problems_address = match &trial {
+        Some(trial) => problems_address(&trial.report)?,
+        None => String::new(),
+    };
     page_with(form_error.status(), TrialPage { frame, trial, problems_address, form_error })
 }

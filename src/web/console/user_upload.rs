@@ -16,6 +16,7 @@ use crate::admin::bulk::MOST_PEOPLE;
 use crate::admin::user_upload::{LARGEST_MIB, UserFile};
 use crate::admin::{Admin, AdminError};
 use crate::model::ProblemReport;
+use crate::web::attachment::problems_address;
 use crate::web::upload::{Upload, UploadedFile};
 use crate::web::{App, Result};
 
@@ -35,6 +36,7 @@ struct OutcomePage {
     /// The file in Base64, which keeps its encoding and its line ends as they are.
     content: String,
     problems: ProblemReport,
+    problems_address: String,
     outcomes: OutcomeList,
 }
 
@@ -64,7 +66,14 @@ async fn run(app: &App, frame: Frame, admin: &Admin, upload: &Upload) -> Result<
     let intent = outcomes::intent(upload.field("fingerprint"));
     let outcomes = OutcomeList::of(admin.upload_users(&file, &intent).await?, &intent);
     let content = BASE64_URL_SAFE_NO_PAD.encode(content);
-    Ok(OutcomePage { frame, file_name: name, content, problems: file.problems, outcomes })
+    Ok(OutcomePage {
+        frame,
+        file_name: name,
+        content,
+        problems_address: problems_address(&file.problems)?,
+        problems: file.problems,
+        outcomes,
+    })
 }
 
 fn previewed_file(upload: &Upload, content: &str) -> Result<UploadedFile> {

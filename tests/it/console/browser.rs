@@ -65,7 +65,6 @@ impl Browser {
         flags.extend(is_dark_phone.then_some("--blink-settings=preferredColorScheme=0"));
         let javascript = if has_javascript { 1 } else { 2 };
         let mut options = json!({"args": flags, "prefs": {"profile.managed_default_content_settings.javascript": javascript}});
-        options["prefs"]["download.default_directory"] = json!(driver.files.path());
         if is_dark_phone {
             options["mobileEmulation"] =
                 json!({"deviceMetrics": {"width": 375, "height": 750, "touch": false}});
@@ -118,7 +117,7 @@ impl Browser {
     #[track_caller]
     pub fn download(&self, text: &str, file_name: &str) -> String {
         self.click(&link_or_button(text));
-        let path = self.driver.files.path().join(file_name);
+        let path = self.driver.files.path().join("Downloads").join(file_name);
         eventually("the file is saved", || path.metadata().is_ok_and(|file| file.len() > 0));
         std::fs::read_to_string(path).unwrap()
     }

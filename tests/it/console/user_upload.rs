@@ -42,6 +42,7 @@ fn a_file_is_previewed_and_then_creates_ui_users_with_their_roles() {
     browser.sees("Department is now “Café”").sees("\"eve\" is not an email address");
     browser.sees("\"Author\" comes from a CSV file").sees("an upload does not change them");
     assert_eq!(browser.violations(), json!([]));
+    assert!(browser.download("Download all problems", "problems.csv").contains(",4,Email,eve,"));
     assert_eq!(site.world.state(), before);
 
     browser.press("Apply these changes").sees("The change was made for 2 people");

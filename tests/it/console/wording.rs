@@ -42,6 +42,8 @@ fn no_page_shows_a_config_key_or_the_name_of_a_field() {
     for path in page_paths() {
         assert_plain(&site, &browser, &path);
     }
+    browser.press("Users").press("cy").sees("Added cy@example.com to the group \"Mentors\".");
+    browser.sees("The end is “1 Feb 2091, 00:00 UTC”.");
 }
 
 #[test]
@@ -86,6 +88,7 @@ fn hold_reasons_problems_and_events_are_plain_on_pages_and_exact_in_the_api() {
         "/runs/1",
         "/reports",
         "/roles/1",
+        "/roles/1/past-access",
         "/users/5",
         question,
         "/runs/2",
