@@ -1446,7 +1446,7 @@ $$;
 -- The answer is that of decide, with one addition. A suspended user is in no limited scope, so nobody
 -- could resume them. A user whom a delegate has suspended therefore counts as if they were not suspended.
 CREATE FUNCTION rolesync.delegate_may(delegate_id bigint, role_id bigint, action text, entity text, target_id bigint)
-RETURNS boolean LANGUAGE plpgsql STABLE SET jit = off AS $$
+RETURNS boolean LANGUAGE plpgsql STABLE PARALLEL RESTRICTED SET jit = off AS $$
 DECLARE
     delegate_email CONSTANT text := (SELECT email FROM rolesync.users WHERE id = delegate_id);
     acting rolesync.roles;
@@ -1475,7 +1475,7 @@ $$;
 
 -- The ids of all users whom delegate_may lets this delegate read.
 CREATE FUNCTION rolesync.delegated_users(delegate_id bigint, role_id bigint) RETURNS SETOF bigint
-LANGUAGE plpgsql STABLE SET jit = off AS $$
+LANGUAGE plpgsql STABLE PARALLEL RESTRICTED SET jit = off AS $$
 BEGIN
     IF NOT rolesync.delegate_may(delegate_id, role_id, 'read', 'user', NULL) THEN
         RETURN;

@@ -3,8 +3,7 @@
 use sqlx::PgConnection;
 
 use super::delegation::{self, ScopesBefore, needs_administrator};
-pub use super::user_draft::UserDraft;
-use super::user_draft::UserUpdate;
+use super::user_draft::{UserDraft, UserUpdate};
 use super::{Admin, AdminError, Result, administrators};
 use crate::model::text::same;
 use crate::model::{Event, Source, User, UserId, UserStatus};

@@ -15,7 +15,7 @@ use sqlx::postgres::PgRow;
 use sqlx::types::Json;
 use sqlx::{AssertSqlSafe, PgConnection, Row};
 
-pub use search::{UserFilter, UserSummary, attribute_names, search, search_within};
+pub use search::{UserFilter, UserSummary, attribute_names, search};
 
 pub use surveys::{details_had, links_above};
 

@@ -79,18 +79,9 @@ const BY_INDEX: Attempt = Attempt { users: "rolesync.users", fence: "" };
 const AMONG_THE_NEXT: Attempt = Attempt { users: NEXT_IN_ORDER, fence: "" };
 const WHOLE_TABLE: Attempt = Attempt { users: "rolesync.users", fence: "OFFSET 0" };
 
-/// Searches all users, as [`search_within`] does.
-pub async fn search(
-    tx: &mut PgConnection,
-    filter: &UserFilter,
-    window: &Window,
-) -> Result<Page<UserSummary>> {
-    search_within(tx, Reach::Everyone, filter, window).await
-}
-
 /// One page of the users within reach who pass the filter. Exact matches come first, then whole
 /// words, then parts of words, and then matches in attributes. Each of these is in email order.
-pub async fn search_within(
+pub async fn search(
     tx: &mut PgConnection,
     reach: Reach,
     filter: &UserFilter,

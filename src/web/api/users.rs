@@ -57,7 +57,7 @@ async fn list_users(
     Query(filter): Query<UserFilter>,
     Query(window): Query<Window>,
 ) -> Result<Json<Page<UserSummary>>> {
-    Ok(Json(users::search_within(&mut *app.read().await?, reach, &filter, &window).await?))
+    Ok(Json(users::search(&mut *app.read().await?, reach, &filter, &window).await?))
 }
 
 /// Add a user

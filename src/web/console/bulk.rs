@@ -17,6 +17,7 @@ use crate::model::text::{excerpt, printable, same};
 use crate::model::{Role, RoleId, Source};
 use crate::plan::AssignmentMode;
 use crate::store::access::Person;
+use crate::store::delegates::Reach;
 use crate::store::users::{self, UserFilter};
 use crate::store::{Page, Window};
 use crate::web::{App, Result, views};
@@ -254,7 +255,7 @@ async fn people_without_role(
         without_role: Some(role),
         ..UserFilter::default()
     };
-    let Page { items, next } = users::search(tx, &filter, window).await?;
+    let Page { items, next } = users::search(tx, Reach::Everyone, &filter, window).await?;
     let items = items
         .into_iter()
         .filter(|user| !administrators.iter().any(|other| same(&other.email, &user.email)))

@@ -12,6 +12,7 @@ use super::frame::{Frame, page};
 use crate::model::text::{same, suggest};
 use crate::model::{Action, Actions, Entity, UserId, Vocabulary};
 use crate::store::access::{self, Decision, HeldRole, Question};
+use crate::store::delegates::Reach;
 use crate::store::users::{self, UserFilter, UserSummary};
 use crate::store::who::{self, Allowed, OpenQuestion};
 use crate::store::{Page, Window, scopes, vocabulary};
@@ -129,7 +130,9 @@ pub async fn suggest_people(
 
 async fn similar(tx: &mut PgConnection, q: Option<String>) -> Result<Vec<UserSummary>> {
     let window = Window { after: None, limit: Some(SUGGESTED) };
-    Ok(users::search(tx, &UserFilter { q, ..UserFilter::default() }, &window).await?.items)
+    Ok(users::search(tx, Reach::Everyone, &UserFilter { q, ..UserFilter::default() }, &window)
+        .await?
+        .items)
 }
 
 async fn verdict(tx: &mut PgConnection, email: &str, decision: Decision) -> Result<PersonAnswer> {

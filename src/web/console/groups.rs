@@ -133,7 +133,7 @@ pub async fn pick_user(
 ) -> Result<Response> {
     let mut tx = app.read().await?;
     let group = admin::groups::find(&mut tx, reach, id).await?;
-    let users = users::search_within(&mut tx, reach, &filter, &window).await?;
+    let users = users::search(&mut tx, reach, &filter, &window).await?;
     page(PickerPage { frame, group, filter, users })
 }
 

@@ -133,7 +133,7 @@ pub async fn list(
     Query(window): Query<Window>,
 ) -> Result<Response> {
     let mut tx = app.read().await?;
-    let users = users::search_within(&mut tx, reach, &filter, &window).await?;
+    let users = users::search(&mut tx, reach, &filter, &window).await?;
     let shown = Vec::from_iter(users.items.iter().map(|user| user.id));
     let attribute_names = users::attribute_names(&mut tx, &shown).await?;
     let mut scope = None;
