@@ -13,10 +13,12 @@ use crate::model::{Mode, ProblemReport, RunId};
 use crate::plan::Impact;
 use crate::report::{self, ChangeReport, RunReport};
 use crate::store::events::{self, Filter};
-use crate::store::runs::{self, Run, RunFilter, RunStatus};
+use crate::store::held_leavers;
+use crate::store::runs::{self, Resolution, Run, RunFilter, RunStatus};
 use crate::sync;
 
 const RUNS_SHOWN: i64 = 50;
+const LEAVERS_SHOWN: i64 = 10;
 pub const CHANGES_SHOWN: i64 = 200;
 
 #[derive(Debug, clap::Args)]
@@ -91,6 +93,7 @@ pub async fn run(session: &Session, args: RunsArgs) -> Result<Exit> {
             say!("Read {} ({} bytes{times}).", printable(&file.path), file.bytes);
         }
         show(session, &run, &problems, limit).await?;
+        show_leavers(session, &run).await?;
     }
     Ok(Exit::Done)
 }
@@ -109,7 +112,7 @@ fn list(runs: &[Run]) {
                 format!("{} ({resolution})", run.status)
             }),
             run.rejected_rows.to_string(),
-            run.message
+            run.current_message()
                 .as_deref()
                 .map_or_else(|| run.counts.to_string(), crate::model::text::excerpt),
         ]
@@ -155,17 +158,6 @@ pub async fn show(
     match (run.status, &run.message) {
         (RunStatus::Held, _) if run.fate().is_none() => {
             say!("Its plan: {}.\n{}", run.counts, run.way_out());
-            match run.suspended_leavers {
-                0 => {}
-                1 => say!(
-                    "1 person who has left according to the files is suspended while the run \
-                     waits."
-                ),
-                count => say!(
-                    "{count} people who have left according to the files are suspended while the \
-                     run waits."
-                ),
-            }
             if session.config.sync.files.mode == Mode::Full {
                 let newer =
                     runs::holds::newer_files(&mut *session.db.snapshot().await?, run).await?;
@@ -177,6 +169,29 @@ pub async fn show(
     }
     if run.rejected_rows > 0 {
         say!("`rolesync runs {id} --problems` writes the problems as CSV.");
+    }
+    Ok(())
+}
+
+/// Prints what becomes of the leavers of a run that waits, and of the runs before it in the queue.
+pub async fn show_leavers(session: &Session, run: &Run) -> Result<()> {
+    if run.resolution != Some(Resolution::Waiting) {
+        return Ok(());
+    }
+    if let Some(description) = run.describe_leavers() {
+        say!("{description}");
+    }
+    if run.suspended_leavers > 0
+        && let Some(position) = run.queue_position
+    {
+        let mut tx = session.db.snapshot().await?;
+        let addresses = held_leavers::addresses(&mut tx, position, LEAVERS_SHOWN).await?;
+        let names = addresses.join(", ");
+        if run.suspended_leavers > LEAVERS_SHOWN {
+            say!("Suspended: {} and others. `rolesync audit` lists them.", printable(&names));
+        } else if !addresses.is_empty() {
+            say!("Suspended: {}.", printable(&names));
+        }
     }
     Ok(())
 }

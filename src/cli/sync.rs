@@ -105,7 +105,7 @@ async fn report(session: &Session, outcome: Outcome, format: Output) -> Exit {
     if !format.json {
         earlier.iter().for_each(|run| say!("{}", run.headline()));
     }
-    let shown = if format.json {
+    let mut shown = if format.json {
         let mut report = json!(RunReport { run: run.clone(), problems: problems.into() });
         if !earlier.is_empty() {
             report["earlier_runs"] = json!(earlier);
@@ -132,6 +132,8 @@ async fn report(session: &Session, outcome: Outcome, format: Output) -> Exit {
     };
     if !format.json {
         later.iter().for_each(|run| say!("{}", run.headline()));
+        // The last run in the queue counts the leavers of all runs before it too.
+        shown = shown.and(runs::show_leavers(session, later.last().unwrap_or(run)).await);
     }
     if let Err(error) = shown {
         output::error(&format!(

@@ -72,21 +72,30 @@ fn explain(path: &str, cause: &str) -> String {
         (["invalid", _], _) if SECRETS.contains(&path) => {
             format!("{path} must be text. Put it in double quotes")
         }
-        (["invalid", _], _) => {
-            match cause.rsplit_once(", expected ").map_or(cause, |(_, expected)| expected) {
-                "a duration" => format!(
-                    "{path} must be a duration with its unit, such as \"10s\", \"5m\" or \"30d\""
-                ),
-                "a boolean" => format!("{path} must be true or false"),
-                "u32" | "u64" | "usize" => format!("{path} must be a whole number, zero or more"),
-                "f64" => format!("{path} must be a number, without a unit"),
-                "a string" => format!("{path} must be text. Put it in double quotes"),
-                expected if expected.starts_with("struct") => {
-                    format!("{path} must be a table. Write [{path}] and its keys below it")
-                }
-                expected => format!("{path} must be {expected}"),
+        (["invalid", "socket"], _) => format!("{path} must be {}", describe_type("socket address")),
+        (["invalid", _], _) => match cause.rsplit_once(", expected ") {
+            Some((_, expected)) if expected.starts_with("struct") || expected == "a map" => {
+                format!("{path} must be a table. Write [{path}] and its keys below it")
             }
-        }
+            Some((_, expected)) => format!("{path} must be {}", describe_type(expected)),
+            None => format!("{path}: {cause}"),
+        },
         _ => format!("{path}: {cause}"),
+    }
+}
+
+/// Says in a user's words what to write for a type, given serde's name for it.
+fn describe_type(expected: &str) -> &str {
+    match expected {
+        "a duration" => "a duration with its unit, such as \"10s\", \"5m\" or \"30d\"",
+        "a boolean" => "true or false",
+        "u8" | "u16" | "u32" | "u64" | "usize" => "a whole number, zero or more",
+        "f64" => "a number, without a unit",
+        "a string" | "a borrowed string" | "path string" | "string or map" => {
+            "text. Put it in double quotes"
+        }
+        "a sequence" => "a list in square brackets, such as [\"one\", \"two\"]",
+        "socket address" => "an IP address and a port, such as \"127.0.0.1:8080\"",
+        _ => expected,
     }
 }

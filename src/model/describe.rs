@@ -233,10 +233,8 @@ impl Differences {
         });
         if !old.active && !new.active {
             match (old.status().is_listed(), new.status().is_listed()) {
-                (false, true) => {
-                    self.remark("listed false → true", "they no longer count as a leaver")
-                }
-                (true, false) => self.remark("listed true → false", "they now count as a leaver"),
+                (false, true) => self.phrases.push("they no longer count as a leaver".to_owned()),
+                (true, false) => self.phrases.push("they now count as a leaver".to_owned()),
                 _ => {}
             }
         }

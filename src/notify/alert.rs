@@ -206,22 +206,6 @@ fn compose(event: AlertEvent, run: &Run, problems: &ProblemReport) -> Alert {
 
 /// Says how many leavers wait for a held run, and whether they still have access.
 fn describe_leavers(run: &Run) -> String {
-    let leavers_are = |count: i64| match count {
-        1 => "1 person who has left according to the files is".to_owned(),
-        _ => format!("{count} people who have left according to the files are"),
-    };
-    let with_access = run.leavers_with_access();
-    let mut sentences = Vec::new();
-    if run.suspended_leavers > 0 {
-        let leavers_are = leavers_are(run.suspended_leavers);
-        sentences.push(format!("{leavers_are} suspended while the run waits."));
-    }
-    if with_access > 0 {
-        let leavers_are = leavers_are(with_access);
-        sentences.push(format!("{leavers_are} still active while the run waits."));
-    }
-    if sentences.is_empty() {
-        return "No active user has left according to the files.".to_owned();
-    }
-    sentences.join(" ")
+    run.describe_leavers()
+        .unwrap_or_else(|| "No active user has left according to the files.".to_owned())
 }

@@ -42,7 +42,7 @@ pub fn warn(inputs: Inputs<'_>, plan: &Plan<'_>, problems: &mut Problems) {
 
 pub fn describe(file: &str, owned: Tally) -> String {
     format!(
-        "This file is not in the drop, so rolesync keeps its {owned}. If the file will never come \
-         again, `rolesync retire {file}` removes them."
+        "This file is not in the drop folder, so rolesync keeps its {owned}. If the file will \
+         never come again, `rolesync retire {file}` removes them."
     )
 }

@@ -10,7 +10,7 @@ use super::role_lookup::{RoleLookup, RoleMatch};
 use super::role_names::NamedRole;
 use super::roles::Roles;
 use super::users::Statuses;
-use crate::model::text::{quoted, suggest};
+use crate::model::text::{quoted, same, suggest};
 use crate::model::{
     Expiry, FileIndex, FoldedSymbol, ProblemCode, Problems, RejectedSubject, RoleId, Source,
     UserId, Wanted, WantedAssignment,
@@ -201,13 +201,19 @@ impl RowChecker<'_> {
     }
 
     fn reject_unknown_role(&mut self, row: &WantedAssignment, successor: Option<&NamedRole>) {
-        let Self { inputs: Inputs { wanted, .. }, roles, problems, suggestions, .. } = self;
+        let Self { inputs: Inputs { wanted, current, .. }, roles, problems, suggestions, .. } =
+            self;
         let (key, name) = (wanted.role_names.key(row.role), wanted.role_names.spelling(row.role));
         problems.reject(ProblemCode::UnknownRole, wanted.name_cell(row.location), name, || {
+            let mut deleted = roles.deleted.iter().filter_map(|id| current.role(*id));
             let advice = if let Some(role) = successor {
                 format!(". It is now named {}. Write the new name.", quoted(&role.name))
             } else if let Some(file) = roles.blocked_roles.get(&key) {
                 format!(". Correct its rejected row in {file}.")
+            } else if deleted.any(|role| same(role.name(), name)) {
+                " once these files are applied, because this run deletes it. Remove this row, or \
+                 keep the role in role.csv. If the role has a new name, write that name here."
+                    .to_owned()
             } else {
                 let searched = if suggestions.len() < MOST_SUGGESTIONS { usize::MAX } else { 0 };
                 let known = roles.names.roles().map(|role| &*role.name).take(searched);

@@ -130,9 +130,10 @@ fn review_orgs(wanted: &Wanted, root: &str, problems: &mut Problems) {
     }
 }
 
+/// The warning about a role for a leaver. Its words must also be true in a run that applies nothing.
 pub fn describe_deactivated(email: &str, role: &str) -> String {
     format!(
-        "{email} is deactivated, so {} grants nothing until they are active again.",
+        "Once these files are applied, {email} counts as a leaver, so {} grants them nothing.",
         quoted(role)
     )
 }

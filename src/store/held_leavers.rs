@@ -59,6 +59,14 @@ pub async fn suspended(tx: &mut PgConnection) -> Result<HashSet<UserId>> {
     Ok(users.into_iter().collect())
 }
 
+/// The first `limit` addresses of the users whom [`count`] counts for the queue up to this position.
+pub async fn addresses(tx: &mut PgConnection, last: RunId, limit: i64) -> Result<Vec<String>> {
+    let query = "SELECT email FROM rolesync.users WHERE is_suspended_by_hold AND active
+           AND id IN (SELECT user_id FROM rolesync.held_leavers WHERE queue_position <= $1)
+         ORDER BY id LIMIT $2";
+    Ok(sqlx::query_scalar(query).bind(last).bind(limit).fetch_all(tx).await?)
+}
+
 /// Whether a held run has suspended this user.
 pub async fn is_suspended(tx: &mut PgConnection, user: UserId) -> Result<bool> {
     let query = "SELECT EXISTS (SELECT FROM rolesync.users WHERE id = $1 AND is_suspended_by_hold)";
@@ -72,17 +80,17 @@ pub async fn is_update_due(tx: &mut PgConnection) -> Result<bool> {
 }
 
 /// Suspends exactly the leavers of the runs that wait, and audits each change. The caller holds the
-/// write lock.
+/// write lock. Returns how many people have their access back.
 ///
 /// The audit events belong to no run, so that no rollback undoes them.
-pub async fn update_suspensions(tx: &mut PgConnection, actor: &Actor) -> Result<()> {
+pub async fn update_suspensions(tx: &mut PgConnection, actor: &Actor) -> Result<i64> {
     let query = "DELETE FROM rolesync.held_leavers WHERE NOT EXISTS (
          SELECT FROM rolesync.sync_runs WHERE resolution = 'waiting' AND queue_position = held_leavers.queue_position)";
     sqlx::query(query).execute(&mut *tx).await?;
 
     let changes: Vec<SuspensionChange> = sqlx::query_as(DUE_CHANGES).fetch_all(&mut *tx).await?;
     if changes.is_empty() {
-        return Ok(());
+        return Ok(0);
     }
     let ids: Vec<UserId> = changes.iter().map(|change| change.user_id).collect();
     let query = "UPDATE rolesync.users SET is_suspended_by_hold = NOT is_suspended_by_hold WHERE id = ANY($1)";
@@ -98,8 +106,10 @@ pub async fn update_suspensions(tx: &mut PgConnection, actor: &Actor) -> Result<
             happened.push(event(id, &user, held_run));
         }
     }
+    let resumed = happened.iter().filter(|event| event.activity == Activity::Resumed).count();
     let origin = Origin { actor, run: None };
-    events::write(tx, EventTable::Audit, origin, Box::new(happened.into_iter())).await
+    events::write(tx, EventTable::Audit, origin, Box::new(happened.into_iter())).await?;
+    Ok(resumed as i64)
 }
 
 /// The event of a suspension that begins because of `held_run`, or else ends.

@@ -180,14 +180,18 @@ async fn commit(
         // `watch` must not take the drop for dealt with, should the process end here.
         result.listing_fingerprint = None;
     }
-    let Some(run) = runs::finish(&mut tx, context.id, result).await? else {
+    let Some(mut run) = runs::finish(&mut tx, context.id, result).await? else {
         return Err(RunError::transient(
             "The run lost the run lock, because its connection to the database broke. Sync again.",
         ));
     };
     // Any run may have begun or ended a hold.
     if !context.is_dry_run() {
-        held_leavers::update_suspensions(&mut tx, &context.request.actor).await?;
+        run.resumed_leavers =
+            held_leavers::update_suspensions(&mut tx, &context.request.actor).await?;
+        if run.resumed_leavers > 0 {
+            runs::holds::set_resumed_leavers(&mut tx, run.id, run.resumed_leavers).await?;
+        }
     }
     notify::tell_of_run(&mut tx, &context.runner.settings.notify, &run, &result.problems).await?;
     if is_last {

@@ -14,7 +14,7 @@ use crate::model::{
     BY_RULE, CellLocation, FileEnd, FileIndex, FileKind, FileRecord, Mode, ProblemCode, Problems,
     RunId, Source, UserId, Wanted,
 };
-use crate::plan::hold::{self, ClearedDetail, GuardInput, HoldCode, HoldReason, RedoneRollback};
+use crate::plan::hold::{self, ClearedDetail, GuardInput, HoldReason, RedoneRollback};
 use crate::plan::resolve::Resolved;
 use crate::plan::{Current, Expected, Guard, News, OnRowError, Plan, Topic};
 use crate::store::events::{self, EventRange, Filter};
@@ -177,12 +177,7 @@ async fn refuse_vocabulary(
 /// The reason for files that are behind others in the queue.
 fn reason_to_wait(batch: &Batch) -> Option<HoldReason> {
     let first = batch.ahead.first()?.id;
-
-    let sentence = format!(
-        "It waits behind run {first}. When that run has been approved or rejected, the next sync \
-         plans this one again."
-    );
-    Some(HoldReason::new(HoldCode::Queued, sentence).count(batch.ahead.len()))
+    Some(HoldReason::queued(first).count(batch.ahead.len()))
 }
 
 async fn ask_guard(

@@ -95,6 +95,27 @@ fn a_missing_or_empty_user_file_fails_the_run_and_loses_nothing() {
 }
 
 #[test]
+fn a_dry_run_does_not_say_that_a_leaver_is_deactivated_already() {
+    let world = synced_company();
+    world.write(USERS, users(["bob", "cy"]));
+    world
+        .run(&["sync", "--dry-run"])
+        .expect(Exit::Done)
+        .says("Once these files are applied, ada@example.com counts as a leaver");
+}
+
+#[test]
+fn a_row_for_a_role_that_the_run_deletes_is_told_so() {
+    let world = synced_company();
+    let roles = std::fs::read_to_string(world.path(&format!("drop/{ROLES}"))).unwrap();
+    world.write(ROLES, roles.replace("Author", "Writer"));
+    world
+        .run(&["sync"])
+        .expect(Exit::RejectedRows)
+        .says("no role \"Author\" once these files are applied, because this run deletes it");
+}
+
+#[test]
 fn a_returning_user_gets_their_access_back() {
     let world = synced_company();
     world.write(USERS, users(["bob", "cy"]));

@@ -14,7 +14,7 @@ use crate::store::{self, erasure};
 
 pub fn unknown(email: &str) -> AdminError {
     AdminError::NotFound(format!(
-        "Nothing is stored of {}. Check the spelling; or they have been erased already.",
+        "Nothing is stored about {}. Check the spelling. If it is right, this person may have been erased already.",
         quoted(email)
     ))
 }

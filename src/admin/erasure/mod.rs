@@ -147,7 +147,7 @@ async fn erase_people(
         && let Some(run) = files.runs_with(&eraser).first()
     {
         return Err(AdminError::Refused(format!(
-            "The files that wait in run {run} name them, and a delta is neither changed nor thrown away. Approve or reject that run, and then erase them."
+            "The files that wait in run {run} name them. An erasure cannot edit or delete a waiting delta, because its changes would be lost. Approve or reject that run, and then erase them."
         )));
     }
     if is_real {
@@ -188,8 +188,9 @@ async fn erase_attribute(
         erase_with(tx, &eraser, &format!("the {what}"), files, &mut Leftovers::default(), is_real)
             .await?;
     if erasure.found.is_only_files() && erasure.notes.is_empty() {
-        let message =
-            format!("No row has the {what}. Check the spelling; or it has been erased already.");
+        let message = format!(
+            "No row has the {what}. Check the spelling. If it is right, the values may have been erased already."
+        );
         if erasure.found.kept_files == 0 {
             return Err(AdminError::NotFound(message));
         }

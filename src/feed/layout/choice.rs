@@ -147,7 +147,7 @@ format!("{} is not read, because this site's users come from CSV files. To read 
         if set.strip_prefix("user").is_some_and(dating::is_date) && !self.stems.contains(set) {
             let message = format!(
                 "The number in this file's name is a date. If each day's file were read as a \
-                 separate split set, leavers would stay active, so the file is refused. Set \
+                 separate set, leavers would stay active, so the file is refused. Set \
                  files.{kind}_file = \"{}\" to read dated files{}, or list \"{set}\" in \
                  files.stems if it is a set.",
                 key.replacen(set, "user*", 1),

@@ -28,7 +28,8 @@ pub fn removals(input: &GuardInput<'_>) -> Vec<HoldReason> {
             .collect();
         let mut sentence = format!("It would remove {}", excess.description);
         if !keys.is_empty() {
-            sentence += &format!(", from {}", printable(&keys.join(" and ")));
+            let names: Vec<&str> = keys.iter().map(|key| input.name_of(key)).collect();
+            sentence += &format!(", from {}", printable(&names.join(" and ")));
         }
         return vec![reason(sentence + ".", &excess, &keys)];
     }
@@ -39,8 +40,8 @@ pub fn removals(input: &GuardInput<'_>) -> Vec<HoldReason> {
             && let Some(stored) = stored.get(owner)
             && let Some(excess) = input.guard.excess(*removed, *stored)
         {
-            let sentence =
-                format!("From {} alone, it would remove {}.", printable(key), excess.description);
+            let name = printable(input.name_of(key));
+            let sentence = format!("From {name} alone, it would remove {}.", excess.description);
             reasons.push(reason(sentence, &excess, &[key.as_str()]));
         }
     }

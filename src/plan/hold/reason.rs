@@ -3,6 +3,12 @@
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+use crate::model::RunId;
+
+const QUEUE_OPENING: &str = "It waits behind run ";
+const QUEUE_ADVICE: &str =
+    " When that run has been approved or rejected, the next sync plans this one again.";
+
 keyword_enum! {
     /// The kind of reason for which a run is held. Later versions may add kinds.
     pub enum HoldCode {
@@ -40,6 +46,23 @@ pub struct HoldReason {
 impl HoldReason {
     pub fn new(code: HoldCode, sentence: String) -> Self {
         Self { code, file: None, column: None, count: None, sentence }
+    }
+
+    /// The reason of a run that waits behind others, of which `first` is the oldest.
+    pub fn queued(first: RunId) -> Self {
+        Self::new(HoldCode::Queued, format!("{QUEUE_OPENING}{first}.{QUEUE_ADVICE}"))
+    }
+
+    /// Rewords the stored message of a held run that waits no longer. Only the reason of
+    /// [`Self::queued`] speaks of the present, and it comes first in a message.
+    pub fn after_the_wait(message: &str) -> String {
+        let Some((opening, rest)) =
+            message.strip_prefix(QUEUE_OPENING).and_then(|text| text.split_once('.'))
+        else {
+            return message.to_owned();
+        };
+        let first: String = opening.chars().take_while(char::is_ascii_digit).collect();
+        format!("It waited behind run {first}.{}", rest.strip_prefix(QUEUE_ADVICE).unwrap_or(rest))
     }
 
     pub fn file(self, name: &str) -> Self {

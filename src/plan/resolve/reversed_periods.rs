@@ -89,11 +89,13 @@ fn decide(
 ) -> bool {
     let mut known = Vec::new();
     let mut is_unread = false;
+    let mut is_end_of_withdrawal = false;
     if let Some(person) = person {
         known = stored_periods(draft, person);
         for decided in draft.current.reversed_periods_of(draft.stored(person).id) {
             known.push(Period { start: Some(decided.start), end: decided.end });
             is_unread |= decided.end.is_none();
+            is_end_of_withdrawal |= decided.is_withdrawn && decided.end == Some(end);
         }
     }
     let is_start_known = known.iter().any(|period| period.start == row.period.start);
@@ -101,7 +103,9 @@ fn decide(
     if is_start_known && !is_unread {
         return true;
     }
-    if !is_end_known && matches!(row.state, RowState::Blank | RowState::Unsure) {
+    // The end of a withdrawn hire has ended no employment, so it does not confirm a rehire.
+    let is_end_of_employment = is_end_known && !is_end_of_withdrawal;
+    if !is_end_of_employment && matches!(row.state, RowState::Blank | RowState::Unsure) {
         let cell = draft
             .wanted
             .email_cell(row.location)

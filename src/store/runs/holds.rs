@@ -69,6 +69,13 @@ pub async fn set_queued(tx: &mut PgConnection, position: RunId, is_queued: bool)
     Ok(())
 }
 
+/// Records how many people got their access back, because this run has ended or replaced a hold.
+pub async fn set_resumed_leavers(tx: &mut PgConnection, run: RunId, count: i64) -> Result<()> {
+    let query = "UPDATE rolesync.sync_runs SET resumed_leavers = $2 WHERE id = $1";
+    sqlx::query(query).bind(run).bind(count).execute(tx).await?;
+    Ok(())
+}
+
 /// The rejected runs whose files have not been applied, and since which no sync has seen other files.
 pub async fn standing_rejections(tx: &mut PgConnection) -> Result<Vec<RunId>> {
     let query = "SELECT id FROM rolesync.sync_runs AS held

@@ -22,7 +22,8 @@ pub(super) fn select(rest: &str) -> AssertSqlSafe<String> {
         "SELECT id, status, kind, actor, target_run_id, started_at, finished_at, phase, message, counts, removals,
                 impact, forced, resolution, resolved_by, resolved_at, resolved_run_id, waiting_leavers, retired_file,
                 rejected_rows, warnings, files, files_digest, listing_fingerprint, queue_position, is_queued,
-                plan_digest, first_event_id, last_event_id, hold_reasons, failed_in_database, suspended_leavers
+                plan_digest, first_event_id, last_event_id, hold_reasons, failed_in_database, suspended_leavers,
+                resumed_leavers
          FROM rolesync.sync_runs {rest}"
     ))
 }

@@ -99,6 +99,9 @@ pub struct Run {
     pub waiting_leavers: i64,
     /// How many of them were suspended when it was held, by `guard.suspend_leavers`.
     pub suspended_leavers: i64,
+    /// How many people got their access back in this run, because no held run suspends them any more.
+    #[serde(skip)]
+    pub resumed_leavers: i64,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub retired_file: Option<String>,
     pub rejected_rows: i64,
@@ -141,6 +144,35 @@ impl Run {
         (self.waiting_leavers - self.suspended_leavers).max(0)
     }
 
+    /// Says how many leavers wait for this held run, and whether they still have access. `None` if
+    /// there are none.
+    pub fn describe_leavers(&self) -> Option<String> {
+        let leavers_are = |count: i64| match count {
+            1 => "1 person who has left according to the files is".to_owned(),
+            _ => format!("{count} people who have left according to the files are"),
+        };
+        let mut sentences = Vec::new();
+        if self.suspended_leavers > 0 {
+            let leavers_are = leavers_are(self.suspended_leavers);
+            sentences.push(format!("{leavers_are} suspended while the run waits."));
+        }
+        if self.leavers_with_access() > 0 {
+            let leavers_are = leavers_are(self.leavers_with_access());
+            sentences.push(format!("{leavers_are} still active while the run waits."));
+        }
+        if sentences.is_empty() { None } else { Some(sentences.join(" ")) }
+    }
+
+    /// Its message, in words that are still true if it was held and waits no longer.
+    pub fn current_message(&self) -> Option<String> {
+        let message = self.message.as_deref()?;
+        if self.fate().is_some() {
+            Some(HoldReason::after_the_wait(message))
+        } else {
+            Some(message.to_owned())
+        }
+    }
+
     pub fn seconds(&self) -> Option<f64> {
         Some((self.finished_at? - self.started_at).as_seconds_f64())
     }
@@ -175,17 +207,23 @@ impl Run {
 
     /// What the run did, without problems or advice.
     pub fn headline(&self) -> String {
-        match self.files.iter().map(|file| file.filtered_rows).sum::<u64>() {
-            0 => self.result_in_words(),
-            rows => {
-                format!("{} The filter left out {}.", self.result_in_words(), counted(rows, "row"))
-            }
+        let mut sentences = vec![self.result_in_words()];
+        if self.resumed_leavers > 0 {
+            sentences.push(format!(
+                "It gave access back to {} whom a held run had suspended.",
+                counted(self.resumed_leavers as u64, "user")
+            ));
         }
+        let filtered_rows: u64 = self.files.iter().map(|file| file.filtered_rows).sum();
+        if filtered_rows > 0 {
+            sentences.push(format!("The filter left out {}.", counted(filtered_rows, "row")));
+        }
+        sentences.join(" ")
     }
 
     fn result_in_words(&self) -> String {
         let Self { id, counts, .. } = self;
-        let message = self.message.as_deref().unwrap_or_default();
+        let message = self.current_message().unwrap_or_default();
         match (self.status, self.kind, self.target_run) {
             (RunStatus::Running, ..) => format!("Run {id} is running."),
             (RunStatus::Failed, ..) => format!("Run {id} failed and changed nothing. {message}"),
@@ -216,6 +254,9 @@ impl Run {
                 format!("Run {id} applied, by force: {counts}.")
             }
             (RunStatus::Applied, ..) => format!("Run {id} applied: {counts}."),
+            (RunStatus::Unchanged, ..) if self.resumed_leavers > 0 => {
+                format!("Run {id} found no difference between the files and the database.")
+            }
             (RunStatus::Unchanged, ..) => format!("Run {id} left everything unchanged."),
         }
     }

@@ -60,6 +60,7 @@ fn a_date_is_no_set_and_a_pattern_takes_over_those_that_were() {
     let world = World::new();
     world.write(&at("user20261218.csv"), users(["ada", "bob"]));
     refuses(&world, "files.user_file = \"user*.csv\"");
+    refuses(&world, "read as a separate set");
     world.configure("files.stems = ['user20261218']");
     world.sync(Exit::Done);
 

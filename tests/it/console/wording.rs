@@ -98,7 +98,12 @@ fn hold_reasons_problems_and_events_are_plain_on_pages_and_exact_in_the_api() {
     browser.sees("(the safety limit is 20%)").sees("End date is now “2099-12-31”");
     browser.sees("They now count as a leaver").sees("the “date format” setting");
     api.call("GET /runs/2").says("guard.max_removal_percent is 20").says("files.date_format");
-    api.call("GET /runs/2/changes").says("listed true → false");
+    api.call("GET /runs/2/changes").says("they now count as a leaver");
+    site.world
+        .run(&["runs", "2"])
+        .expect(Exit::Done)
+        .says("they now count as a leaver")
+        .never_says("listed true");
 
     let helper = create_role(&api, "Helper");
     browser.open(&format!("{}/roles/{helper}/assign", site.base));

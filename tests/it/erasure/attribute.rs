@@ -36,7 +36,7 @@ fn an_attribute_goes_from_everywhere_and_no_rollback_brings_it_back() {
     world
         .run(&["erase", "--attribute", "Vergütung", "--yes"])
         .expect(Exit::Failed)
-        .says("erased already");
+        .says("the values may have been erased already");
     world.run(&["audit"]).expect(Exit::Done).says("erased for everyone");
 
     world.run(&["rollback", "3"]).expect(Exit::Done);

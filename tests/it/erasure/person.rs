@@ -85,7 +85,10 @@ fn nothing_of_a_person_stays_and_the_trail_keeps_its_shape() {
         .says("to erased user 6")
         .says("Deleted user erased user 6.");
     world.run(&["runs", "4"]).expect(Exit::Done).says("This was about erased user 6.");
-    erase(&world, "zoe.quill@example.com").expect(Exit::Failed).says("Nothing is stored");
+    erase(&world, "zoe.quill@example.com")
+        .expect(Exit::Failed)
+        .says("Nothing is stored")
+        .says("this person may have been erased already");
 
     world.run(&["rollback", &last]).expect(Exit::Done);
     assert_eq!(
@@ -131,7 +134,10 @@ fn a_waiting_delta_is_neither_changed_nor_lost_and_a_full_drop_is_held_anew() {
         world.write(USERS, Vec::from_iter(utf16.encode_utf16().flat_map(u16::to_le_bytes)));
         world.sync(Exit::Held);
         if mode == "incremental" {
-            erase(&world, "E-Q77").expect(Exit::Failed).says("wait in run 2");
+            erase(&world, "E-Q77")
+                .expect(Exit::Failed)
+                .says("wait in run 2")
+                .says("cannot edit or delete a waiting delta");
             world.run(&["approve", "2"]).expect(Exit::Done);
             erase(&world, "E-Q77").expect(Exit::Done).says("user.csv in the drop still names them");
         } else {

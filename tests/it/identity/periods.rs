@@ -113,6 +113,33 @@ fn an_end_before_the_start_warns_at_first_sight_unless_the_state_confirms_the_re
 }
 
 #[test]
+fn a_withdrawn_hire_with_a_new_start_is_a_rehire_and_warns_unless_the_state_confirms_it() {
+    let company = Company::new("");
+    company.send("1,Ann,ann@,Sales,,{5}\n2,Bob,bob@,Sales,,{5}", Exit::Done);
+    company.send("1,Ann,ann@,Sales,,{5},{0}\n2,Bob,bob@,Sales,,{5},{0}", Exit::Done);
+    let moved =
+        company.send("1,Ann,ann@,Sales,,{1},{0}\n2,Bob,bob@,Sales,Active,{1},{0}", Exit::Done);
+    assert_eq!(problems(&moved), ["user.csv:2 end_before_start"]);
+    company.let_a_day_pass();
+    company.sync(Exit::Done);
+    assert_eq!(company.active_users(), ["ann", "bob"]);
+}
+
+#[test]
+fn a_denial_says_whether_someone_is_suspended_has_not_started_or_has_left() {
+    let company = Company::new("");
+    company.send("1,Ann,ann@\n2,Bob,bob@,Sales,,{5}\n3,Cy,cy@,Sales,Terminated", Exit::Done);
+    company.run(&["suspend", "ann@example.com"]).expect(Exit::Done);
+    for (email, reason) in [
+        ("ann@example.com", "ann@example.com is suspended."),
+        ("bob@example.com", "outside the start and end dates of bob@example.com."),
+        ("cy@example.com", "cy@example.com is deactivated."),
+    ] {
+        company.run(&["can", email, "edit", "course"]).expect(Exit::DENIED).says(reason);
+    }
+}
+
+#[test]
 fn several_ends_of_one_assignment_give_the_latest() {
     let company = Company::new("");
     company.write_rule("");

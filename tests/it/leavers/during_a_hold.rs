@@ -179,3 +179,52 @@ fn an_end_date_counts_also_if_it_passes_during_the_hold() {
     world.sync(Exit::Failed);
     assert!(!has_access(&world, "u1") && has_access(&world, "u99"));
 }
+
+#[test]
+fn a_sync_of_several_deltas_says_who_is_suspended_and_how_many_are_not() {
+    let world = hundred_authors("guard.suspend_leavers = true");
+    for path in [USERS, ROLES, ASSIGNMENTS] {
+        world.remove(path);
+    }
+    world.configure("files.mode = 'incremental'\nfiles.user_file = 'w_*.csv'");
+    let write_delta = |day: u32, rows: &str| {
+        world.write(&format!("import/user/internal/w_2020-03-0{day}.csv"), staff(100, rows));
+    };
+    write_delta(1, "New,new@example.com,,Sales\n");
+    world.run(&["sync", "--force"]).expect(Exit::Done);
+
+    write_delta(2, &rows_for(50, GONE));
+    write_delta(3, "u70,u70@example.com,DELETED,Sales\n");
+    world
+        .run(&["sync"])
+        .expect(Exit::Held)
+        .says("from w_2020-03-02.csv.")
+        .says("1 person who has left according to the files is suspended")
+        .says("50 people who have left according to the files are still active")
+        .says("Suspended: u70@example.com.");
+
+    let waiting =
+        world.sql("SELECT id FROM rolesync.sync_runs WHERE resolution = 'waiting' ORDER BY id");
+    let [held, queued] = &waiting[..] else { panic!("two runs should wait: {waiting:?}") };
+    world.run(&["reject", held]).expect(Exit::Done);
+    world.sync(Exit::Done);
+    world
+        .run(&["runs", queued])
+        .expect(Exit::Done)
+        .says(&format!("It waited behind run {held}."))
+        .never_says("the next sync");
+    world.run(&["runs"]).expect(Exit::Done).never_says("waits behind");
+}
+
+#[test]
+fn a_sync_that_only_lifts_a_suspension_says_so() {
+    let world = held_with_a_leaver();
+    world.write(USERS, staff(0, ""));
+    for command in [&["sync"][..], &["runs", "3"]] {
+        world
+            .run(command)
+            .expect(Exit::Done)
+            .says("It gave access back to 1 user whom a held run had suspended.")
+            .never_says("left everything unchanged");
+    }
+}

@@ -26,7 +26,7 @@ fn every_absent_file_that_owns_rows_warns_until_it_is_retired() {
     world
         .run(&["doctor"])
         .expect(Exit::Done)
-        .says("keeps its 2 assignments")
+        .says("not in the drop folder, so rolesync keeps its 2 assignments")
         .says("rolesync retire user.csv");
 
     world
