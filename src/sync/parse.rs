@@ -7,12 +7,12 @@ use sqlx::PgConnection;
 use tokio::task::spawn_blocking;
 
 use super::error::RunError;
-use super::fetch::{CompressedFile, FetchedFiles, Placement};
+use super::fetch::{CompressedFile, FetchedFile, FetchedFiles, Placement};
 use super::settings::Settings;
 use super::stored_state::StoredState;
 use crate::feed::{self, Input, Layout};
 use crate::model::text::quoted;
-use crate::model::{CellLocation, FeedFile, ProblemCode, Problems, Wanted};
+use crate::model::{CellLocation, FeedFile, ProblemCode, Problems, Wanted, file_name};
 use crate::store::runs::RunFile;
 
 /// What the files say.
@@ -22,7 +22,7 @@ pub struct ParsedFiles {
     pub problems: Problems,
     /// One for each fetched file, parsed or not.
     pub descriptions: Vec<RunFile>,
-    /// One for each description.
+    /// One for each description, unless there is a refusal.
     pub copies: Vec<CompressedFile>,
 }
 
@@ -45,6 +45,7 @@ pub async fn parse_and_load(
 /// Parses all files but those at the `skipped` paths, and frees each text as it goes.
 pub fn parse(fetched: FetchedFiles, skipped: &[String], settings: &Settings) -> ParsedFiles {
     let FetchedFiles { mut files, placement, mut problems, .. } = fetched;
+    let copies = compress(&files, &mut problems);
     let texts = files.iter_mut().map(|file| {
         let text = Cow::Owned(std::mem::take(&mut file.text));
         (file.description.path.as_str(), text)
@@ -69,9 +70,23 @@ pub fn parse(fetched: FetchedFiles, skipped: &[String], settings: &Settings) -> 
             refuse_other_columns(parsed, left_out, &mut problems);
         }
     }
-    let (descriptions, copies) =
-        files.into_iter().map(|file| (file.description, file.copy)).unzip();
+    let descriptions = FetchedFile::descriptions(&files);
     ParsedFiles { wanted, problems, descriptions, copies }
+}
+
+/// Makes a copy of each file, or adds a refusal to `problems`.
+fn compress(files: &[FetchedFile], problems: &mut Problems) -> Vec<CompressedFile> {
+    let mut copies = Vec::new();
+    for FetchedFile { description, text, .. } in files {
+        match CompressedFile::new(&description.path, text) {
+            Ok(copy) => copies.push(copy),
+            Err(message) => {
+                let location = CellLocation::file(file_name(&description.path));
+                problems.refuse(ProblemCode::OutOfMemory, location, message + ".");
+            }
+        }
+    }
+    copies
 }
 
 /// Tells which file of the drop each upload stands for, and puts them in reading order.

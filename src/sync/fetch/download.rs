@@ -79,10 +79,7 @@ pub fn unpack_all(
         let mut choose_sheet =
             |sheets: &[SheetPreview]| feed::choose_sheet(&path, sheets, &settings.files);
         match opener.open(name, bytes, &mut choose_sheet, problems) {
-            Ok(bytes) => match FetchedFile::new(File { path: path.clone(), bytes }) {
-                Ok(file) => unpacked.push(file),
-                Err(message) => problems.refuse(ProblemCode::OutOfMemory, location, message + "."),
-            },
+            Ok(bytes) => unpacked.push(FetchedFile::new(File { path: path.clone(), bytes })),
             Err(error) => problems.refuse(error.code, location, format!("{error}.")),
         }
         if problems.refusal().is_some() {

@@ -1,8 +1,7 @@
 //! The result of the fetch step.
 
-use super::compressed::{self, CompressedFile};
 use crate::model::Problems;
-use crate::source::File;
+use crate::source::{File, sha256};
 use crate::store::runs::RunFile;
 
 /// The files that a run works on, unpacked.
@@ -34,16 +33,14 @@ impl Default for Placement {
 pub struct FetchedFile {
     pub description: RunFile,
     pub text: Vec<u8>,
-    /// What remains of `text` once parsing has freed it.
-    pub copy: CompressedFile,
     /// For a held run's file: the columns that the settings left out when it was stored.
     pub columns_left_out: Option<Vec<String>>,
 }
 
 impl FetchedFile {
-    /// Hashes and compresses the file, which takes a while if it is large.
-    pub(super) fn new(file: File) -> Result<Self, String> {
-        let (sha256, copy) = compressed::hash_and_compress(&file)?;
+    /// Hashes the file, which takes a while if it is large.
+    pub(super) fn new(file: File) -> Self {
+        let sha256 = sha256(&file.bytes);
         let bytes = file.bytes.len() as u64;
         let description = RunFile {
             path: file.path,
@@ -53,7 +50,7 @@ impl FetchedFile {
             changed_at: None,
             filtered_rows: 0,
         };
-        Ok(Self { description, text: file.bytes, copy, columns_left_out: None })
+        Self { description, text: file.bytes, columns_left_out: None }
     }
 
     pub fn descriptions(files: &[Self]) -> Vec<RunFile> {

@@ -80,23 +80,23 @@ pub async fn load(db: &Db, descriptions: &[RunFile]) -> Result<Vec<FetchedFile>,
     let mut files = Vec::new();
     for description in descriptions {
         let stored = stored_files::load(&mut tx, description).await?;
-        files.push(block_in_place(|| restore(description, stored)).map_err(no_memory)?);
+        files.push(block_in_place(|| restore(description, stored)));
     }
     Ok(files)
 }
 
-fn restore(original: &RunFile, mut bytes: Vec<u8>) -> Result<FetchedFile, String> {
+fn restore(original: &RunFile, mut bytes: Vec<u8>) -> FetchedFile {
     let columns_left_out = if sha256(&bytes) == original.sha256 {
         Some(Vec::new())
     } else {
         strip_preface(&mut bytes)
     };
-    let mut file = FetchedFile::new(File { path: original.path.clone(), bytes })?;
+    let mut file = FetchedFile::new(File { path: original.path.clone(), bytes });
     if columns_left_out.is_some() {
         file.description = RunFile { changed_at: None, ..original.clone() };
         file.columns_left_out = columns_left_out;
     }
-    Ok(file)
+    file
 }
 
 /// Returns the columns that an abridged copy lacks, or `None` if this is not a whole abridged copy.
