@@ -95,6 +95,7 @@ CREATE TABLE rolesync.sync_runs (
     hold_reasons jsonb NOT NULL DEFAULT '[]'::jsonb,
     failed_in_database boolean NOT NULL DEFAULT false,
     suspended_leavers bigint NOT NULL DEFAULT 0,
+    resumed_leavers bigint NOT NULL DEFAULT 0,
     CONSTRAINT sync_runs_pkey PRIMARY KEY (id),
     CONSTRAINT sync_runs_kind_check CHECK (kind = ANY (ARRAY['sync'::text, 'dry_run'::text, 'approval'::text, 'rollback'::text, 'retirement'::text])),
     CONSTRAINT sync_runs_resolution_check CHECK (resolution = ANY (ARRAY['waiting'::text, 'approved'::text, 'rejected'::text, 'superseded'::text])),
@@ -697,7 +698,9 @@ BEGIN
             WHEN NOT FOUND THEN '%s is not a known user.'
             WHEN asker.active AND asker.is_suspended_by_hold
                 THEN '%s is suspended, because a held run states that they have left.'
-            WHEN asker.active THEN 'Today is outside the start and end dates of %s.'
+            WHEN asker.inactive_because = 'withheld' AND asker.suspension IS NOT NULL THEN '%s is suspended.'
+            WHEN asker.active OR asker.inactive_because = 'withheld'
+                THEN 'Today is outside the start and end dates of %s.'
             ELSE '%s is deactivated.' END, email);
         RETURN;
     END IF;
@@ -739,8 +742,10 @@ BEGIN
             IF rolesync.is_in_scope(target, held.user_scope_kind, held.user_scope_attribute, held.user_scope_value) THEN
                 grounds := grounds || format(', and %s is in its user scope (%s)', target.email, scope);
             ELSE
-                obstacle := format('%s is %soutside its user scope (%s)', target.email,
-                    CASE WHEN NOT rolesync.is_present(target, rolesync.today()) THEN 'deactivated and so ' END, scope);
+                obstacle := format('%s is %soutside its user scope (%s)', target.email, CASE
+                    WHEN rolesync.is_present(target, rolesync.today()) THEN ''
+                    WHEN target.active OR target.inactive_because = 'withheld' THEN 'inactive and so '
+                    ELSE 'deactivated and so ' END, scope);
             END IF;
         END IF;
 

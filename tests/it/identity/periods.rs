@@ -115,8 +115,8 @@ fn an_end_before_the_start_warns_at_first_sight_unless_the_state_confirms_the_re
 #[test]
 fn a_withdrawn_hire_with_a_new_start_is_a_rehire_and_warns_unless_the_state_confirms_it() {
     let company = Company::new("");
-    company.send("1,Ann,ann@,Sales,,{5}\n2,Bob,bob@,Sales,,{5}", Exit::Done);
-    company.send("1,Ann,ann@,Sales,,{5},{0}\n2,Bob,bob@,Sales,,{5},{0}", Exit::Done);
+    company.send("1,Ann,ann@,Sales,,{2}\n2,Bob,bob@,Sales,,{2}", Exit::Done);
+    company.send("1,Ann,ann@,Sales,,{2},{0}\n2,Bob,bob@,Sales,,{2},{0}", Exit::Done);
     let moved =
         company.send("1,Ann,ann@,Sales,,{1},{0}\n2,Bob,bob@,Sales,Active,{1},{0}", Exit::Done);
     assert_eq!(problems(&moved), ["user.csv:2 end_before_start"]);
@@ -128,7 +128,7 @@ fn a_withdrawn_hire_with_a_new_start_is_a_rehire_and_warns_unless_the_state_conf
 #[test]
 fn a_denial_says_whether_someone_is_suspended_has_not_started_or_has_left() {
     let company = Company::new("");
-    company.send("1,Ann,ann@\n2,Bob,bob@,Sales,,{5}\n3,Cy,cy@,Sales,Terminated", Exit::Done);
+    company.send("1,Ann,ann@\n2,Bob,bob@,Sales,,{2}\n3,Cy,cy@,Sales,Terminated", Exit::Done);
     company.run(&["suspend", "ann@example.com"]).expect(Exit::Done);
     for (email, reason) in [
         ("ann@example.com", "ann@example.com is suspended."),
