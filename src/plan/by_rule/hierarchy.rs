@@ -1,16 +1,18 @@
 //! Finds the conditions on managers that each person meets.
 
+use chrono::NaiveDate;
 use foldhash::HashMap;
 
 use super::matcher::{Condition, Matcher};
-use crate::plan::resolve::{Manager, PersonIdx, Resolved};
+use crate::model::{StatedPeriod, UserStatus};
+use crate::plan::resolve::{DescribedPerson, Manager, PersonIdx, Resolved};
 use crate::plan::users::Statuses;
 
 /// Who reports to whom, and which managers the rules name. It is empty if no rule is about managers.
 #[derive(Default)]
 pub struct Hierarchy {
     managers: Vec<Option<Manager>>,
-    has_active_reports: Vec<bool>,
+    has_employed_reports: Vec<bool>,
     is_manager: Option<Condition>,
     /// The conditions `manager_direct=` and `manager_org=`.
     direct: HashMap<Manager, Condition>,
@@ -20,7 +22,12 @@ pub struct Hierarchy {
 }
 
 impl Hierarchy {
-    pub fn new(matcher: &Matcher, resolved: &Resolved, statuses: &Statuses) -> Self {
+    pub fn new(
+        matcher: &Matcher,
+        resolved: &Resolved,
+        statuses: &Statuses,
+        today: NaiveDate,
+    ) -> Self {
         if matcher.direct.is_empty() && matcher.below.is_empty() && matcher.is_manager.is_none() {
             return Self::default();
         }
@@ -33,7 +40,7 @@ impl Hierarchy {
         };
         let mut hierarchy = Self {
             managers: vec![None; resolved.person_count()],
-            has_active_reports: vec![false; resolved.person_count()],
+            has_employed_reports: vec![false; resolved.person_count()],
             is_manager: matcher.is_manager,
             direct: by_manager(&matcher.direct),
             below: by_manager(&matcher.below),
@@ -45,8 +52,8 @@ impl Hierarchy {
             }
             hierarchy.managers[report.person.get()] = report.manager;
             if let Some(Manager::Person(manager)) = report.manager {
-                hierarchy.has_active_reports[manager.get()] |=
-                    statuses.of(report.person).is_active();
+                hierarchy.has_employed_reports[manager.get()] |=
+                    is_employed(&report, statuses.of(report.person), today);
             }
         }
         hierarchy
@@ -55,7 +62,7 @@ impl Hierarchy {
     /// Adds to `met` the conditions on managers that this person meets.
     pub fn add_met(&mut self, person: PersonIdx, met: &mut Vec<Condition>) {
         let Some(manager) = self.managers.get(person.get()) else { return };
-        if self.has_active_reports[person.get()] {
+        if self.has_employed_reports[person.get()] {
             met.extend(self.is_manager);
         }
         met.extend(manager.and_then(|manager| self.direct.get(&manager)));
@@ -93,4 +100,14 @@ impl Hierarchy {
         }
         found
     }
+}
+
+/// Whether the files say that this person works here today. A suspension makes no difference, so that
+/// suspending one person never changes the roles of another.
+fn is_employed(person: &DescribedPerson<'_>, status: UserStatus, today: NaiveDate) -> bool {
+    if status != UserStatus::Blocked {
+        return status.is_active();
+    }
+    let periods = StatedPeriod::read_list(person.details.unpack().periods);
+    person.period.covers(today) && !StatedPeriod::is_between(&periods, today)
 }

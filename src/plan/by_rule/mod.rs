@@ -74,7 +74,7 @@ impl<'a> RuleMatches<'a> {
         let facts = gather_facts(inputs, statuses, &ruled);
         let mut matcher = Matcher::new(ruled.iter().map(|(id, role)| (*id, &role.rule)), &facts);
         let all_users = condition_of_all_users(inputs, &mut matcher);
-        let mut hierarchy = Hierarchy::new(&matcher, resolved, statuses);
+        let mut hierarchy = Hierarchy::new(&matcher, resolved, statuses, settings.today);
         let (mut found, mut met) = (Vec::new(), Vec::new());
         for described in resolved.described_people() {
             let (person, status) = (described.person, statuses.of(described.person));

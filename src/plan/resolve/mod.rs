@@ -33,5 +33,5 @@ pub use cycles::{Cycles, StoredManagers, undescribed_managers};
 pub use identify::Resolver;
 pub use indexes::{AssignmentRowIdx, PersonIdx};
 pub use pinning::pins_after;
-pub use resolved::{Manager, Resolved};
+pub use resolved::{DescribedPerson, Manager, Resolved};
 pub use stored::ManagerLink;

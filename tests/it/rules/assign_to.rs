@@ -168,3 +168,12 @@ fn grants_by_rule_that_were_rolled_back_are_held_while_no_file_changes() {
     world.run(&["sync"]).expect(Exit::Held).says("run 3 rolled back");
     assert_eq!(holders(&world, "Local"), "");
 }
+
+#[test]
+fn suspending_the_only_report_does_not_change_the_roles_of_a_manager() {
+    let world = office(&[("Lead", "All Managers")]);
+    world.sync(Exit::Done);
+    world.run(&["suspend", "cy@example.com"]).expect(Exit::Done);
+    assert_eq!(world.sync(Exit::Done)["status"], "unchanged");
+    assert_eq!(holders(&world, "Lead"), "ada bob");
+}

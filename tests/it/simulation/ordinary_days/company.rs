@@ -160,7 +160,9 @@ impl Company {
     /// Every role that gives someone access today.
     pub fn access(&self) -> BTreeSet<Assignment> {
         let present = self.those_who(|person| person.is_present(self.today));
-        let managers = BTreeSet::from_iter(present.iter().flat_map(|id| self.people[*id].manager));
+        // A suspended report still makes someone a manager.
+        let employed = self.those_who(|person| person.contract_on(self.today).is_some());
+        let managers = BTreeSet::from_iter(employed.iter().flat_map(|id| self.people[*id].manager));
         let mut access = BTreeSet::new();
         for id in present {
             let person = &self.people[id];
