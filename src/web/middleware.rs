@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use axum::body::Body;
 use axum::extract::{Request, State};
-use axum::http::HeaderValue;
 use axum::http::header::{CACHE_CONTROL, STRICT_TRANSPORT_SECURITY};
+use axum::http::{HeaderValue, Uri};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
 use percent_encoding::percent_decode_str;
@@ -57,11 +57,20 @@ pub async fn handle(State(app): State<App>, request: Request, next: Next) -> Res
     response
 }
 
+/// Whether the address has a control character other than a tab. A text that is searched for may also
+/// have line breaks, because a stored value may.
+fn has_control_character(uri: &Uri) -> bool {
+    let mut parts = uri.query().unwrap_or_default().split('&').chain([uri.path()]);
+    parts.any(|part| {
+        let is_searched_for = part.starts_with("q=") || part.starts_with("value=");
+        let allowed: &[u8] = if is_searched_for { b"\t\r\n" } else { b"\t" };
+        percent_decode_str(part).any(|byte| byte.is_ascii_control() && !allowed.contains(&byte))
+    })
+}
+
 async fn validate(app: &App, request: Request) -> Result<Request, Response> {
     let (mut parts, body) = request.into_parts();
-    if percent_decode_str(&parts.uri.to_string())
-        .any(|byte| byte.is_ascii_control() && byte != b'\t')
-    {
+    if has_control_character(&parts.uri) {
         return Err(HttpError::bad_request("The address holds a control character. Remove it.")
             .into_response());
     }

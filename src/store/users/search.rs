@@ -20,12 +20,15 @@ const NEXT_IN_ORDER: &str = "(SELECT * FROM rolesync.users
 const MOST_ASKED_SINGLY: u32 = 500;
 /// The text that is searched, exactly as the index has it.
 const SEARCHED: &str = "rolesync.user_search_text(name, email, employee_id, attributes)";
+/// The part of that text in which an address is looked for if no email starts with it.
+const IDS_AND_ATTRIBUTES: &str = "rolesync.user_search_text('', '', employee_id, attributes)";
 
 #[derive(Debug, Default, Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
 pub struct UserFilter {
     /// Words of a name, email, employee id or attribute value, in any order and with or without
-    /// accents. One word with an `@` inside it is the start of an email.
+    /// accents. One word with an `@` inside it is the start of an email. If no email starts with it,
+    /// it is looked for in employee ids and attribute values.
     pub q: Option<String>,
     /// Only the user with exactly this email, in any case.
     #[serde(default, deserialize_with = "even_if_empty")]
@@ -88,9 +91,17 @@ pub async fn search(
     window: &Window,
 ) -> Result<Page<UserSummary>> {
     let typed = filter.q.as_deref().map(str::trim);
-    let is_address = |text: &&str| text.find('@').is_some_and(|at| at > 0) && !text.contains(' ');
-    let start = typed.filter(is_address).map(fold);
+    let address = typed.filter(|text| looks_like_address(text)).map(fold);
+    let start = match &address {
+        Some(address) if starts_an_email(tx, reach, address).await? => Some(address.clone()),
+        _ => None,
+    };
     let words = Words::of(tx, if start.is_some() { None } else { typed }).await?;
+    let mut has_words = words.condition(SEARCHED, "$3");
+    if address.is_some() {
+        // A search for ann@example.com must not find joann@example.com.
+        has_words = format!("{has_words} AND {}", words.condition(IDS_AND_ATTRIBUTES, "$3"));
+    }
     let after = fold(window.after.as_deref().unwrap_or_default());
     let group = filter.csv_group.as_deref().map(fold);
     let attribute = filter.attribute.as_deref().map(fold).filter(|name| !name.is_empty());
@@ -127,7 +138,7 @@ pub async fn search(
         let query = include_str!("search.sql")
             .replace("{users}", attempt.users)
             .replace("{fence}", attempt.fence)
-            .replace("{words}", &words.condition(SEARCHED, "$3"))
+            .replace("{words}", &has_words)
             .replace("{reach}", &is_within_reach)
             .replace("{ordinal}", ordinal)
             .replace("{rank}", &sorting.rank)
@@ -158,6 +169,22 @@ pub async fn search(
         }
     }
     Ok(window.page(rows, |user| user.email.clone()))
+}
+
+fn looks_like_address(text: &str) -> bool {
+    text.find('@').is_some_and(|at| at > 0) && !text.contains(char::is_whitespace)
+}
+
+/// Whether the email of anyone within reach starts with this folded text.
+async fn starts_an_email(tx: &mut PgConnection, reach: Reach, start: &str) -> Result<bool> {
+    // The order makes the planner use the email index.
+    let query = format!(
+        r#"SELECT FROM rolesync.users
+           WHERE rolesync.fold(email) COLLATE "C" BETWEEN $1 AND $1 || U&'\+10FFFF' AND {}
+           ORDER BY rolesync.fold(email) COLLATE "C" LIMIT 1"#,
+        reach.condition_for_few("users.id")
+    );
+    Ok(sqlx::query(AssertSqlSafe(query)).bind(start).fetch_optional(tx).await?.is_some())
 }
 
 /// The prefilter for a text inside JSON. A text that JSON writes with escapes has none.

@@ -187,3 +187,41 @@ fn each_user_has_one_status_and_administrators_are_marked_with_theirs() {
         .sees("gone@example.com Left")
         .sees("barred@example.com Suspended");
 }
+
+#[test]
+fn an_address_that_starts_no_email_is_looked_for_in_ids_and_attributes() {
+    let site = site();
+    let rows = "Ida,ida@example.com,id@corp,x@y.com\nUdo,udo@example.com,E20,jm@example.com\n";
+    site.world.write(files::USERS, format!("{PEOPLE}{rows}"));
+    site.world.sync(Exit::Done);
+    let api = site.api();
+    for (query, expected) in [
+        ("q=id@corp", &["ida"][..]),
+        ("q=X@y.com", &["ida"]),
+        ("q=jm@example.com", &["jm"]),
+        ("value=jm@example.com", &["udo"]),
+        ("q=da@example.com", &[]),
+    ] {
+        assert_eq!(found(&api, query), expected, "{query}");
+    }
+}
+
+#[test]
+fn a_stored_value_is_found_when_it_is_typed_exactly() {
+    let values = ["ǅ", "STRAẞE", "5 \u{212a}", "\u{2126}", "ΟΔΟΣ", "οδός", "line\nbreak"];
+    let site = site();
+    let mut people = PEOPLE.to_owned();
+    for (number, value) in values.iter().enumerate() {
+        people += &format!("P,p{number}@example.com,P{number},\"{value}\"\n");
+    }
+    site.world.write(files::USERS, people);
+    site.world.sync(Exit::Done);
+    let api = site.api();
+    for (number, value) in values.iter().enumerate() {
+        let typed = value.replace('\n', "%0A");
+        for query in [format!("attribute=Site&value={typed}"), format!("q={typed}")] {
+            assert!(found(&api, &query).contains(&format!("p{number}")), "{query}");
+        }
+    }
+    api.call("GET /users?after=a%0Ab").expect(400);
+}
