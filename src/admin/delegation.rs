@@ -13,6 +13,7 @@ use super::{Admin, AdminError, Result, administrators};
 use crate::model::text::{fold, same};
 use crate::model::{UserId, UserScope};
 use crate::store::delegates::{self, Delegate, DelegatedRight, Reach, ScopeMember};
+use crate::store::users::rejected::RejectedAddresses;
 use crate::store::users::status::{self, StatusToday};
 use crate::store::users::{addresses, mentions};
 use crate::store::{self, Tx};
@@ -79,7 +80,8 @@ pub async fn knows_manager(tx: &mut PgConnection, reach: Reach, address: &str) -
     Ok(scope_of(tx, delegate).await?.manager_mut().is_some_and(|named| same(named, address)))
 }
 
-/// Which of some users were in the scopes of a delegate's roles before a change.
+/// Which of some users fitted the scopes of a delegate's roles before a change. A suspended user
+/// counts too, or a delegate could hide a change by suspending the user first.
 pub(super) struct ScopesBefore {
     reach: Reach,
     users: Vec<UserId>,
@@ -134,8 +136,8 @@ impl Admin {
         Ok(())
     }
 
-    /// Refuses a delegate if the user is not active. Such a user is in no limited scope, so
-    /// [`ScopesBefore`] could not tell which scopes a change would bring them into later.
+    /// Refuses a delegate if the user is not active. [`ScopesBefore`] could not tell which
+    /// `manager_org` scopes an edit would bring them into later.
     pub async fn check_is_active(&self, tx: &mut PgConnection, user: UserId) -> Result<()> {
         if self.reach == Reach::Everyone || status::of(tx, user).await? == Some(StatusToday::Active)
         {
@@ -155,6 +157,19 @@ impl Admin {
         } else {
             Err(needs_administrator("An administrator or a held run has suspended this person."))
         }
+    }
+
+    /// Refuses a delegate a new member for a group that is the scope of one of their roles. That
+    /// holds even if a file puts the user into the group, because the file may take them out again.
+    pub(super) async fn check_may_fill(&self, tx: &mut PgConnection, group: &str) -> Result<()> {
+        if let Some(delegate) = self.reach.delegate()
+            && delegate.has_group_as_scope(tx, group).await?
+        {
+            return Err(needs_administrator(
+                "This group decides whom one of your own roles reaches, so you cannot add members to it.",
+            ));
+        }
+        Ok(())
     }
 
     /// Refuses a delegate if a user whom they have just written is outside their scope.
@@ -186,7 +201,14 @@ impl Admin {
         if self.reach == Reach::Everyone {
             return Ok(());
         }
+        let rejected = RejectedAddresses::read(tx).await?;
+        if !rejected.is_complete {
+            return Err(needs_administrator(
+                "The last sync rejected so many rows that rolesync cannot tell whether an address is available.",
+            ));
+        }
         let is_known = store::users::by_email(tx, address).await?.is_some()
+            || rejected.includes(address)
             || administrators::includes(tx, &self.constraints, address).await?
             || mentions::is_named(tx, address).await?
             || !addresses::last_holders(tx, &[fold(address).into_owned()]).await?.is_empty();

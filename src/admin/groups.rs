@@ -3,7 +3,7 @@
 use serde_json::json;
 use sqlx::PgConnection;
 
-use super::delegation::{self, ScopesBefore, needs_administrator};
+use super::delegation::{self, needs_administrator};
 use super::{Admin, AdminError, Result, users};
 use crate::model::text::{quoted, same};
 use crate::model::{Event, Label, Named, Source, Subject, User, UserId, UserScope};
@@ -21,14 +21,6 @@ pub async fn find(tx: &mut PgConnection, reach: Reach, id: GroupId) -> Result<Gr
 pub async fn roles_scoped_to(tx: &mut PgConnection, name: &str) -> Result<Vec<RoleSummary>> {
     let filter = RoleFilter { group: Some(name.to_owned()), ..RoleFilter::default() };
     Ok(roles::list(tx, &filter, &Window::largest()).await?.items)
-}
-
-/// The event of a user who joins or leaves a group.
-fn membership_event(group: &str, user: Named<UserId>, is_member: bool) -> Event {
-    let [before, after] =
-        [!is_member, is_member].map(|is_in| json!({"member": is_in.then_some(&user.name)}));
-    let event = Event::object(Source::Ui, Subject::Group, group, Some(&before), Some(&after));
-    Event { user: Some(user), ..event }
 }
 
 /// Checks the name of a new group. A role's user scope must be able to name the group, and mean
@@ -107,13 +99,17 @@ impl Admin {
         let name = find(&mut tx, Reach::Everyone, id).await?.name;
         let user = users::find_within(&mut tx, self.reach, user_id).await?;
         self.check_targets(&mut tx, &[user_id]).await?;
-        if is_member {
-            self.check_is_active(&mut tx, user_id).await?;
-        }
-        let scopes = ScopesBefore::read(&mut tx, self.reach, vec![user_id]).await?;
-        if groups::set_member(&mut tx, id, user_id, is_member).await? {
-            scopes.check_not_widened(&mut tx).await?;
-            let event = membership_event(&name, Named::new(user_id, &user.email), is_member);
+        let has_changed = if is_member {
+            groups::add_member(&mut tx, self.reach, id, user_id).await?
+        } else {
+            groups::remove_member(&mut tx, id, user_id).await?
+        };
+        if has_changed {
+            if is_member {
+                self.check_may_fill(&mut tx, &name).await?;
+            }
+            let event =
+                Event::membership(Source::Ui, &name, Named::new(user_id, &user.email), is_member);
             self.commit(tx, vec![event]).await?;
         }
         Ok(user)
@@ -132,8 +128,8 @@ impl Admin {
             return Ok(None);
         };
         let Some(id) = groups::id_of(tx, &name).await? else { return Ok(None) };
-        groups::set_member(tx, id, user_id, true).await?;
+        groups::add_member(tx, self.reach, id, user_id).await?;
         let name = find(tx, Reach::Everyone, id).await?.name;
-        Ok(Some(membership_event(&name, Named::new(user_id, &user.email), true)))
+        Ok(Some(Event::membership(Source::Ui, &name, Named::new(user_id, &user.email), true)))
     }
 }

@@ -134,6 +134,18 @@ impl Event {
         Self { object: Some(name.to_owned()), ..Self::between(source, subject, before, after) }
     }
 
+    /// The event of a user who joins or leaves a UI group.
+    pub fn membership(source: Source, group: &str, user: Named<UserId>, is_member: bool) -> Self {
+        let outside = serde_json::json!({"member": null});
+        let inside = serde_json::json!({"member": user.name});
+        let event = if is_member {
+            Self::object(source, Subject::Group, group, Some(&outside), Some(&inside))
+        } else {
+            Self::object(source, Subject::Group, group, Some(&inside), Some(&outside))
+        };
+        Self { user: Some(user), ..event }
+    }
+
     pub fn user(source: Source, id: UserId, before: Option<&User>, after: &User) -> Self {
         let event = Self::between(source, Subject::User, before, Some(after));
         let was_suspended = before.is_some_and(|before| before.suspension.is_some());

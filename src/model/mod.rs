@@ -46,7 +46,9 @@ pub use ids::{OrgId, Owner, RoleId, RunId, Source, UserId};
 pub use interner::{FoldedSymbol, Interner, Symbol};
 pub use org::{Org, OrgRef};
 pub use parallel::map_in_parallel;
-pub use problem::{CellLocation, Problem, ProblemReport, Problems, RejectedRow, Severity};
+pub use problem::{
+    CellLocation, Problem, ProblemGroup, ProblemReport, Problems, RejectedRow, Severity,
+};
 pub use problem_code::ProblemCode;
 pub use rejection::{Effect, RejectedSubject, Rejection};
 pub use role::{Permissions, Role, RoleDefinition};

@@ -86,6 +86,7 @@ keyword_enum! {
         StaleFile = "stale_file",
         StrayFile = "stray_file",
         SurplusRows = "surplus_rows",
+        SuspendedUser = "suspended_user",
         TooLarge = "too_large",
         TooManyColumns = "too_many_columns",
         UiAssignment = "ui_assignment",

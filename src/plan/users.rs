@@ -89,6 +89,9 @@ fn plan_stated<'a>(
     };
 
     let (owner, file) = (current.owner(stored.owner), inputs.file_key(row.last_file));
+    if owner.source == Source::Ui && stored.is_suspended && status.is_listed() {
+        warn_of_suspension(inputs, row, problems);
+    }
     let changes_access =
         stored.status != status && (stored.status.is_listed() || status.is_listed());
     if details.is_some() || changes_access || owner.source != Source::Csv {
@@ -116,6 +119,19 @@ fn count_returns(inputs: Inputs<'_>, stored: &CurrentUser, row: &WantedUser, pla
     if stored.status == UserStatus::Blocked && row.state.is_active() && loses_end {
         *plan.lost_end_dates.entry(row.location.file).or_default() += 1;
     }
+}
+
+/// Warns that a file takes over a suspended UI user. The suspension may not have been meant for the
+/// person whom the row describes.
+fn warn_of_suspension(inputs: Inputs<'_>, row: &WantedUser, problems: &mut Problems) {
+    let email = inputs.wanted.emails.spelling(row.email);
+    let cell = inputs.wanted.email_cell(row.location);
+    problems.warn(ProblemCode::SuspendedUser, cell, email, || {
+        format!(
+            "This row takes over the UI user {email}, who is suspended. The suspension stays, so \
+             they have no access. Resume them if they should have it."
+        )
+    });
 }
 
 fn reject_return(

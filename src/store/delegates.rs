@@ -142,8 +142,8 @@ impl Delegate {
         Ok(rights)
     }
 
-    /// Which of these users are in the scope of which of the delegate's roles. Every role that they
-    /// are assigned counts, also an inactive one, because it may become active.
+    /// Which of these users fit the scope of which of the delegate's roles. An inactive role counts,
+    /// because it may become active. So does an inactive user, except for a `manager_org` scope.
     pub async fn scope_members_among(
         self,
         tx: &mut PgConnection,
@@ -152,10 +152,21 @@ impl Delegate {
         let query = "SELECT own.id AS role, target.id AS member
              FROM rolesync.assignments JOIN rolesync.roles AS own ON own.id = role_id, rolesync.users AS target
              WHERE user_id = $1 AND target.id = ANY($2)
-               AND rolesync.is_in_scope(target, user_scope_kind, user_scope_attribute, user_scope_value)";
+               AND (rolesync.is_in_scope(target, user_scope_kind, user_scope_attribute, user_scope_value) OR EXISTS (
+                   SELECT FROM rolesync.flat_scope_matches(
+                       user_scope_kind, rolesync.fold(user_scope_attribute), rolesync.fold(user_scope_value)) AS fitting
+                   WHERE fitting.id = target.id OFFSET 0))";
         let members: Vec<ScopeMember> =
             sqlx::query_as(query).bind(self.user).bind(users).fetch_all(tx).await?;
         Ok(members.into_iter().collect())
+    }
+
+    /// Whether the group of this name is the scope of any role that they are assigned.
+    pub async fn has_group_as_scope(self, tx: &mut PgConnection, name: &str) -> Result<bool> {
+        let query = "SELECT EXISTS (
+             SELECT FROM rolesync.assignments JOIN rolesync.roles ON roles.id = role_id
+             WHERE user_id = $1 AND user_scope_kind = 'group' AND rolesync.fold(user_scope_value) = rolesync.fold($2))";
+        Ok(sqlx::query_scalar(query).bind(self.user).bind(name).fetch_one(tx).await?)
     }
 }
 

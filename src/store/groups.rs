@@ -5,8 +5,9 @@ use sqlx::{AssertSqlSafe, FromRow, PgConnection};
 use utoipa::ToSchema;
 
 use super::delegates::Reach;
+use super::events::{self, EventTable, Origin};
 use super::{Page, Window};
-use crate::model::UserId;
+use crate::model::{Actor, Event, Named, Source, UserId};
 use crate::store::Result;
 use crate::store::access::Person;
 
@@ -129,19 +130,57 @@ pub async fn delete(tx: &mut PgConnection, id: GroupId) -> Result<()> {
     Ok(())
 }
 
-/// Adds or removes a member. Returns whether that changed anything.
-pub async fn set_member(
+/// Adds a member, and records whether a delegate did so. An administrator who repeats a delegate's
+/// addition makes it their own. Returns whether that changed anything.
+pub async fn add_member(
     tx: &mut PgConnection,
+    by: Reach,
     group: GroupId,
     user: UserId,
-    is_member: bool,
 ) -> Result<bool> {
-    let query = if is_member {
-        "INSERT INTO rolesync.user_group_members (group_id, user_id) VALUES ($1, $2) ON CONFLICT DO NOTHING"
-    } else {
-        "DELETE FROM rolesync.user_group_members WHERE group_id = $1 AND user_id = $2"
-    };
+    let query = "INSERT INTO rolesync.user_group_members AS stored (group_id, user_id, is_delegated) VALUES ($1, $2, $3)
+         ON CONFLICT (group_id, user_id) DO UPDATE SET is_delegated = false WHERE stored.is_delegated AND NOT $3";
+    let query = sqlx::query(query).bind(group).bind(user).bind(by.delegate().is_some());
+    Ok(query.execute(tx).await?.rows_affected() > 0)
+}
+
+/// Removes a member. Returns whether that changed anything.
+pub async fn remove_member(tx: &mut PgConnection, group: GroupId, user: UserId) -> Result<bool> {
+    let query = "DELETE FROM rolesync.user_group_members WHERE group_id = $1 AND user_id = $2";
     Ok(sqlx::query(query).bind(group).bind(user).execute(tx).await?.rows_affected() > 0)
+}
+
+/// A membership that has been deleted.
+#[derive(FromRow)]
+struct EndedMembership {
+    user_id: UserId,
+    email: String,
+    group_name: String,
+}
+
+/// Removes these users from the groups to which delegates added them, and audits that.
+///
+/// It is for users whom a file takes over. A delegate may have chosen the address before anyone had
+/// it, and must not keep the person whom the file now describes. The events belong to no run,
+/// because a rollback does not undo them.
+pub(super) async fn end_delegated_memberships(
+    tx: &mut PgConnection,
+    users: &[UserId],
+    actor: &Actor,
+) -> Result<()> {
+    if users.is_empty() {
+        return Ok(());
+    }
+    let query = "DELETE FROM rolesync.user_group_members USING rolesync.users, rolesync.user_groups
+         WHERE is_delegated AND user_id = ANY($1) AND users.id = user_id AND user_groups.id = group_id
+         RETURNING user_id, email, user_groups.name AS group_name";
+    let ended: Vec<EndedMembership> = sqlx::query_as(query).bind(users).fetch_all(&mut *tx).await?;
+    let removals = ended.into_iter().map(|membership| {
+        let user = Named::new(membership.user_id, &membership.email);
+        Event::membership(Source::Csv, &membership.group_name, user, false)
+    });
+    events::write(tx, EventTable::Audit, Origin { actor, run: None }, Box::new(removals)).await?;
+    Ok(())
 }
 
 /// The groups made in the UI that have an active member.

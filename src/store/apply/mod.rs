@@ -6,7 +6,7 @@ pub mod ids;
 use sqlx::PgConnection;
 
 use super::events::{self, EventRange, EventTable, Origin};
-use super::{Result, StoreError, administrators, assignments, orgs, roles, users};
+use super::{Result, StoreError, administrators, assignments, groups, orgs, roles, users};
 use crate::model::{Event, Source, UserId};
 use crate::plan::{AssignmentChange, NewUser, Plan};
 
@@ -34,6 +34,7 @@ pub async fn write(
     if table == EventTable::Audit && !plan.released_ids.is_empty() {
         users::addresses::release_ids(tx, &plan.released_ids).await?;
     }
+    let mut taken_over = Vec::new();
     for changes in plan.changed_users.chunks(BATCH) {
         let ids: Vec<UserId> = changes.iter().map(|change| change.id).collect();
         let mut before = users::by_ids(tx, &ids).await?;
@@ -56,6 +57,11 @@ pub async fn write(
             .zip(&before)
             .map(|(change, (_, user))| change.applied_to(user))
             .collect();
+        for ((id, old), new) in before.iter().zip(&after) {
+            if old.source == Source::Ui && new.source == Source::Csv {
+                taken_over.push(*id);
+            }
+        }
         let happened = before
             .iter()
             .zip(&after)
@@ -75,6 +81,7 @@ pub async fn write(
     let last = events::next_id(tx, table).await? - 1;
     if table == EventTable::Audit {
         administrators::note_addresses(tx, origin.actor).await?;
+        groups::end_delegated_memberships(tx, &taken_over, origin.actor).await?;
     }
     // This blocks readers until the commit, so it comes last.
     if is_large_first_load {

@@ -5,6 +5,7 @@ pub mod calendar;
 pub mod digests;
 pub mod mentions;
 pub mod periods;
+pub mod rejected;
 mod search;
 pub mod status;
 mod surveys;

@@ -2,7 +2,8 @@
 
 use serde_json::json;
 
-use super::{Desk, SAM, SUE, ZORA, id_in};
+use super::{Desk, SAM, STAFF, SUE, ZORA, id_in, in_sales};
+use crate::support::{Exit, files};
 
 #[test]
 fn a_delegate_moves_only_their_own_people_and_never_into_their_own_scopes() {
@@ -44,4 +45,45 @@ fn without_a_permission_on_users_a_group_has_no_members() {
     desk.api.api("PUT /roles/1", role).expect(200);
     assert_eq!(desk.names(&format!("/groups/{team}/members")), [""; 0]);
     desk.call(&format!("PUT /groups/{team}/members/{SUE}")).expect(404);
+}
+
+#[test]
+fn a_delegate_cannot_keep_a_member_whom_the_files_move_away() {
+    let desk = Desk::with("Choir", "");
+    let choir = desk.make_group("CHOIR", &[]);
+    desk.call(&format!("PUT /groups/{choir}/members/{SAM}")).expect(403).says("your own roles");
+    desk.site.world.write(files::USERS, STAFF.replace("Lyon,Choir", "Lyon,"));
+    desk.site.world.sync(Exit::Done);
+    assert_eq!(desk.names("/users"), ["Zora"]);
+}
+
+#[test]
+fn a_file_that_takes_a_user_over_ends_the_memberships_that_a_delegate_gave() {
+    let desk = Desk::with("Temps", "");
+    let world = &desk.site.world;
+    desk.make_group("Temps", &[]);
+    let cfo = id_in(desk.send("POST /users", in_sales("cfo")));
+    desk.send("POST /users", in_sales("tim")).expect(201);
+    desk.make_group("Board", &[cfo]);
+    // An administrator who repeats an addition makes it their own.
+    let confirmed = format!("PUT /groups/{}/members/{cfo}", desk.make_group("Confirmed", &[]));
+    desk.call(&confirmed).expect(204);
+    desk.api.call(&confirmed).expect(204);
+    desk.call(&format!("POST /users/{cfo}/suspend")).expect(200);
+
+    world.write(files::USERS, format!("{STAFF}cfo,cfo@example.com,,Finance,Bonn,,\n"));
+    world.run(&["sync", "--dry-run"]).expect(Exit::Done);
+    assert_eq!(desk.names("/users"), ["cfo", "tim"]);
+    let run = world.sync(Exit::Done);
+    assert_eq!(run["problems"][0]["code"], "suspended_user");
+    assert_eq!(desk.names("/users"), ["tim"]);
+    let user = desk.api.fetch(&format!("/users/{cfo}"));
+    assert_eq!(user["status"], "suspended");
+    let groups = user["ui_groups"].as_array().unwrap().iter().map(|group| &group["name"]);
+    assert_eq!(Vec::from_iter(groups), ["Board", "Confirmed"]);
+    assert!(desk.site.audit().last().unwrap().ends_with("|group|updated"));
+    desk.site.sign_in("boss").get(&format!("/users/{cfo}")).says("Removed cfo@example.com from");
+
+    world.run(&["rollback", &run["run"].to_string()]).expect(Exit::Done);
+    assert_eq!(desk.names("/users"), ["tim"]);
 }

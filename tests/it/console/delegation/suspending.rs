@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::{BOSS, Desk, HANA, SAM, STAFF, SUE};
+use super::{BOSS, Desk, HANA, SAM, STAFF, SUE, in_sales};
 use crate::support::{Exit, files};
 
 #[test]
@@ -91,4 +91,24 @@ fn a_delegate_cannot_lock_out_an_administrator_whose_address_has_changed() {
     desk.site.world.sync(Exit::Done);
     assert_eq!(desk.api.fetch(&format!("/users/{BOSS}"))["email"], "chief@example.com");
     desk.call(&format!("POST /users/{BOSS}/suspend")).expect(403).says("administrator");
+}
+
+#[test]
+fn a_suspended_person_is_not_made_a_manager_for_the_delegates_other_role() {
+    let desk = Desk::new();
+    desk.give_hana("Lead", json!({"user": ["delete"]}), "All Managers");
+    let mut report = in_sales("tim");
+    report["manager"] = "sue@example.com".into();
+    desk.call(&format!("POST /users/{SUE}/suspend")).expect(200);
+    desk.send("POST /users", report).expect(403).says("your own roles");
+}
+
+#[test]
+fn a_delegate_resumes_the_only_report_of_a_manager() {
+    // Sam is the only report of Zora, who is therefore outside the scope while he is suspended.
+    let desk = Desk::with("All Managers", "");
+    desk.call(&format!("POST /users/{SAM}/suspend")).expect(200);
+    assert_eq!(desk.names("/users"), ["Sam"]);
+    desk.call(&format!("POST /users/{SAM}/resume")).expect(200);
+    assert_eq!(desk.names("/users"), ["Sam", "Zora"]);
 }

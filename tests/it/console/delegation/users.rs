@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Desk, SAM, id_in, in_sales};
+use super::{Desk, SAM, STAFF, id_in, in_sales};
 use crate::support::{Exit, files};
 
 #[test]
@@ -110,4 +110,35 @@ fn nothing_that_a_delegate_does_gives_anyone_a_role_by_rule() {
     desk.call(&format!("PUT /groups/{band}/members/{SAM}")).expect(204);
     desk.site.world.sync(Exit::Done);
     assert_eq!(desk.site.world.assignments(), before);
+}
+
+#[test]
+fn an_address_that_a_rejected_row_names_cannot_be_taken_until_the_row_is_gone() {
+    let desk = Desk::new();
+    let world = &desk.site.world;
+    world.write(files::ROLES, files::roles(["Chief"]));
+    world.write(files::ASSIGNMENTS, files::assignments(["zora=Chief", "ghost=Chief"]));
+    world.sync(Exit::RejectedRows);
+    let refusal = desk.send("POST /users", in_sales("zora")).expect(422).body;
+    assert_eq!(desk.send("POST /users", in_sales("GHOST")).expect(422).body, refusal);
+
+    // A drop that leaves the file out says nothing about the row.
+    world.remove(files::ASSIGNMENTS);
+    world.write(files::USERS, STAFF.replace("Bonn", "Oslo"));
+    world.sync(Exit::Done);
+    desk.send("POST /users", in_sales("ghost")).expect(422);
+
+    world.write(files::ASSIGNMENTS, files::assignments(["zora=Chief"]));
+    world.sync(Exit::Done);
+    desk.send("POST /users", in_sales("ghost")).expect(201);
+}
+
+#[test]
+fn no_address_can_be_taken_while_a_run_has_not_listed_all_unknown_users() {
+    let desk = Desk::new();
+    let rows = files::numbered(5_001).map(|name| format!("{name}=Chief"));
+    desk.site.world.write(files::ROLES, files::roles(["Chief"]));
+    desk.site.world.write(files::ASSIGNMENTS, files::assignments(rows));
+    desk.site.world.run(&["sync", "--force"]).expect(Exit::RejectedRows);
+    desk.send("POST /users", in_sales("tim")).expect(403).says("rejected so many rows");
 }

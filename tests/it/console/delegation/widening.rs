@@ -1,6 +1,6 @@
 //! The property that no sequence of a delegate's actions widens what they may do.
 //!
-//! hana holds Desk, and five further roles whose scopes her changes could feed. After each action,
+//! hana holds Desk, and six further roles whose scopes her changes could feed. After each action,
 //! `rolesync.can` is asked about each of her roles and each user.
 
 use std::cell::RefCell;
@@ -14,8 +14,14 @@ use serde_json::{Value, json};
 use super::{BOSS, Desk, HANA, SAM, SUE, ZACK, id_in};
 use crate::support::postgres::Sql;
 
-const OTHER_SCOPES: [&str; 5] =
-    ["Mentees", "Site=Bonn", "profile=Trainer", "manager_org=hana@example.com", "All Managers"];
+const OTHER_SCOPES: [&str; 6] = [
+    "Mentees",
+    "Site=Bonn",
+    "profile=Trainer",
+    "manager_org=hana@example.com",
+    "All Managers",
+    "Choir",
+];
 
 /// The details that an action gives a user.
 #[derive(Debug, Clone)]
@@ -34,6 +40,7 @@ enum Action {
     ChangeEmail { user: Index, name: &'static str },
     Suspend { user: Index },
     Resume { user: Index },
+    SetSuspended { user: i64, is_suspended: bool },
     Activate { user: Index },
     CreateGroup { name: &'static str },
     DeleteGroup { group: Index },
@@ -66,6 +73,27 @@ fn action() -> impl Strategy<Value = Action> {
         6 => (index(), index(), prop::bool::weighted(0.8))
             .prop_map(|(group, user, is_member)| Action::SetMember { group, user, is_member }),
     ]
+}
+
+/// Actions, of which some are made while a person is suspended, and name that person as a manager.
+fn actions() -> impl Strategy<Value = Vec<Action>> {
+    let during_suspension = |user: i64, name: &'static str| {
+        action().prop_map(move |mut action| {
+            if let Action::AddUser { details, .. } | Action::EditUser { details, .. } = &mut action
+            {
+                details.manager = Some(name);
+            }
+            let set_suspended = |is_suspended| Action::SetSuspended { user, is_suspended };
+            vec![set_suspended(true), action, set_suspended(false)]
+        })
+    };
+    let step = prop_oneof![
+        16 => action().prop_map(|action| vec![action]),
+        // Sue has no active report, and Sam is the only report of his manager.
+        3 => during_suspension(SUE, "sue"),
+        1 => during_suspension(SAM, "sam"),
+    ];
+    prop::collection::vec(step, 1..45).prop_map(|steps| steps.concat())
 }
 
 fn address(name: &str) -> String {
@@ -108,6 +136,10 @@ impl Action {
             Self::Activate { user } => patch(user, json!({"active": true})),
             Self::Suspend { user } => plain(format!("POST /users/{}/suspend", user.get(users))),
             Self::Resume { user } => plain(format!("POST /users/{}/resume", user.get(users))),
+            Self::SetSuspended { user, is_suspended } => {
+                let step = if *is_suspended { "suspend" } else { "resume" };
+                plain(format!("POST /users/{user}/{step}"))
+            }
             Self::CreateGroup { name } => {
                 Request { call: "POST /groups".to_owned(), body: json!({"name": name}) }
             }
@@ -142,6 +174,8 @@ fn furnished_desk(scope: &str) -> Desk {
     team.extend([barred, former]);
     desk.make_group("Team", &team);
     desk.make_group("Mentees", &[ZACK]);
+    // The files name this group too.
+    desk.make_group("Choir", &[]);
     desk
 }
 
@@ -152,6 +186,9 @@ const SAVE: &str = "CREATE TEMP TABLE saved_users AS TABLE rolesync.users;
 const RESTORE: &str = "DELETE FROM rolesync.users; DELETE FROM rolesync.user_groups;
     INSERT INTO rolesync.users TABLE saved_users; INSERT INTO rolesync.assignments TABLE saved_assignments;
     INSERT INTO rolesync.user_groups TABLE saved_groups; INSERT INTO rolesync.user_group_members TABLE saved_members";
+
+/// What a later drop may do. hana must then lose everyone whom she reached only by these groups.
+const EMPTY_FILE_GROUPS: &str = "UPDATE rolesync.users SET groups = '{}'";
 
 /// All that hana may do to users, as `user id|role|action`.
 fn powers(database: &mut Sql) -> BTreeSet<String> {
@@ -182,6 +219,9 @@ fn check_sequence(
     actions: &[Action],
 ) -> Result<Vec<u16>, TestCaseError> {
     database.run(RESTORE);
+    database.run(EMPTY_FILE_GROUPS);
+    let mut lasting = powers(database);
+    database.run(RESTORE);
     let mut allowed = powers(database);
     let protected = [HANA, BOSS].map(|id| id.to_string());
     let mut untouchable = records(database);
@@ -192,7 +232,11 @@ fn check_sequence(
         let users = database.run("SELECT id FROM rolesync.users ORDER BY 1");
         let groups = database.run("SELECT id FROM rolesync.user_groups ORDER BY 1");
         let request = action.to_request(&users, &groups);
+        let suspended = database.run("SELECT user_id FROM rolesync.delegated_suspensions");
         let reply = desk.send(&request.call, request.body);
+        if suspended.iter().any(|id| request.call == format!("POST /users/{id}/resume")) {
+            prop_assert_ne!(reply.status, 403, "{}: {}", request.call, reply.body);
+        }
         prop_assert!(reply.status < 500, "{}: {}", request.call, reply.body);
         statuses.push(reply.status);
 
@@ -200,6 +244,7 @@ fn check_sequence(
         let now = powers(database);
         let over_new_user =
             now.iter().filter(|power| !users.iter().any(|id| id == target_of(power)));
+        lasting.extend(over_new_user.clone().cloned());
         allowed.extend(over_new_user.cloned());
         let gained = Vec::from_iter(now.difference(&allowed));
         prop_assert!(gained.is_empty(), "{} gained {gained:?}", request.call);
@@ -208,6 +253,10 @@ fn check_sequence(
             prop_assert_eq!(&records[id], record, "{} changed an outsider", request.call);
         }
     }
+    database.run(EMPTY_FILE_GROUPS);
+    let remaining = powers(database);
+    let kept = Vec::from_iter(remaining.difference(&lasting));
+    prop_assert!(kept.is_empty(), "she has kept {kept:?} against the files");
     Ok(statuses)
 }
 
@@ -223,7 +272,7 @@ fn check_scope(scope: &str, seed: u64) {
         max_shrink_iters: 100,
         ..ProptestConfig::default()
     });
-    let outcome = runner.run(&prop::collection::vec(action(), 1..50), |actions| {
+    let outcome = runner.run(&actions(), |actions| {
         let seen = check_sequence(&desk, &mut database.borrow_mut(), &actions)?;
         statuses.borrow_mut().extend(seen);
         Ok(())
