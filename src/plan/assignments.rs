@@ -17,7 +17,7 @@ use super::users::Statuses;
 use crate::model::text::quoted;
 use crate::model::{
     BY_RULE, Expiry, FeedFile, FileKind, Mode, Owner, ProblemCode, Problems, RoleId, RowLocation,
-    Source, Validity,
+    Source, UserId, Validity,
 };
 
 /// Adds the changes of assignments to the plan, which already has those of users and roles.
@@ -198,7 +198,10 @@ fn basis_without_row<'a>(
     plan: &mut Plan<'a>,
 ) -> Option<Basis<'a>> {
     let owner = inputs.current.owner(stored.owner);
-    if owner.file == Some(BY_RULE) && inputs.settings.retired.is_none() {
+    // A retirement leaves the work of rules alone, unless another position now gives the user's details.
+    if owner.file == Some(BY_RULE)
+        && (inputs.settings.retired.is_none() || gets_new_details(plan, stored.user))
+    {
         return None;
     }
     match inputs.absent_from(owner, FileKind::UserRole) {
@@ -210,6 +213,11 @@ fn basis_without_row<'a>(
         }
         _ => Some(Basis { file: owner.file, until: inputs.current.validity(stored).of_row() }),
     }
+}
+
+fn gets_new_details(plan: &Plan<'_>, user: UserId) -> bool {
+    let position = plan.changed_users.binary_search_by_key(&user, |change| change.id);
+    position.is_ok_and(|position| plan.changed_users[position].details.is_some())
 }
 
 /// Whether a rejected row may be the one that states this assignment.

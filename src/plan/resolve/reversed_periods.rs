@@ -29,13 +29,15 @@ pub fn read(draft: &mut Draft<'_>, problems: &mut Problems) -> Vec<(UserRowIdx, 
             continue;
         }
         let rows = Vec::from_iter(rows().cloned());
+        let unstated = person.map_or(Vec::new(), |person| unstated_periods(draft, person, &rows));
         for (position, row) in rows.iter().enumerate() {
             let Some(end) = draft.wanted.ends_before_start.get(&row.location).copied() else {
                 continue;
             };
             let Some(start) = row.period.start else { continue };
             let known = person.and_then(|person| stored_decision(draft, person, start, end));
-            let is_withdrawn = known.unwrap_or_else(|| decide(draft, person, row, end, problems));
+            let is_withdrawn =
+                known.unwrap_or_else(|| decide(draft, person, &unstated, row, end, problems));
             if known.is_none() {
                 new_decisions
                     .push((row_idx, ReversedPeriod { start, end: Some(end), is_withdrawn }));
@@ -52,7 +54,7 @@ pub fn read(draft: &mut Draft<'_>, problems: &mut Problems) -> Vec<(UserRowIdx, 
                     _ => draft.wanted.users[row_idx.get()] = withdrawn,
                 }
             } else if let Some(period) =
-                person.and_then(|person| period_before_rehire(draft, person, end))
+                person.and_then(|person| period_before_rehire(draft, person, &unstated, end))
                 && row.state.is_active()
             {
                 let row = draft.wanted.with_period(row, period, "");
@@ -80,31 +82,40 @@ fn stored_decision(
 }
 
 /// Whether the hire was withdrawn. It warns if neither the stored dates nor the state can tell.
+///
+/// `unstated` are the person's [`unstated_periods`].
 fn decide(
     draft: &Draft<'_>,
     person: Option<PersonIdx>,
+    unstated: &[Period],
     row: &WantedUser,
     end: NaiveDate,
     problems: &mut Problems,
 ) -> bool {
-    let mut known = Vec::new();
+    let mut all_stored = Vec::new();
+    let mut own = unstated.to_vec();
     let mut is_unread = false;
     let mut is_end_of_withdrawal = false;
     if let Some(person) = person {
-        known = stored_periods(draft, person);
+        all_stored = stored_periods(draft, person);
         for decided in draft.current.reversed_periods_of(draft.stored(person).id) {
-            known.push(Period { start: Some(decided.start), end: decided.end });
+            own.push(Period { start: Some(decided.start), end: decided.end });
             is_unread |= decided.end.is_none();
             is_end_of_withdrawal |= decided.is_withdrawn && decided.end == Some(end);
         }
     }
-    let is_start_known = known.iter().any(|period| period.start == row.period.start);
-    let is_end_known = known.iter().any(|period| period.end == Some(end));
+    let has_start = |period: &Period| period.start == row.period.start;
+    let has_end = |period: &Period| period.end == Some(end);
+    let is_own_end = own.iter().any(has_end);
+    // Two positions may start on one day. So in doubt, the start of another position counts too.
+    let is_start_known =
+        own.iter().any(has_start) || (!is_own_end && all_stored.iter().any(has_start));
     if is_start_known && !is_unread {
         return true;
     }
     // The end of a withdrawn hire has ended no employment, so it does not confirm a rehire.
-    let is_end_of_employment = is_end_known && !is_end_of_withdrawal;
+    let is_end_of_employment =
+        (is_own_end || all_stored.iter().any(has_end)) && !is_end_of_withdrawal;
     if !is_end_of_employment && matches!(row.state, RowState::Blank | RowState::Unsure) {
         let cell = draft
             .wanted
@@ -123,13 +134,32 @@ fn decide(
 }
 
 /// The rest of the present employment of someone who is rehired before it has ended.
-fn period_before_rehire(draft: &Draft<'_>, person: PersonIdx, end: NaiveDate) -> Option<Period> {
+fn period_before_rehire(
+    draft: &Draft<'_>,
+    person: PersonIdx,
+    unstated: &[Period],
+    end: NaiveDate,
+) -> Option<Period> {
     if end < draft.today() || !draft.stored(person).status.is_listed() {
         return None;
     }
-    let present =
-        stored_periods(draft, person).into_iter().find(|period| period.covers(draft.today()))?;
-    Some(Period { end: Some(end), ..present })
+    let present = unstated.iter().find(|period| period.covers(draft.today()))?;
+    Some(Period { end: Some(end), ..*present })
+}
+
+/// The person's stored periods, less one for each ordinary row that has its start. A row with an end
+/// before its start can be a change only of these, because the others are other positions.
+fn unstated_periods(draft: &Draft<'_>, person: PersonIdx, rows: &[WantedUser]) -> Vec<Period> {
+    let mut periods = stored_periods(draft, person);
+    for row in rows {
+        if !draft.wanted.ends_before_start.contains_key(&row.location)
+            && let Some(position) =
+                periods.iter().position(|period| period.start == row.period.start)
+        {
+            periods.remove(position);
+        }
+    }
+    periods
 }
 
 fn stored_periods(draft: &Draft<'_>, person: PersonIdx) -> Vec<Period> {

@@ -214,3 +214,38 @@ fn of_two_present_positions_the_first_counts_with_or_without_a_further_file() {
         assert!(!company.may_edit("ann"), "{mode}");
     }
 }
+
+#[test]
+fn a_rehire_does_not_continue_another_position_that_has_ended() {
+    for mode in ["", INCREMENTAL] {
+        let company = Company::new(&format!("{mode}{PREFER_ACTIVE}"));
+        company.send("1,Ann,ann@,Sales,,2020-01-06", Exit::Done);
+        company.send("1,Ann,ann@,Sales,,2020-01-06,{-1}\n1,Ann,ann@,Sales,,{365},{2}", Exit::Done);
+        assert_eq!(company.active_users(), [""; 0], "{mode}");
+    }
+}
+
+#[test]
+fn a_renewal_may_start_on_the_same_day_as_another_position() {
+    for mode in ["", INCREMENTAL] {
+        let company = Company::new(&format!("{mode}{PREFER_ACTIVE}"));
+        let other = "1,Ann,ann@,Sales,,{1}";
+        company.send(&format!("1,Ann,ann@,Sales,,2020-01-06,{{0}}\n{other}"), Exit::Done);
+        company.send(&format!("1,Ann,ann@,Sales,,{{1}},{{0}}\n{other}"), Exit::Done);
+        assert!(company.may_edit("ann"), "{mode}");
+    }
+}
+
+#[test]
+fn retiring_a_set_takes_the_roles_that_rules_gave_for_its_position() {
+    let company = Company::new(PREFER_ACTIVE);
+    company.write_rows("import/user/internal/user1.csv", "1,Ann,ann@,Sales\n3,Cy,cy@,Sales");
+    company.write_rows("import/user/internal/user2.csv", "1,Ann,ann@,Legal\n3,Cy,cy@,Sales");
+    company.send("2,Bob,bob@,Sales", Exit::Done);
+    assert!(company.may_edit("ann"));
+
+    company.remove("import/user/internal/user1.csv");
+    company.run(&["retire", "user1.csv"]).expect(Exit::Done);
+    assert_eq!(company.active_users(), ["ann", "bob", "cy"]);
+    assert_eq!(["ann", "bob", "cy"].map(|user| company.may_edit(user)), [false, true, true]);
+}
