@@ -46,6 +46,7 @@ CREATE TABLE rolesync.user_groups (
 CREATE TABLE rolesync.user_group_members (
     group_id bigint NOT NULL,
     user_id bigint NOT NULL,
+    is_delegated boolean NOT NULL DEFAULT false,
     CONSTRAINT user_group_members_pkey PRIMARY KEY (group_id, user_id),
     CONSTRAINT user_group_members_group_id_fkey FOREIGN KEY (group_id) REFERENCES rolesync.user_groups(id) ON DELETE CASCADE,
     CONSTRAINT user_group_members_user_id_fkey FOREIGN KEY (user_id) REFERENCES rolesync.users(id) ON DELETE CASCADE
