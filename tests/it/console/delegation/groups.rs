@@ -81,8 +81,9 @@ fn a_file_that_takes_a_user_over_ends_the_memberships_that_a_delegate_gave() {
     assert_eq!(user["status"], "suspended");
     let groups = user["ui_groups"].as_array().unwrap().iter().map(|group| &group["name"]);
     assert_eq!(Vec::from_iter(groups), ["Board", "Confirmed"]);
-    assert!(desk.site.audit().last().unwrap().ends_with("|group|updated"));
-    desk.site.sign_in("boss").get(&format!("/users/{cfo}")).says("Removed cfo@example.com from");
+    let removals = "SELECT user_email, object FROM rolesync.audit_events
+         WHERE subject = 'group' AND source = 'csv'";
+    assert_eq!(world.sql(removals), ["cfo@example.com|Temps"]);
 
     world.run(&["rollback", &run["run"].to_string()]).expect(Exit::Done);
     assert_eq!(desk.names("/users"), ["tim"]);
