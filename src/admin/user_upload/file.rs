@@ -24,6 +24,8 @@ pub(super) struct UserRow {
     /// A UI user with the row's details.
     pub user: User,
     pub state: RowState,
+    /// Whether its end date is before its start date. The reader then leaves the end out of `user`.
+    pub ends_before_start: bool,
     /// The employee id of a manager who has no row in this file.
     pub manager_id: Option<String>,
     /// The names in its `CustomRole` cell.
@@ -94,6 +96,14 @@ impl UserRow {
             .filter(|assignment| assignment.location == row.location && !assignment.revoke)
             .map(|assignment| wanted.role_names.spelling(assignment.role).to_owned())
             .collect();
-        Self { line: row.location.line, user, state: row.state, manager_id, roles }
+        let ends_before_start = wanted.ends_before_start.contains_key(&row.location);
+        Self {
+            line: row.location.line,
+            user,
+            state: row.state,
+            ends_before_start,
+            manager_id,
+            roles,
+        }
     }
 }

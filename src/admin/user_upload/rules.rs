@@ -8,7 +8,7 @@ use sqlx::PgConnection;
 
 use super::file::UserRow;
 use crate::admin::{AdminError, Constraints, Result, administrators, users};
-use crate::model::text::{quoted, same};
+use crate::model::text::{fold, quoted, same};
 use crate::model::{Field, RowState, Source, User, UserId, UserStatus};
 use crate::store;
 
@@ -31,7 +31,10 @@ pub async fn user_after(
             check_stored(stored, &row.user, today)?;
             with_filled_cells(stored, &row.user)
         }
-        None => row.user.clone(),
+        None => {
+            check_former_holder(tx, &row.user, today).await?;
+            row.user.clone()
+        }
     };
     if !user.employee_id.is_empty()
         && let Some((holder_id, holder)) = store::users::find(tx, &user.employee_id).await?
@@ -68,8 +71,42 @@ fn check_row(row: &UserRow, today: NaiveDate) -> Result<()> {
              An upload does not add such a person, and it deactivates nobody.",
         );
     }
+    if row.ends_before_start {
+        return refuse(
+            "The end date of this row is before its start date. Correct the dates. If the person \
+             will not start, deactivate them on their own page.",
+        );
+    }
     if row.state == RowState::Unsure {
         return refuse("The cells of this row may have shifted. Give it one cell for each column.");
+    }
+    Ok(())
+}
+
+fn has_left_or_is_suspended(user: &User, today: NaiveDate) -> bool {
+    !user.status().is_listed() || user.suspension.is_some() || user.period().is_over(today)
+}
+
+/// Refuses a row for a new user if it may be about the user who last had its address.
+async fn check_former_holder(tx: &mut PgConnection, stated: &User, today: NaiveDate) -> Result<()> {
+    let address = fold(&stated.email).into_owned();
+    let Some((_, id)) = store::users::addresses::last_holders(tx, &[address]).await?.pop() else {
+        return Ok(());
+    };
+    let Some((_, holder)) = store::users::by_ids(tx, &[id]).await?.pop() else { return Ok(()) };
+    if has_left_or_is_suspended(&holder, today) {
+        return refuse(format!(
+            "This address used to belong to {} ({}), who has left or is suspended. If this is the \
+             same person, bring them back on their own page. A new person needs another address.",
+            holder.name, holder.email
+        ));
+    }
+    if same(&holder.name, &stated.name) {
+        return refuse(format!(
+            "This address used to belong to {}, who now has the address {}. If this is the same \
+             person, use that address. A new person needs another address.",
+            holder.name, holder.email
+        ));
     }
     Ok(())
 }
@@ -82,8 +119,7 @@ fn check_stored(stored: &User, stated: &User, today: NaiveDate) -> Result<()> {
              To give them a role, use \"Assign to people\" on the page of the role.",
         );
     }
-    if !stored.status().is_listed() || stored.suspension.is_some() || stored.period().is_over(today)
-    {
+    if has_left_or_is_suspended(stored, today) {
         return refuse(format!(
             "This address belongs to {}, who has left or is suspended. If this is the same person, \
              bring them back on their own page. A new person needs another address.",

@@ -91,6 +91,34 @@ fn no_row_reaches_a_files_user_an_administrator_or_a_leaver() {
 }
 
 #[test]
+fn a_row_that_ends_before_it_starts_is_refused() {
+    let world = World::new();
+    world.configure("files.columns = { start_date = 'Start', end_date = 'End' }");
+    let site = Site::serve(world, "");
+    let api = site.api();
+    let header = "name,email,Start,End\n";
+    let kim = "Kim,kim@example.com,2099-01-02,";
+    assert_eq!(outcomes(upload(&api, "", &format!("{header}{kim}\n"))), ["created"]);
+    let rows = format!("{header}{kim}2099-01-01\nLev,lev@example.com,2020-01-02,2020-01-01\n");
+    assert_eq!(outcomes(upload(&api, "", &rows)), ["refused"; 2]);
+}
+
+#[test]
+fn a_former_address_makes_no_second_user_of_one_person() {
+    let world = World::new();
+    world.configure("files.columns = { employee_id = 'No' }");
+    for domain in ["example.com", "example.org"] {
+        let rows = ["bob", "cy", "di"].map(|name| format!("{name}1,{name},{name}@{domain}\n"));
+        world.write(files::USERS, format!("No,name,email\n{}", rows.concat()));
+        world.sync(Exit::Done);
+    }
+    world.run(&["suspend", "bob1"]).expect(Exit::Done);
+    let site = Site::serve(world, "");
+    let rows = "name,email\nRobert,BOB@example.com\ncy,cy@example.com\nDirk,di@example.com\n";
+    assert_eq!(outcomes(upload(&site.api(), "", rows)), ["refused", "refused", "created"]);
+}
+
+#[test]
 fn a_second_upload_adds_details_and_removes_none() {
     let site = Site::new("");
     let api = site.api();
