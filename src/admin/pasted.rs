@@ -31,6 +31,13 @@ pub struct PastedColumn {
 
 type Row = Vec<String>;
 
+/// A column that is offered, with the text above it.
+struct Candidate<'a> {
+    /// Empty if the column has no header.
+    header: &'a str,
+    column: PastedColumn,
+}
+
 impl PastedTable {
     pub fn read(text: &str) -> Self {
         let text = text.replace(is_zero_width, "").replace('\u{a0}', " ");
@@ -43,25 +50,44 @@ impl PastedTable {
             return Self { columns: vec![whole_list(&rows)], suggested_column: Some(0) };
         }
 
-        let header = if has_header(&rows) { rows.remove(0) } else { Row::new() };
+        let header = take_header(&mut rows);
         let width = rows.iter().map(Vec::len).max().unwrap_or(0).min(MOST_COLUMNS);
-        let column = |position: usize| PastedColumn {
-            title: match header.get(position) {
-                Some(title) if !title.is_empty() => excerpt(title),
-                _ => format!("Column {}", position + 1),
-            },
-            people: distinct(
-                rows.iter().filter_map(|row| row.get(position)).flat_map(|cell| people_in(cell)),
-            ),
-        };
-        let mut columns: Vec<PastedColumn> = (0..width).map(column).collect();
-        columns.retain(|column| !column.people.is_empty());
+        let mut candidates: Vec<Candidate<'_>> = (0..width)
+            .flat_map(|position| candidates_at(position, &header, &rows))
+            .take(MOST_COLUMNS)
+            .collect();
         // Several addresses on each line may be a table, or a list that a mail program has wrapped.
-        if is_list && header.is_empty() && columns.len() > 1 {
-            columns.push(whole_list(&rows));
+        if is_list && header.is_empty() && candidates.len() > 1 {
+            candidates.push(Candidate { header: "", column: whole_list(&rows) });
         }
-        Self { suggested_column: suggest_column(&columns), columns }
+        Self {
+            suggested_column: suggest_column(&candidates),
+            columns: candidates.into_iter().map(|candidate| candidate.column).collect(),
+        }
     }
+}
+
+/// The columns that the cells at one position make. Each row names at most one person in a column,
+/// so the second address of a cell goes into a second column.
+fn candidates_at<'a>(position: usize, header: &'a Row, rows: &[Row]) -> Vec<Candidate<'a>> {
+    let mut parts: Vec<Vec<String>> = Vec::new();
+    for cell in rows.iter().filter_map(|row| row.get(position)) {
+        let people = distinct(people_in(cell));
+        parts.resize(parts.len().max(people.len()), Vec::new());
+        for (part, person) in parts.iter_mut().zip(people) {
+            part.push(person);
+        }
+    }
+    let header = header.get(position).map_or("", String::as_str);
+    let title =
+        if header.is_empty() { format!("Column {}", position + 1) } else { excerpt(header) };
+    let is_split = parts.len() > 1;
+    let candidate = |(index, people): (usize, Vec<String>)| {
+        let title =
+            if is_split { format!("{title}, address {}", index + 1) } else { title.clone() };
+        Candidate { header, column: PastedColumn { title, people: distinct(people) } }
+    };
+    parts.into_iter().enumerate().map(candidate).collect()
 }
 
 fn split_into_rows(text: &str) -> Vec<Row> {
@@ -115,16 +141,35 @@ fn whole_list(rows: &[Row]) -> PastedColumn {
     PastedColumn { title: "All columns".to_owned(), people: distinct(people) }
 }
 
+/// Removes the header and any title lines above it. The result is empty if there is no header.
+fn take_header(rows: &mut Vec<Row>) -> Row {
+    let is_title = |row: &&Row| {
+        row.iter().filter(|cell| !cell.is_empty()).count() == 1
+            && !row.iter().any(|cell| cell.contains('@') || looks_like_an_id(cell))
+    };
+    let titles = rows.iter().take_while(is_title).count();
+    let is_below_titles =
+        has_header(&rows[titles..]) && rows[titles].iter().any(|cell| is_known_header(cell));
+    let position = if is_below_titles { titles } else { 0 };
+    if !has_header(&rows[position..]) {
+        return Row::new();
+    }
+    rows.drain(..position);
+    rows.remove(0)
+}
+
+fn is_known_header(cell: &str) -> bool {
+    lexicon::guess(cell).is_some() || lexicon::mentions_manager(cell)
+}
+
 fn has_header(rows: &[Row]) -> bool {
     let [first, second, ..] = rows else { return false };
     if first.iter().any(|cell| cell.contains('@')) {
         return false;
     }
-    let is_known =
-        |cell: &String| lexicon::guess(cell).is_some() || lexicon::mentions_manager(cell);
     let stands_above_addresses = first.len() > 1 && second.iter().any(|cell| cell.contains('@'));
     !first.iter().any(|cell| looks_like_an_id(cell))
-        && (first.iter().any(is_known) || stands_above_addresses)
+        && (first.iter().any(|cell| is_known_header(cell)) || stands_above_addresses)
 }
 
 /// The addresses in a cell, or else the cell itself, which may be an employee id.
@@ -138,8 +183,16 @@ fn people_in(cell: &str) -> Vec<String> {
     }
     cell.split(|c: char| c.is_whitespace() || "<>\"(),;|".contains(c))
         .filter(|word| word.contains('@'))
-        .map(|address| address.trim_start_matches("mailto:").to_owned())
+        .map(|address| without_quotes(address).trim_start_matches("mailto:").to_owned())
         .collect()
+}
+
+/// Outlook puts an address between single quotes. One at the start alone may be part of an address.
+fn without_quotes(address: &str) -> &str {
+    match address.strip_suffix(['\'', '’']) {
+        Some(rest) => rest.strip_prefix(['\'', '‘']).unwrap_or(rest),
+        None => address,
+    }
 }
 
 /// Leaves out repeats. The case matters in an employee id, but not in an address.
@@ -155,24 +208,38 @@ fn looks_like_an_id(cell: &str) -> bool {
     cell.contains(|c: char| c.is_ascii_digit()) && !cell.contains(char::is_whitespace)
 }
 
-/// The column of the people themselves, if its header says so or no other column could name anyone.
-fn suggest_column(columns: &[PastedColumn]) -> Option<usize> {
-    let is_of_others = |column: &PastedColumn| {
-        lexicon::mentions_manager(&column.title) || lexicon::mentions_other_colleague(&column.title)
-    };
-    let only = |fits: &dyn Fn(&PastedColumn) -> bool| {
-        let mut positions = (0..columns.len()).filter(|position| fits(&columns[*position]));
+/// The column of the people themselves, if its header says so, or if it has no header and no other
+/// column could name anyone.
+fn suggest_column(candidates: &[Candidate<'_>]) -> Option<usize> {
+    let only = |fits: &dyn Fn(&Candidate<'_>) -> bool| {
+        let mut positions = (0..candidates.len()).filter(|position| fits(&candidates[*position]));
         let first = positions.next()?;
-        if positions.next().is_some() || is_of_others(&columns[first]) { None } else { Some(first) }
+        if positions.next().is_some() { None } else { Some(first) }
     };
     let titled = |meaning: Meaning| {
-        only(&|column| !is_of_others(column) && lexicon::guess(&column.title) == Some(meaning))
+        only(&|candidate| {
+            !is_about_others(candidate.header) && lexicon::guess(candidate.header) == Some(meaning)
+        })
     };
-    let may_name_people = |column: &PastedColumn| {
-        columns.len() == 1
-            || column.people.iter().any(|person| person.contains('@') || looks_like_an_id(person))
+    if let Some(position) = titled(Meaning::Email).or_else(|| titled(Meaning::EmployeeId)) {
+        return Some(position);
+    }
+    let position = only(&|candidate| {
+        let mut people = candidate.column.people.iter();
+        candidates.len() == 1
+            || people.any(|person| person.contains('@') || looks_like_an_id(person))
+    })?;
+    let Candidate { header, column: PastedColumn { people, .. } } = &candidates[position];
+    let is_clear = if people.iter().any(|person| person.contains('@')) {
+        // A header that was not recognised stands among the addresses.
+        !people.iter().any(|person| !person.contains('@') && is_about_others(person))
+    } else {
+        // Beside other columns, a number may be anything, such as a room.
+        candidates.len() == 1 && people.iter().all(|person| looks_like_an_id(person))
     };
-    titled(Meaning::Email)
-        .or_else(|| titled(Meaning::EmployeeId))
-        .or_else(|| only(&may_name_people))
+    if header.is_empty() && is_clear { Some(position) } else { None }
+}
+
+fn is_about_others(header: &str) -> bool {
+    lexicon::mentions_manager(header) || lexicon::mentions_other_colleague(header)
 }

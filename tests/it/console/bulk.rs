@@ -127,6 +127,15 @@ fn pasted_text_is_split_into_columns_and_only_a_clear_one_is_suggested() {
         ("17\tm@x.org\n18\tm@x.org", None),
         ("a@x.org,m@x.org\nb@x.org,m@x.org", None),
         ("Jo Doe a@x.org m@x.org\nAl b@x.org m@x.org", None),
+        ("Ash, Ann  a@x.org  m@x.org\nBerg, Bob  b@x.org  m@x.org", None),
+        ("Name\tEmail\nAnn\ta@x.org m@x.org", None),
+        ("Team list\nName\tManager Email\nAnn\tm@x.org", None),
+        ("Team list\tMay 2020\nName\tManager Email\nAnn\tm@x.org", None),
+        ("Team list\nName\tEmail\tManager\nAnn\ta@x.org\tm@x.org", Some("a@x.org")),
+        ("Name\tRoom\nAnn\t103\nBob\t104", None),
+        ("Ann\t103\nBob\t104", None),
+        ("103\n104", Some("103 104")),
+        ("'a@x.org'; 'o'b@x.org'", Some("a@x.org o'b@x.org")),
         (" \n\t\n", None),
     ] {
         let table = api.api("POST /pasted-tables", json!({"text": text})).expect(200).json();
