@@ -34,9 +34,10 @@ impl People {
         }
     }
 
-    fn replace_addresses(&self, value: &mut Value, moment: Moment, by: fn(UserId) -> String) {
+    fn replace_addresses(&self, value: &mut Value, moment: Moment) {
         visit_texts(value, &mut |text| {
-            *text = words::replace_addresses(text, |address| self.holder(address, moment).map(by));
+            *text =
+                words::replace_addresses(text, |address| self.holder(address, moment).map(label));
         });
     }
 
@@ -122,14 +123,12 @@ impl<'a> PeopleEraser<'a> {
     ) {
         let manager =
             details[manager_key].as_str().and_then(|address| self.people.holder(address, moment));
-        // Names come first, because an address beside a name shows whose it is.
+
         self.with_row(moment, |row| {
             self.cells.clean_user(details, Row { own_name, manager, ..row }, left)
         });
-        for key in [manager_key, "attributes", "suspension"] {
-            if let Some(value) = details.get_mut(key) {
-                self.people.replace_addresses(value, moment, blank_address);
-            }
+        if let Some(manager) = manager {
+            details[manager_key] = blank_address(manager).into();
         }
     }
 }
@@ -172,14 +171,14 @@ impl Eraser for PeopleEraser<'_> {
                 self.people.remove_awaited_addresses(snapshot);
             }
             ("role" | "assignment", _) => self.clean_role(snapshot, moment, left),
-            _ => self.people.replace_addresses(snapshot, moment, label),
+            _ => self.people.replace_addresses(snapshot, moment),
         });
         let moment = Moment { at: event.at, run: event.run, is_after: false };
         if let Some(object) = event.fields["object"].as_str() {
             left.extend(self.with_row(moment, |row| self.cells.report(object, "the name", row)));
         }
         for column in ["actor", "object"] {
-            self.people.replace_addresses(&mut event.fields[column], moment, label);
+            self.people.replace_addresses(&mut event.fields[column], moment);
         }
         if let Some(user) = own {
             event.fields["user_email"] = label(user).into();
@@ -188,11 +187,6 @@ impl Eraser for PeopleEraser<'_> {
 
     fn clean_role(&self, role: &mut Value, moment: Moment, left: &mut Vec<Leftover>) {
         self.with_row(moment, |row| self.cells.clean_role(role, row, left));
-        // A role is known by its name, so that stays as it is in its own row.
-        let members = role.as_object_mut().into_iter().flatten();
-        for (_, value) in members.filter(|(key, _)| *key != "name") {
-            self.people.replace_addresses(value, moment, blank_address);
-        }
     }
 
     fn is_recipient(&self, message: &Value, moment: Moment) -> bool {

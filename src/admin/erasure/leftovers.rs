@@ -7,22 +7,27 @@ use crate::model::text::counted;
 /// How many users or roles a note names.
 const MOST_NAMED: usize = 5;
 
-/// Why a name or an id stays.
+/// Why a name, an id or an address stays.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Reason {
     Doubtful,
     DecidesAccess,
+    AddressDecidesAccess,
     /// Files, roles or applications refer to something by this text.
     IsReferredTo,
 }
 
 impl Reason {
+    fn what_stays(self) -> &'static str {
+        if self == Self::AddressDecidesAccess { "address" } else { "name or id" }
+    }
+
     fn explanation(self) -> &'static str {
         match self {
             Self::Doubtful => {
                 "It may mean another person or another thing. Check it, and change it yourself if it means them."
             }
-            Self::DecidesAccess => {
+            Self::DecidesAccess | Self::AddressDecidesAccess => {
                 "A role's scope or rule uses that text, so removing it would change who has access. Change the role and the text together."
             }
             Self::IsReferredTo => {
@@ -32,7 +37,7 @@ impl Reason {
     }
 }
 
-/// A name or an id that stays in one part of a row.
+/// A name, an id or an address that stays in one part of a row.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Leftover {
     /// Such as `the attribute "Mentor"`.
@@ -68,7 +73,8 @@ impl Leftovers {
                 named += &format!(" and {} more", owners.len() - MOST_NAMED);
             }
             notes.push(format!(
-                "Their name or id stays in {part} of {named}. {}",
+                "Their {} stays in {part} of {named}. {}",
+                reason.what_stays(),
                 reason.explanation()
             ));
         }

@@ -10,14 +10,21 @@ use crate::model::text::fold;
 const LONGEST_PHRASE: usize = 8;
 
 /// Where the text has something in the shape of an address.
+///
+/// An address may contain `/`, `?`, `#` and `*`, but more often they stand before it, in a URL or a
+/// pattern. Then both readings are given, the longer one first.
 pub fn addresses(text: &str) -> impl Iterator<Item = Range<usize>> {
-    let is_outside = |c: char| c.is_whitespace() || c.is_control() || "<>()[],;:\"\\|@".contains(c);
+    let is_outside =
+        |c: char| c.is_whitespace() || c.is_control() || "<>()[],;:\"\\|@=".contains(c);
     let is_decoration = |c: char| "'`‘’“”„«».?!…".contains(c);
-    text.match_indices('@').map(move |(at, _)| {
-        let local = text[..at].rsplit(|c| is_outside(c) || c == '=').next().unwrap_or_default();
-        let domain = text[at + 1..].split(is_outside).next().unwrap_or_default();
-        at - local.trim_start_matches(is_decoration).len()
-            ..at + 1 + domain.trim_end_matches(is_decoration).len()
+    let ends_domain = |c: char| !(c.is_alphanumeric() || is_combining_mark(c) || "-._".contains(c));
+    text.match_indices('@').flat_map(move |(at, _)| {
+        let domain = text[at + 1..].split(ends_domain).next().unwrap_or_default();
+        let end = at + 1 + domain.trim_end_matches(['.', '-', '_']).len();
+        let with_local = |local: &str| at - local.trim_start_matches(is_decoration).len()..end;
+        let local = text[..at].rsplit(is_outside).next().unwrap_or_default();
+        let shorter = local.rsplit_once(['/', '?', '#', '*']).map(|(_, last)| with_local(last));
+        std::iter::once(with_local(local)).chain(shorter)
     })
 }
 

@@ -112,3 +112,42 @@ fn a_name_that_decides_access_stays_and_is_reported() {
     assert_eq!(world.sql(in_scope), ["ada@example.com"]);
     assert_eq!(mentors(&world), ["Zoë Xylander", label.as_str()]);
 }
+
+#[test]
+fn an_address_that_decides_access_stays_and_is_reported() {
+    let world = site("");
+    let others = "E1,Ada,ada@example.com,,zx@example.com,zx@example.com,\n";
+    world
+        .write(ROLES, "Name,Assign To\nGuest,Mentor~*@example.com\nMentee,Mentor=zx@example.com\n");
+    sync(&world, &format!("{ZOE}{others}"));
+    sync(&world, others);
+    world
+        .run(&["erase", "ZX773", "--yes"])
+        .expect(Exit::Done)
+        .says("Their address stays in the attribute \"Mentor\" of ada@example.com. A role's scope")
+        .says("Their address stays in the scope or rule of the role \"Mentee\"");
+    assert_eq!(mentors(&world), ["zx@example.com"]);
+    assert_eq!(world.count("roles WHERE assign_to::text LIKE '%zx@example.com%'"), 1);
+    assert_eq!(world.count("users WHERE attributes ->> 'Note' LIKE '%@erased.invalid'"), 1);
+}
+
+#[test]
+fn an_address_goes_from_a_url_and_from_between_slashes() {
+    let world = site("");
+    let others = |address: &str| {
+        [
+            format!("https://example.com/u?mail={address}&x=1"),
+            format!("https://example.com/people/{address}"),
+            format!("{address}/bob@example.com/{address}"),
+            "a.zx@example.com zx@example.com.au".to_owned(),
+        ]
+    };
+    let rows: String = (others("zx@example.com").iter().enumerate())
+        .map(|(index, cell)| format!("E{index},Ada,ada{index}@example.com,,{cell},,\n"))
+        .collect();
+    sync(&world, &format!("{ZOE}{rows}"));
+    sync(&world, &rows);
+    let blank = format!("{}@erased.invalid", label_of_zoe(&world).replace(' ', "-"));
+    world.run(&["erase", "ZX773", "--yes"]).expect(Exit::Done);
+    assert_eq!(mentors(&world), others(&blank));
+}
