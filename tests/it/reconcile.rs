@@ -107,7 +107,7 @@ fn a_dry_run_does_not_say_that_a_leaver_is_deactivated_already() {
 #[test]
 fn a_row_for_a_role_that_the_run_deletes_is_told_so() {
     let world = synced_company();
-    let roles = std::fs::read_to_string(world.path(&format!("drop/{ROLES}"))).unwrap();
+    let roles = std::fs::read_to_string(world.path(format!("drop/{ROLES}"))).unwrap();
     world.write(ROLES, roles.replace("Author", "Writer"));
     world
         .run(&["sync"])
