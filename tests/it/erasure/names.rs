@@ -117,8 +117,10 @@ fn a_name_that_decides_access_stays_and_is_reported() {
 fn an_address_that_decides_access_stays_and_is_reported() {
     let world = site("");
     let others = "E1,Ada,ada@example.com,,zx@example.com,zx@example.com,\n";
-    world
-        .write(ROLES, "Name,Assign To\nGuest,Mentor~*@example.com\nMentee,Mentor=zx@example.com\n");
+    let without_rules = roles(["Guest; user=READ", "Mentee; user=READ"]);
+    let rules = ["Assign To", "Mentor~*@example.com", "Mentor=zx@example.com"];
+    let lines = without_rules.lines().zip(rules).map(|(line, rule)| format!("{line},{rule}\n"));
+    world.write(ROLES, lines.collect::<String>());
     sync(&world, &format!("{ZOE}{others}"));
     sync(&world, others);
     world
