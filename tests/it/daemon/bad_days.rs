@@ -45,7 +45,7 @@ fn a_suspended_command_loses_the_run_lock_and_its_changes() {
         world.run(&["doctor"]).expect(Exit::Done).says("The run lock is held by run 2 of cli:");
 
         world.write(USERS, users(["ada", "bob", "cy", "eve"]));
-        world.run(&["sync"]).expect(Exit::Done).says("waiting for run 2 of cli:");
+        world.run(&["sync"]).expect(Exit::Done).says("Waiting for run 2 of cli:");
         manual.signal(Signal::SIGCONT);
         assert_eq!(manual.wait(), Some(1));
         assert_eq!(world.statuses(), ["applied", "failed", "applied"]);
